@@ -1,0 +1,5 @@
+//! The `wharfinger` command.
+
+fn main() -> std::process::ExitCode {
+    wharfinger::cli::main()
+}

@@ -1,0 +1,1 @@
+//! Simplex, quadrature, roots and banded solve.

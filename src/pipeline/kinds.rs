@@ -1,0 +1,27 @@
+//! The kinds of structure, and the two steps that each goes through.
+
+use serde::Serialize;
+
+use super::document::Section;
+use super::{Context, Error, Outcome};
+
+/// A structure as its pipeline file describes it.
+pub(crate) trait Structure {
+    /// Checks the file against the exports, and computes nothing.
+    fn verify(&self, context: &Context) -> Result<(), Error>;
+
+    fn assess(&self, context: &Context) -> Result<Outcome, Error>;
+}
+
+/// Reads every key but `format`, `kind`, `name` and those of the sources.
+pub(crate) type Reader = fn(Section<'_>, &Context) -> Result<Box<dyn Structure>, Error>;
+
+/// The values of `kind`.
+pub(crate) const KINDS: &[(&str, Reader)] = &[("quay", super::quay::read)];
+
+/// The fields of `result.json` that belong to one kind.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub(crate) enum Detail {
+    Quay(Box<crate::quay::Assessment>),
+}

@@ -1,0 +1,1 @@
+//! Laws, copulas and Hermite chaos.

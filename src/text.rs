@@ -1,0 +1,115 @@
+//! Sentences for the reader, held in English and French together so that neither falls behind.
+
+use serde::{Deserialize, Serialize};
+
+/// The language of the summary and the report.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Lang {
+    /// English
+    #[default]
+    En,
+    /// French, with decimal commas
+    Fr,
+}
+
+/// One sentence or label in both languages.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Text {
+    pub en: String,
+    pub fr: String,
+}
+
+/// `text!("English {x:.1}", "français {x:.1}")`: two `format!` strings that capture variables.
+macro_rules! text {
+    ($en:literal, $fr:literal $(,)?) => {
+        $crate::text::Text::new(format!($en), format!($fr))
+    };
+}
+pub(crate) use text;
+
+impl Text {
+    /// French decimal points become commas, except inside « », where names and reasons go.
+    pub fn new(en: impl Into<String>, fr: impl AsRef<str>) -> Self {
+        Self { en: en.into(), fr: decimal_commas(fr.as_ref()) }
+    }
+
+    /// Figures and symbols, which differ between the languages by the decimal mark alone.
+    pub fn figure(figure: impl AsRef<str>) -> Self {
+        Self::new(figure.as_ref(), figure.as_ref())
+    }
+
+    /// The user's own words, left as typed.
+    pub fn verbatim(words: &str) -> Self {
+        Self { en: words.to_owned(), fr: words.to_owned() }
+    }
+
+    pub fn get(&self, lang: Lang) -> &str {
+        match lang {
+            Lang::En => &self.en,
+            Lang::Fr => &self.fr,
+        }
+    }
+}
+
+impl std::ops::Add for Text {
+    type Output = Self;
+
+    fn add(self, next: Self) -> Self {
+        Self { en: self.en + &next.en, fr: self.fr + &next.fr }
+    }
+}
+
+fn decimal_commas(french: &str) -> String {
+    let mut out = String::with_capacity(french.len());
+    let mut quoted = 0_usize;
+    let mut after_digit = false;
+    let mut chars = french.chars().peekable();
+    while let Some(c) = chars.next() {
+        match c {
+            '«' => quoted += 1,
+            '»' => quoted = quoted.saturating_sub(1),
+            _ => {}
+        }
+        let decimal = c == '.' && after_digit && chars.peek().is_some_and(char::is_ascii_digit);
+        out.push(if decimal && quoted == 0 { ',' } else { c });
+        after_digit = c.is_ascii_digit();
+    }
+    out
+}
+
+/// A probability to two significant figures: `0.025`, `5.4e-9`.
+pub(crate) fn probability(p: f64) -> String {
+    if p == 0.0 || p >= 0.01 { significant(p, 2) } else { format!("{p:.1e}") }
+}
+
+/// A number to `digits` significant figures, with an exponent only when it is very large or small.
+pub(crate) fn significant(x: f64, digits: usize) -> String {
+    if x == 0.0 || !x.is_finite() {
+        return format!("{x}");
+    }
+    let magnitude = x.abs().log10().floor() as i32;
+    if (-4..9).contains(&magnitude) {
+        format!("{x:.*}", (digits as i32 - 1 - magnitude).max(0) as usize)
+    } else {
+        format!("{x:.*e}", digits.saturating_sub(1))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn french_takes_decimal_commas_but_leaves_names_alone() {
+        let (name, k) = ("T1.2", 61.94);
+        let both = text!("{name}: {k:.1}.", "« {name} » : {k:.1}.");
+        assert_eq!(both.en, "T1.2: 61.9.");
+        assert_eq!(both.fr, "« T1.2 » : 61,9.");
+    }
+
+    #[test]
+    fn probabilities_keep_two_figures() {
+        assert_eq!(probability(5.44e-9), "5.4e-9");
+        assert_eq!(probability(0.024_9), "0.025");
+    }
+}

@@ -1,0 +1,1 @@
+//! Exports, the store and the history.

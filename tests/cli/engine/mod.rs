@@ -1,0 +1,1 @@
+//! Formulas, actions, breakwaters and dams.

@@ -1,0 +1,1 @@
+//! Quays and their reports.
