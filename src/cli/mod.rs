@@ -1,8 +1,91 @@
 //! Arguments, terminal output and exit status.
 
+mod check;
+mod history;
+mod run;
 mod simulate;
+mod summary;
+mod terminal;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+/// Reliability of monitored quays, breakwaters and gravity dams, from their sensor exports
+#[derive(Parser)]
+#[command(name = "wharfinger", version, after_help = STATUSES)]
+enum Command {
+    /// Assess structures, and write their results
+    Run(run::Arguments),
+    /// Validate pipeline files and their sources, and compute nothing
+    Check(check::Arguments),
+    /// Show the past assessments of a structure
+    History(history::Arguments),
+    /// Write the exports of a simulated quay with known truth
+    Simulate(Box<simulate::Arguments>),
+    /// Print the completion script of a shell
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, or write one page a command into a folder
+    #[command(alias = "man")]
+    Manual {
+        /// The folder to write the pages into, such as ~/.local/share/man/man1
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+}
+
+const STATUSES: &str = "Exit status: 0 assessed, 1 error, 2 usage, 3 verdict at or past --fail-on.";
+
+/// How a command ended. Usage errors (2) are clap's.
+#[derive(Clone, Copy)]
+enum Status {
+    Done = 0,
+    Error = 1,
+    Verdict = 3,
+}
+
+type Failure = Box<dyn std::error::Error + Send + Sync>;
 
 /// Runs the command line. It is here for the binary, and is no part of the library's API.
-pub fn main() -> std::process::ExitCode {
-    std::process::ExitCode::from(2)
+pub fn main() -> ExitCode {
+    let status = dispatch(Command::parse()).unwrap_or_else(|error| {
+        terminal::error(&error);
+        Status::Error
+    });
+    ExitCode::from(status as u8)
+}
+
+fn dispatch(command: Command) -> Result<Status, Failure> {
+    let mut page = Vec::new();
+    match command {
+        Command::Run(arguments) => return run::run(&arguments),
+        Command::Check(arguments) => return check::run(&arguments),
+        Command::History(arguments) => history::run(&arguments)?,
+        Command::Simulate(arguments) => simulate::run(&arguments)?,
+        Command::Completions { shell } => {
+            clap_complete::generate(shell, &mut Command::command(), "wharfinger", &mut page);
+        }
+        Command::Manual { out: None } => {
+            clap_mangen::Man::new(Command::command()).render(&mut page)?
+        }
+        Command::Manual { out: Some(folder) } => std::fs::create_dir_all(&folder)
+            .and_then(|()| clap_mangen::generate_to(Command::command(), &folder))
+            .map_err(|cause| crate::pipeline::Error::Write { path: folder, cause })?,
+    }
+    terminal::print(&String::from_utf8_lossy(&page))?;
+    Ok(Status::Done)
+}
+
+/// Expands the wildcards that Windows shells pass on as they are.
+fn expand(arguments: &[PathBuf]) -> Vec<PathBuf> {
+    let matches = |path: &PathBuf| {
+        let pattern = path.to_str().filter(|_| !path.exists())?;
+        let found: Vec<_> = glob::glob(pattern).ok()?.flatten().collect();
+        (!found.is_empty()).then_some(found)
+    };
+    arguments.iter().flat_map(|path| matches(path).unwrap_or_else(|| vec![path.clone()])).collect()
 }

@@ -1,16 +1,30 @@
 //! The pipeline file, the order of stages, results and history.
 
+mod assessment;
+mod changes;
+mod context;
 mod document;
+mod error;
+mod history;
+mod job;
 mod kinds;
+mod metrics;
 mod outcome;
+mod output;
 mod quay;
+mod sources;
+mod staleness;
 
+pub(crate) use assessment::Assessment;
+pub(crate) use context::{ChannelName, Context};
+pub(crate) use error::Error;
+pub(crate) use history::{Entry, History};
+pub(crate) use job::{Job, Request};
 pub(crate) use outcome::Outcome;
+pub(crate) use output::Staged;
 
-pub(crate) struct Context;
+pub(crate) use crate::ingest::{Channel, Signal};
 
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum Error {
-    #[error(transparent)]
-    Key(#[from] document::KeyError),
-}
+/// The version of the pipeline file, of `result.json` and of the history.
+const FORMAT: u64 = 1;
+const VERSION: &str = env!("CARGO_PKG_VERSION");

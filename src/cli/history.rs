@@ -1,0 +1,75 @@
+//! `wharfinger history`: the past assessments of a structure.
+
+use std::path::PathBuf;
+
+use anstyle::Style;
+
+use super::Failure;
+use super::summary::{headline_cells, minute, verdict_cell};
+use super::terminal::{self, BOLD, columns, row, styled};
+use crate::judgement::Severity;
+use crate::pipeline::{Entry, Job};
+use crate::text::Lang;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The structure's pipeline file
+    pipeline: PathBuf,
+    /// The folder that was given to `run`
+    #[arg(long, value_name = "DIR", default_value = "out")]
+    out: PathBuf,
+    /// Print one line of JSON an assessment
+    #[arg(long)]
+    json: bool,
+    /// The language of the table
+    #[arg(long, value_enum, default_value_t)]
+    lang: Lang,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let job = Job::open(&arguments.pipeline)?;
+    let history = job.history(&arguments.out)?;
+    if let Some(damage) = history.damage() {
+        terminal::warning(&damage.text().get(arguments.lang));
+    }
+    let entries = history.entries();
+    if entries.is_empty() {
+        let folder = arguments.out.join(&job.slug);
+        let advice = "run the pipeline first, or give the same --out as for `run`";
+        terminal::note(&format!("{} holds no assessment; {advice}", folder.display()));
+    } else if arguments.json {
+        for entry in entries {
+            terminal::print_json(&serde_json::to_value(entry)?)?;
+        }
+    } else {
+        terminal::print(&format!(
+            "{}\n{}",
+            styled(BOLD, &job.name),
+            table(&entries, arguments.lang)
+        ))?;
+    }
+    Ok(())
+}
+
+fn table(entries: &[&Entry], lang: Lang) -> String {
+    let titles = match lang {
+        Lang::En => ["As of", "Verdict", "β", "Pf", "Target", "Trend", "Findings"],
+        Lang::Fr => ["Date", "Verdict", "β", "Pf", "Cible", "Tendance", "Constats"],
+    };
+    let beta = |entry: &Entry| entry.headline.as_ref()?.beta;
+    let highest = entries.iter().filter_map(|entry| beta(entry)).fold(1.0, f64::max);
+    let mut rows = vec![row(BOLD, titles)];
+    for entry in entries {
+        let mut cells =
+            vec![(Style::new(), minute(entry.date())), verdict_cell(entry.verdict, lang)];
+        cells.extend(row(Style::new(), headline_cells(entry.headline.as_ref(), lang)));
+        let bar =
+            "#".repeat(beta(entry).map_or(0, |beta| (20.0 * beta / highest).round() as usize));
+        let serious = entry.findings.iter().filter(|finding| finding.severity > Severity::Info);
+        let mut codes: Vec<_> = serious.map(|finding| finding.code.as_str()).collect();
+        codes.dedup();
+        cells.extend(row(Style::new(), [bar, codes.join(", ")]));
+        rows.push(cells);
+    }
+    columns(&rows)
+}

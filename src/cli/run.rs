@@ -1,0 +1,190 @@
+//! `wharfinger run`: assess several structures side by side.
+
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use super::{Failure, Status, expand, summary, terminal};
+use crate::judgement::{Severity, Verdict};
+use crate::pipeline::{Assessment, Error, Job, Request, Staged};
+use crate::series::Instant;
+use crate::text::Lang;
+use crate::units::{Dimension, HOUR, Unit, split_quantity};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// Pipeline files, one a structure
+    #[arg(required = true, value_name = "PIPELINE")]
+    pipelines: Vec<PathBuf>,
+    /// The folder that holds one results folder a structure
+    #[arg(long, value_name = "DIR", default_value = "out")]
+    out: PathBuf,
+    /// Ignore everything after this instant; a bare date is 00:00 UTC [default: the last record]
+    #[arg(long, value_name = "DATE", value_parser = instant)]
+    as_of: Option<Instant>,
+    /// Also fill the history with past assessments this far apart, such as 30d
+    #[arg(long, value_name = "DURATION", value_parser = duration)]
+    every: Option<f64>,
+    /// Print result.json, one line a structure, in place of the summary
+    #[arg(long)]
+    json: bool,
+    /// Exit with status 3 at this verdict or worse; undetermined counts as watch
+    #[arg(long, value_name = "VERDICT")]
+    fail_on: Option<Threshold>,
+    /// The language of the summary and the report
+    #[arg(long, value_enum, default_value_t)]
+    lang: Lang,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Threshold {
+    Watch,
+    Fail,
+}
+
+impl Threshold {
+    fn reached_by(self, verdict: Option<Verdict>) -> bool {
+        match verdict {
+            Some(Verdict::Fail) => true,
+            Some(Verdict::Watch | Verdict::Undetermined) => matches!(self, Self::Watch),
+            Some(Verdict::Pass) | None => false,
+        }
+    }
+}
+
+fn instant(written: &str) -> Result<Instant, &'static str> {
+    Instant::parse(written).ok_or("write it year first: 2011-01-31, or 2011-01-31T12:00:00Z")
+}
+
+fn duration(written: &str) -> Result<f64, &'static str> {
+    let (value, symbol) = split_quantity(written).unwrap_or((0.0, ""));
+    (Unit::parse(symbol).ok())
+        .filter(|unit| unit.dimension == Dimension::TIME)
+        .map(|unit| unit.to_si(value))
+        .filter(|&seconds| seconds >= HOUR)
+        .ok_or("write a duration of an hour or more, with its unit: 30d, 1y")
+}
+
+/// `report.html`.
+fn page(_result: &Assessment, _lang: Lang) -> Option<String> {
+    None
+}
+
+/// `index.html`.
+fn index(_results: &[&Assessment], _failures: &[(String, String)], _lang: Lang) -> Option<String> {
+    None
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<Status, Failure> {
+    let Arguments { out, lang, .. } = arguments;
+    let paths = expand(&arguments.pipelines);
+    let request = Request {
+        out,
+        as_of: arguments.as_of,
+        every: arguments.every,
+        page: &|result| page(result, *lang),
+        progress: &|message| terminal::note(&message),
+    };
+    let outcomes = in_parallel(open(&paths), &request);
+
+    let (mut results, mut failures) = (Vec::new(), Vec::new());
+    for (path, outcome) in paths.iter().zip(&outcomes) {
+        match outcome {
+            Ok(result) => {
+                show(result, arguments, paths.len() > 1)?;
+                results.push(result);
+            }
+            Err(error) => {
+                terminal::error(error);
+                failures.push((path.display().to_string(), error.to_string()));
+            }
+        }
+    }
+    if paths.len() > 1 {
+        // A structure without a figure to set against its target needs looking at first.
+        let rank = |result: &Assessment| match (result.margin(), result.verdict) {
+            (Some(margin), _) => margin,
+            (None, Some(Verdict::Pass) | None) => f64::INFINITY,
+            (None, Some(_)) => f64::NEG_INFINITY,
+        };
+        results.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+        if !arguments.json {
+            terminal::print(&summary::ranking(&results, &failures, *lang))?;
+        }
+        write_index(out, &results, &failures, *lang)?;
+    }
+    let alarming =
+        |result: &&Assessment| arguments.fail_on.is_some_and(|t| t.reached_by(result.verdict));
+    Ok(match (failures.is_empty(), results.iter().any(alarming)) {
+        (false, _) => Status::Error,
+        (true, true) => Status::Verdict,
+        (true, false) => Status::Done,
+    })
+}
+
+/// Opens each file, and refuses those that would share a results folder.
+pub(super) fn open(paths: &[PathBuf]) -> Vec<Result<Job, Error>> {
+    let jobs: Vec<_> = paths.iter().map(|path| Job::open(path)).collect();
+    let slugs: Vec<_> = jobs.iter().map(|job| Some(job.as_ref().ok()?.slug.clone())).collect();
+    let unique = |(at, job): (usize, Result<Job, Error>)| {
+        let job = job?;
+        match (0..paths.len()).find(|&other| other != at && slugs[other] == slugs[at]) {
+            Some(other) => Err(Error::SameSlug {
+                first: job.path,
+                second: paths[other].clone(),
+                slug: job.slug,
+            }),
+            None => Ok(job),
+        }
+    };
+    jobs.into_iter().enumerate().map(unique).collect()
+}
+
+/// Plain threads, not rayon's: a job waits on locks, and its stages need the pool free.
+fn in_parallel(
+    jobs: Vec<Result<Job, Error>>,
+    request: &Request<'_>,
+) -> Vec<Result<Assessment, Error>> {
+    let workers =
+        std::thread::available_parallelism().map_or(1, usize::from).min(4).min(jobs.len());
+    let queue = Mutex::new(jobs.into_iter().enumerate());
+    let (sender, receiver) = std::sync::mpsc::channel();
+    let work = || {
+        while let Some((at, job)) = queue.lock().ok().and_then(|mut queue| queue.next()) {
+            let _ = sender.send((at, job.and_then(|job| job.run(request))));
+        }
+    };
+    std::thread::scope(|scope| {
+        for _ in 1..workers {
+            // Where no thread can be had, the others do its share.
+            let _ = std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, work);
+        }
+        work();
+    });
+    let mut outcomes: Vec<_> = receiver.try_iter().collect();
+    outcomes.sort_by_key(|(at, _)| *at);
+    outcomes.into_iter().map(|(_, outcome)| outcome).collect()
+}
+
+fn show(result: &Assessment, arguments: &Arguments, several: bool) -> std::io::Result<()> {
+    if arguments.json {
+        for finding in result.findings.iter().filter(|finding| finding.severity > Severity::Info) {
+            terminal::warning(&format!("{}: {}", result.name, finding.text().get(arguments.lang)));
+        }
+        return terminal::print_json(&result.json());
+    }
+    let text = summary::summary(result, &arguments.out.join(&result.slug), arguments.lang);
+    terminal::print(&(text + if several { "\n" } else { "" }))
+}
+
+fn write_index(
+    out: &Path,
+    results: &[&Assessment],
+    failures: &[(String, String)],
+    lang: Lang,
+) -> Result<(), Error> {
+    let mut staged = Staged::default();
+    if let Some(page) = index(results, failures, lang).filter(|_| out.is_dir()) {
+        staged.add(out.join("index.html"), page)?;
+    }
+    staged.commit()
+}

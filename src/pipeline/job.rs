@@ -1,0 +1,258 @@
+//! One pipeline file, from its text to its results folder.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use super::context::Workspace;
+use super::document::Document;
+use super::kinds::{KINDS, Reader, Structure};
+use super::sources::Settings;
+use super::{Assessment, Context, Entry, Error, FORMAT, History, Staged, VERSION};
+use super::{changes, metrics, output, staleness};
+use crate::ingest::{self, Input, StoreError};
+use crate::judgement::{Finding, Severity, Verdict};
+use crate::series::Instant;
+use crate::text::text;
+use crate::units::DAY;
+
+/// What `run` is asked for.
+pub(crate) struct Request<'a> {
+    pub out: &'a Path,
+    pub as_of: Option<Instant>,
+    /// Seconds between the past assessments to fill in.
+    pub every: Option<f64>,
+    /// Draws `report.html`.
+    pub page: &'a (dyn Fn(&Assessment) -> Option<String> + Sync),
+    /// Hears of the work as it goes.
+    pub progress: &'a (dyn Fn(&str) + Sync),
+}
+
+/// A pipeline file whose format, kind and name have been read.
+pub(crate) struct Job {
+    pub path: PathBuf,
+    pub name: String,
+    pub slug: String,
+    text: String,
+    /// Whether the file was not Unicode, and was taken for Windows-1252.
+    legacy_encoding: bool,
+}
+
+impl Job {
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        let (text, legacy_encoding) = ingest::read_text(path).map_err(Error::reading(path))?;
+        // Text pasted from a web page or a word processor brings no-break spaces.
+        let text = text.replace(['\u{a0}', '\u{202f}'], " ");
+        let (_, _, name) = identify(&Document::parse(path, &text)?)?;
+        Ok(Self { path: path.to_owned(), slug: slug(&name), name, text, legacy_encoding })
+    }
+
+    /// Validates the file against its exports, through a store that is thrown away.
+    pub fn check(&self) -> Result<(Vec<Input>, Vec<Finding>), Error> {
+        let scratch = tempfile::tempdir().map_err(Error::writing(&std::env::temp_dir()))?;
+        let workspace = Arc::new(Workspace::new(scratch.path().to_owned()));
+        let (_, structure, context) = self.read(&workspace, None)?;
+        structure.verify(&context)?;
+        context.require_readable_exports()?;
+        let (mut findings, _) = context.take_notes();
+        findings.extend(context.data_findings()?);
+        findings.extend(staleness::findings(&context, now())?);
+        Ok((context.inputs()?, findings))
+    }
+
+    pub fn history(&self, out: &Path) -> Result<History, Error> {
+        History::open(&out.join(&self.slug))
+    }
+
+    pub fn run(&self, request: &Request<'_>) -> Result<Assessment, Error> {
+        let folder = request.out.join(&self.slug);
+        let workspace = Arc::new(Workspace::new(folder.clone()));
+        let (mut result, context) = match self.assess(&workspace, request.as_of) {
+            // Damage that left a file's size and date as they were shows only when it is read.
+            Err(Error::Store(StoreError::Damaged(_))) => {
+                workspace.distrust_store();
+                self.assess(&workspace, request.as_of)?
+            }
+            other => other?,
+        };
+        workspace.lock()?;
+        let mut history = History::open(&folder)?;
+        if let Some(step) = request.every {
+            self.fill_in(&mut history, &context, &workspace, step, request)?;
+        }
+        result.findings.extend(history.damage());
+        result.findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
+        let entry = Entry::new(&result, now());
+        let previous = history.record(&entry);
+        result.changes = previous.map(|old| changes::between(old, &entry)).unwrap_or_default();
+        result.history = history.trend(result.as_of);
+
+        let mut staged = Staged::default();
+        staged.add(history.path, history.content)?;
+        for table in &result.tables {
+            let path = folder.join(format!("{}.csv", table.name));
+            let content = output::csv(table).map_err(Error::writing(&path))?;
+            staged.add(path, content)?;
+        }
+        if let Some(page) = (request.page)(&result) {
+            staged.add(folder.join("report.html"), page)?;
+        }
+        let last_record = staleness::last_record(&context)?;
+        staged.add(folder.join("metrics.prom"), metrics::textfile(&result, last_record, now()))?;
+        staged.add(folder.join("result.json"), format!("{:#}\n", result.json()))?;
+        staged.commit()?;
+        workspace.cache().sweep();
+        Ok(result)
+    }
+
+    /// Assesses at every `step` from the first day of the record, so that the dates are the same
+    /// from one night to the next.
+    fn fill_in(
+        &self,
+        history: &mut History,
+        context: &Context,
+        workspace: &Arc<Workspace>,
+        step: f64,
+        request: &Request<'_>,
+    ) -> Result<(), Error> {
+        let (Some(first), Some(last)) = (context.first_record()?, context.as_of()?) else {
+            (request.progress)("--every has no effect without dated records");
+            return Ok(());
+        };
+        let origin = Instant(0).plus((first.since(Instant(0)) / DAY).floor() * DAY);
+        let (mut added, mut refused) = (0, Vec::new());
+        for date in (1..).map(|n| origin.plus(f64::from(n) * step)).take_while(|&date| date < last)
+        {
+            match self.assess(workspace, Some(date)) {
+                Ok((past, _)) => added += usize::from(history.fill_in(Entry::new(&past, now()))),
+                Err(error @ (Error::Key(_) | Error::Stage { .. })) => refused.push((date, error)),
+                Err(error) => return Err(error),
+            }
+        }
+        (request.progress)(&format!("{}: {added} past assessment(s) added", self.name));
+        if let Some((date, error)) = refused.last() {
+            let (count, date) = (refused.len(), date.date());
+            (request.progress)(&format!("{count} date(s) left out, the last {date}: {error}"));
+        }
+        Ok(())
+    }
+
+    fn read(
+        &self,
+        workspace: &Arc<Workspace>,
+        as_of: Option<Instant>,
+    ) -> Result<(&'static str, Box<dyn Structure>, Context), Error> {
+        let document = Document::parse(&self.path, &self.text)?;
+        let (kind, reader, _) = identify(&document)?;
+        let settings = Settings::read(document.root())?;
+        let context = Context::new(&self.path, settings, Arc::clone(workspace), as_of);
+        let structure = reader(document.root(), &context)?;
+        document.finish()?;
+        if self.legacy_encoding {
+            let message = text!(
+                "The pipeline file is not UTF-8 and was read as Windows-1252. If names look wrong, \
+                 save it with the UTF-8 encoding.",
+                "Le fichier de calcul n'est pas en UTF-8 et a été lu en Windows-1252. Si des noms \
+                 sont altérés, enregistrez-le en UTF-8."
+            );
+            context.note(Finding::new("legacy_encoding", Severity::Info, message));
+        }
+        Ok((kind, structure, context))
+    }
+
+    fn assess(
+        &self,
+        workspace: &Arc<Workspace>,
+        as_of: Option<Instant>,
+    ) -> Result<(Assessment, Context), Error> {
+        let (kind, structure, context) = self.read(workspace, as_of)?;
+        let mut outcome = structure.assess(&context)?;
+        let (noted, assumed) = context.take_notes();
+        let stale = staleness::findings(&context, now())?;
+        if outcome.verdict == Some(Verdict::Pass) {
+            if !stale.is_empty() {
+                outcome.verdict = Some(Verdict::Undetermined);
+            } else if noted.iter().any(|finding| finding.severity == Severity::Alert) {
+                outcome.verdict = Some(Verdict::Watch);
+            }
+        }
+        outcome.findings.extend([stale, noted, context.data_findings()?].concat());
+        outcome.assumptions.extend(assumed);
+        let result = Assessment {
+            format: FORMAT,
+            kind,
+            name: self.name.clone(),
+            slug: self.slug.clone(),
+            version: VERSION,
+            as_of: context.as_of()?,
+            verdict: outcome.verdict,
+            headline: outcome.headline,
+            findings: outcome.findings,
+            checks: outcome.checks,
+            inputs: context.inputs()?,
+            pipeline_digest: blake3::hash(self.text.as_bytes()).to_string(),
+            seed: outcome.seed,
+            assumptions: outcome.assumptions,
+            detail: outcome.detail,
+            summary: outcome.summary,
+            changes: Vec::new(),
+            history: Vec::new(),
+            tables: outcome.tables,
+            baseline_digest: outcome.baseline_digest,
+        };
+        Ok((result, context))
+    }
+}
+
+fn now() -> Instant {
+    chrono::Utc::now().into()
+}
+
+/// Reads `format`, `kind` and `name`.
+fn identify(document: &Document) -> Result<(&'static str, Reader, String), Error> {
+    let root = document.root();
+    let format = root.require("format")?;
+    if format.number()? != FORMAT as f64 {
+        let cause = format!("this version of wharfinger reads format {FORMAT} only");
+        return Err(format.error(cause, format!("write format = {FORMAT}, or upgrade")).into());
+    }
+    let kinds: Vec<_> = KINDS.iter().map(|&(name, reader)| (name, (name, reader))).collect();
+    let (kind, reader) = root.require("kind")?.choice(&kinds)?;
+    let item = root.require("name")?;
+    let name: String = item.text()?.trim().nfc().collect();
+    if slug(&name).is_empty() {
+        let cause = "the name needs a letter or a digit, for it also names the results folder";
+        return Err(item.error(cause, "write one such as \"North quay\"").into());
+    }
+    Ok((kind, reader, name))
+}
+
+/// A folder name that every system accepts: lower case, no accents, words joined by hyphens.
+fn slug(name: &str) -> String {
+    let plain = name.nfkd().filter(|&c| !is_combining_mark(c)).nfc().collect::<String>();
+    let plain = plain.to_lowercase();
+    let words: Vec<_> =
+        plain.split(|c: char| !c.is_alphanumeric()).filter(|w| !w.is_empty()).collect();
+    let mut slug = words.join("-");
+    slug.truncate(slug.floor_char_boundary(120));
+    let stem = slug.trim_end_matches(|c: char| c.is_ascii_digit());
+    let device = matches!(slug.as_str(), "con" | "prn" | "aux" | "nul")
+        || (matches!(stem, "com" | "lpt") && slug.len() == 4);
+    if device { slug + "-structure" } else { slug }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::slug;
+
+    #[test]
+    fn a_slug_is_a_safe_folder_name() {
+        assert_eq!(slug("Quai de Cheviré (C-4)"), "quai-de-chevire-c-4");
+        assert_eq!(slug("Chevire\u{301}"), "chevire");
+        assert_eq!(slug("../../etc"), "etc");
+        assert_eq!(slug("COM1"), "com1-structure");
+        assert_eq!(slug("北岸壁"), "北岸壁");
+    }
+}
