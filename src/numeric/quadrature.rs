@@ -1,0 +1,113 @@
+//! Gauss rules, and adaptive integration by bisection of the worst panel.
+
+use std::sync::LazyLock;
+
+use super::roots::brent;
+
+const MOST_PANELS: usize = 2000;
+
+/// Nodes and weights for the standard normal density, in rising order. The weights sum to 1.
+pub(crate) fn gauss_hermite(n: usize) -> Vec<(f64, f64)> {
+    gauss(n, f64::sqrt, 2.0 * (n as f64).sqrt(), 1.0)
+}
+
+/// Nodes and weights on [−1, 1], in rising order.
+pub(crate) fn gauss_legendre(n: usize) -> Vec<(f64, f64)> {
+    gauss(n, |k| k / (4.0 * k * k - 1.0).sqrt(), 1.0, 2.0)
+}
+
+/// The rule of a symmetric weight whose orthonormal polynomials obey
+/// `link(k+1)·p[k+1] = x·p[k] − link(k)·p[k−1]`. Sturm counts isolate the nodes, and Christoffel's
+/// sum gives even the smallest weights to full relative precision.
+fn gauss(n: usize, link: fn(f64) -> f64, reach: f64, mass: f64) -> Vec<(f64, f64)> {
+    let links: Vec<f64> = (1..=n).map(|k| link(k as f64)).collect();
+    // The number of nodes above x, and the sum of p[k]² below degree n.
+    let walk = |x: f64| {
+        let (mut before, mut p, mut previous_link) = (0.0, 1.0_f64, 0.0);
+        let (mut above, mut squares) = (0, 0.0);
+        for &link in &links {
+            squares += p * p;
+            (before, p) = (p, (x * p - previous_link * before) / link);
+            above += usize::from((p < 0.0) != (before < 0.0));
+            previous_link = link;
+        }
+        (above, squares)
+    };
+    let mut rule = vec![(0.0, mass / walk(0.0).1); n];
+    for rank in 0..n / 2 {
+        let side = |x| walk(x).0 as f64 - rank as f64 - 0.5;
+        let node = brent(side, 0.0, reach, 0.0).unwrap_or(f64::NAN);
+        let weight = mass / walk(node).1;
+        (rule[rank], rule[n - 1 - rank]) = ((-node, weight), (node, weight));
+    }
+    rule
+}
+
+/// The integral of `f` over a finite range. Split the range yourself at any known jump.
+pub(crate) fn integrate(
+    mut f: impl FnMut(f64) -> f64,
+    low: f64,
+    high: f64,
+    relative_tolerance: f64,
+) -> f64 {
+    static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| gauss_legendre(7));
+    struct Panel {
+        low: f64,
+        high: f64,
+        halves: [f64; 2],
+        error: f64,
+    }
+    let mut rule = |low: f64, high: f64| {
+        let (middle, half) = (0.5 * (low + high), 0.5 * (high - low));
+        half * RULE.iter().map(|(x, weight)| weight * f(middle + half * x)).sum::<f64>()
+    };
+    let mut panel = |low: f64, high: f64, whole: Option<f64>| {
+        let (whole, middle) = (whole.unwrap_or_else(|| rule(low, high)), 0.5 * (low + high));
+        let halves = [rule(low, middle), rule(middle, high)];
+        Panel { low, high, halves, error: (halves[0] + halves[1] - whole).abs() }
+    };
+    let edge = |i: u8| low + (high - low) * f64::from(i) / 4.0;
+    let mut panels: Vec<Panel> = (0..4).map(|i| panel(edge(i), edge(i + 1), None)).collect();
+    loop {
+        let (mut total, mut size, mut error, mut worst) = (0.0, 0.0, 0.0, 0);
+        for (i, Panel { halves, error: own, .. }) in panels.iter().enumerate() {
+            total += halves[0] + halves[1];
+            size += halves[0].abs() + halves[1].abs();
+            error += own;
+            worst = if *own > panels[worst].error { i } else { worst };
+        }
+        let allowed = (relative_tolerance * total.abs()).max(1e-15 * size);
+        if error <= allowed || error.is_nan() || panels.len() >= MOST_PANELS {
+            return total;
+        }
+        let Panel { low, high, halves, .. } = panels.swap_remove(worst);
+        let middle = 0.5 * (low + high);
+        panels.push(panel(low, middle, Some(halves[0])));
+        panels.push(panel(middle, high, Some(halves[1])));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn moment(rule: &[(f64, f64)], power: i32) -> f64 {
+        rule.iter().map(|(x, weight)| weight * x.powi(power)).sum()
+    }
+
+    #[test]
+    fn gauss_rules_are_exact_to_degree_2n_minus_1() {
+        for n in [5, 6, 41, 120] {
+            assert!((moment(&gauss_hermite(n), 0) - 1.0).abs() < 1e-13, "{n}");
+            assert!((moment(&gauss_hermite(n), 8) / 105.0 - 1.0).abs() < 1e-13, "{n}");
+            assert!((moment(&gauss_legendre(n), 8) - 2.0 / 9.0).abs() < 1e-13, "{n}");
+        }
+        assert_eq!(gauss_hermite(1), [(0.0, 1.0)]);
+    }
+
+    #[test]
+    fn adaptive_integration_copes_with_a_singularity_and_a_kink() {
+        assert!((integrate(f64::ln, 0.0, 1.0, 1e-10) + 1.0).abs() < 1e-9);
+        assert!((integrate(|x| (x - 0.3).abs(), 0.0, 1.0, 1e-10) - 0.29).abs() < 1e-9);
+    }
+}

@@ -1,0 +1,156 @@
+//! Nelder and Mead's simplex (1965), from argmin, made safe to leave unattended.
+//!
+//! argmin stops on the spread of costs alone and aborts on NaN. Here the variables are scaled,
+//! a cost that is not finite is very bad, the search stops when its trial points stop moving,
+//! and it restarts from a fresh simplex until that finds nothing better.
+
+use std::cell::{Cell, RefCell};
+
+use argmin::core::{CostFunction, Error, IterState, Problem, Solver, State};
+use argmin::solver::neldermead::NelderMead;
+
+/// In units of `scale`: rounding hides a smooth minimum below about 1e-8.
+const STILL: f64 = 1e-8;
+const SAME_POINT: f64 = 1e-5;
+/// So far from the start, a fresh simplex is lost in rounding.
+const RUNAWAY: f64 = 1e12;
+const RESTARTS: usize = 12;
+const VERY_BAD: f64 = f64::MAX;
+
+/// The best point found.
+#[derive(Clone, Debug)]
+pub(crate) struct Minimum {
+    pub point: Vec<f64>,
+    /// Infinite if no point had a finite cost.
+    pub cost: f64,
+    /// Whether a fresh simplex came back to the same point.
+    pub converged: bool,
+}
+
+struct Scaled<'a, F> {
+    cost: F,
+    start: &'a [f64],
+    scale: &'a [f64],
+    /// The last trial point, unscaled.
+    trial: RefCell<Vec<f64>>,
+    /// How many trials in a row have stayed where the one before was.
+    still: Cell<usize>,
+}
+
+impl<F: Fn(&[f64]) -> f64> CostFunction for &Scaled<'_, F> {
+    type Param = Vec<f64>;
+    type Output = f64;
+
+    fn cost(&self, scaled: &Vec<f64>) -> Result<f64, Error> {
+        let mut trial = self.trial.borrow_mut();
+        let mut still = true;
+        for (i, z) in scaled.iter().enumerate() {
+            let x = self.start[i] + z * self.scale[i];
+            let resolution = STILL * self.scale[i].abs() + 4.0 * f64::EPSILON * x.abs();
+            still &= (x - trial[i]).abs() <= resolution;
+            trial[i] = x;
+        }
+        self.still.set(if still { self.still.get() + 1 } else { 0 });
+        Ok(Some((self.cost)(&trial)).filter(|cost| cost.is_finite()).unwrap_or(VERY_BAD))
+    }
+}
+
+impl<F: Fn(&[f64]) -> f64> Scaled<'_, F> {
+    /// One descent: the scaled point, its cost, and whether the simplex collapsed in time.
+    fn descend(&self, from: &[f64], size: f64) -> Option<(Vec<f64>, f64, bool)> {
+        let n = from.len();
+        let mut corners = vec![from.to_vec(); n + 1];
+        (0..n).for_each(|i| corners[i + 1][i] += size);
+        let mut solver = NelderMead::new(corners);
+        let mut problem = Problem::new(self);
+        self.still.set(0);
+        let mut state = solver.init(&mut problem, IterState::new()).ok()?.0;
+        let collapsed = || self.still.get() > n + 1;
+        for _ in 0..500 * n {
+            state = solver.next_iter(&mut problem, state).ok()?.0;
+            if collapsed() {
+                break;
+            }
+        }
+        Some((state.take_param()?, state.get_cost(), collapsed()))
+    }
+}
+
+/// Minimises `cost` from `start`; `scale` is a telling change in each variable.
+pub(crate) fn minimise(cost: impl Fn(&[f64]) -> f64, start: &[f64], scale: &[f64]) -> Minimum {
+    if start.is_empty() {
+        return Minimum { point: Vec::new(), cost: cost(start), converged: true };
+    }
+    let trial = RefCell::new(start.to_vec());
+    let scaled = Scaled { cost, start, scale, trial, still: Cell::new(0) };
+    let (mut best, mut lowest, mut converged) = (vec![0.0; start.len()], VERY_BAD, false);
+    for restart in 0..RESTARTS {
+        let size = if restart == 0 { 1.0 } else { -0.01 };
+        let Some((point, cost, collapsed)) = scaled.descend(&best, size) else { break };
+        let moved = point.iter().zip(&best).any(|(a, b)| (a - b).abs() > SAME_POINT);
+        let gained = lowest - cost > 1e-13 * cost.abs();
+        let ran_away = cost == VERY_BAD || point.iter().any(|z| z.abs() > RUNAWAY);
+        converged = restart > 0 && collapsed && !ran_away && !(moved && gained);
+        (best, lowest) = (point, cost);
+        if converged {
+            break;
+        }
+    }
+    Minimum {
+        point: best.iter().zip(start).zip(scale).map(|((z, x), s)| x + z * s).collect(),
+        cost: if lowest < VERY_BAD { lowest } else { f64::INFINITY },
+        converged,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_costs_on_both_sides_are_not_taken_for_a_minimum() {
+        let found = minimise(|x| x[0] * x[0], &[-1.0], &[2.0]);
+        assert!(found.converged && found.point[0].abs() < 1e-7, "{found:?}");
+    }
+
+    #[test]
+    fn rosenbrocks_valley_is_followed_in_any_units() {
+        let cost = |x: &[f64]| {
+            let (a, b) = (x[0] / 1e8, x[1] * 1e6);
+            1e-20 * (100.0 * (b - a * a).powi(2) + (1.0 - a).powi(2))
+        };
+        let found = minimise(cost, &[-1.2e8, 1e-6], &[1e8, 1e-6]);
+        assert!(found.converged && (found.point[0] / 1e8 - 1.0).abs() < 1e-6, "{found:?}");
+    }
+
+    #[test]
+    fn an_undefined_cost_is_avoided() {
+        let found = minimise(|x| x[0] - 2.0 * x[0].ln(), &[-0.5], &[1.0]);
+        assert!(found.converged && (found.point[0] - 2.0).abs() < 1e-6, "{found:?}");
+    }
+
+    #[test]
+    fn a_cost_without_a_minimum_does_not_converge() {
+        assert!(!minimise(|_| f64::NAN, &[0.0, 0.0], &[1.0, 1.0]).converged);
+        assert!(!minimise(|x| -x[0].abs().ln_1p(), &[1.0], &[1.0]).converged);
+    }
+
+    /// The trial points are worked by hand from the simplex {0, 1}.
+    #[test]
+    fn the_simplex_reflects_expands_contracts_both_ways_and_shrinks() {
+        let trials = |cost: fn(f64) -> f64| {
+            let seen = RefCell::new(Vec::new());
+            let spy = |x: &[f64]| {
+                seen.borrow_mut().push(x[0]);
+                cost(x[0])
+            };
+            minimise(spy, &[0.0], &[1.0]);
+            seen.into_inner()[2..5].to_vec()
+        };
+        assert_eq!(trials(|x| (x - 9.0).abs())[..2], [2.0, 3.0]);
+        assert_eq!(trials(|x| (x - 1.4).abs())[..2], [2.0, 1.5]);
+        assert_eq!(trials(|x| (x - 0.7).abs())[..2], [2.0, 0.5]);
+        let ridge = |x: f64| if x == 0.5 { 9.0 } else { (x - 0.9).abs() };
+        assert_eq!(trials(ridge), [2.0, 0.5, 0.5]);
+    }
+}
