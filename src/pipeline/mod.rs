@@ -8,6 +8,7 @@ mod error;
 mod history;
 mod job;
 mod kinds;
+mod law;
 mod metrics;
 mod outcome;
 mod output;

@@ -1,0 +1,147 @@
+//! The law of one random variable, with exact maps to and from the standard normal.
+
+mod build;
+mod chaos;
+mod family;
+mod incomplete;
+#[cfg(test)]
+mod tests;
+
+pub use build::LawError;
+pub(crate) use family::Family;
+
+use super::{Tails, normal};
+use crate::numeric::quadrature::integrate;
+use crate::text::{Text, significant, text};
+
+/// The probability law of one variable.
+///
+/// `mean` and `sd` always describe the variable itself, lognormal included.
+#[derive(Clone, Debug)]
+pub struct Law {
+    family: Family,
+    mean: f64,
+    sd: f64,
+}
+
+impl Law {
+    /// The mean, which is infinite for a very heavy tail.
+    pub fn mean(&self) -> f64 {
+        self.mean
+    }
+
+    /// The standard deviation, which is infinite for a heavy tail.
+    pub fn sd(&self) -> f64 {
+        self.sd
+    }
+
+    /// The probability of a value at or below `x`.
+    pub fn cdf(&self, x: f64) -> f64 {
+        self.tails(x).below
+    }
+
+    /// The probability of a value above `x`, exact where `1 − cdf` would round to zero.
+    pub fn survival(&self, x: f64) -> f64 {
+        self.tails(x).above
+    }
+
+    pub(crate) fn tails(&self, x: f64) -> Tails {
+        self.family.tails(x)
+    }
+
+    pub(crate) fn quantile(&self, p: Tails) -> f64 {
+        self.family.quantile(p)
+    }
+
+    /// The value at a standard normal variable. For a chaos, `u` is its germ.
+    pub(crate) fn at_standard(&self, u: f64) -> f64 {
+        self.family.at_standard(u)
+    }
+
+    /// Φ⁻¹ of the distribution function: infinite outside the law's range.
+    pub(crate) fn to_standard(&self, x: f64) -> f64 {
+        match self.family {
+            Family::Normal { mean, sd } => (x - mean) / sd,
+            Family::Lognormal { log_mean, log_sd } => (x.max(0.0).ln() - log_mean) / log_sd,
+            _ => self.tails(x).standard(),
+        }
+    }
+
+    pub(crate) fn is_constant(&self) -> bool {
+        matches!(self.family, Family::Constant(_))
+    }
+
+    pub(crate) fn family(&self) -> &Family {
+        &self.family
+    }
+
+    /// A law whose moments have no handy closed form.
+    fn with_integrated_moments(family: Family) -> Self {
+        let expect = |f: &dyn Fn(f64) -> f64| {
+            let weighted = |u| f(family.at_standard(u)) * normal::pdf(u);
+            [(-12.0, 0.0), (0.0, 8.0), (8.0, 36.0)]
+                .map(|(low, high)| integrate(weighted, low, high, 1e-11))
+                .iter()
+                .sum::<f64>()
+        };
+        let index = family.tail_index();
+        let mean = if index < 1.0 { expect(&|x| x) } else { f64::INFINITY };
+        let sd = if index < 0.5 { expect(&|x| (x - mean).powi(2)).sqrt() } else { f64::INFINITY };
+        Self { family, mean, sd }
+    }
+
+    /// The family, the moments and two fractiles, so that a misread parameter shows. Values are
+    /// divided by `unit_factor`, the size of the unit in SI.
+    pub(crate) fn describe(&self, unit_factor: f64, unit_symbol: &str) -> Text {
+        let show = |x: f64| {
+            let figure = if x.is_finite() { significant(x / unit_factor, 4) } else { "∞".into() };
+            format!("{figure} {unit_symbol}").trim_end().to_owned()
+        };
+        let (mean, sd) = (show(self.mean), show(self.sd));
+        if self.is_constant() {
+            return text!("fixed at {mean}", "valeur fixe de {mean}");
+        }
+        let [low, high] = [0.05, 0.95].map(|p| show(self.quantile(Tails::below(p))));
+        name(&self.family)
+            + text!(
+                ", mean {mean}, sd {sd}, 90 % between {low} and {high}",
+                ", moyenne {mean}, écart-type {sd}, 90 % entre {low} et {high}"
+            )
+    }
+}
+
+fn name(family: &Family) -> Text {
+    match family {
+        Family::Constant(_) => text!("constant", "constante"),
+        Family::Normal { .. } => text!("normal", "loi normale"),
+        Family::Lognormal { .. } => text!("lognormal", "loi log-normale"),
+        Family::Uniform { .. } => text!("uniform", "loi uniforme"),
+        Family::Triangular { .. } => text!("triangular", "loi triangulaire"),
+        Family::Weibull { .. } => text!("Weibull", "loi de Weibull"),
+        Family::Gev { shape: 0.0, .. } => text!("Gumbel", "loi de Gumbel"),
+        Family::Gev { shape, .. } => {
+            text!("GEV of shape {shape:.3}", "loi GEV de forme {shape:.3}")
+        }
+        Family::Pareto { shape: 0.0, .. } => text!("exponential", "loi exponentielle"),
+        Family::Pareto { shape, .. } => text!(
+            "generalised Pareto of shape {shape:.3}",
+            "loi de Pareto généralisée de forme {shape:.3}"
+        ),
+        Family::Gamma { .. } => text!("gamma", "loi gamma"),
+        Family::Beta { .. } => text!("beta", "loi bêta"),
+        Family::Chaos(chaos) => {
+            let order = chaos.order();
+            text!("Hermite chaos of order {order}", "chaos d'Hermite d'ordre {order}")
+        }
+        Family::Truncated { whole, .. } => name(whole) + text!(", truncated", ", avec troncature"),
+        Family::Largest { each, count } => {
+            let count = significant(*count, 3);
+            text!("largest of {count} draws: ", "maximum de {count} tirages : ") + name(each)
+        }
+        Family::LargestPeak { peak, expected } => {
+            let count = significant(*expected, 3);
+            text!("largest of about {count} peaks: ", "maximum d'environ {count} pics : ")
+                + name(peak)
+        }
+    }
+}
