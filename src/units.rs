@@ -5,7 +5,7 @@ pub(crate) const HOUR: f64 = 3600.0;
 pub(crate) const DAY: f64 = 86_400.0;
 pub(crate) const YEAR: f64 = 365.25 * DAY;
 /// Standard gravity, m/s².
-const GRAVITY: f64 = 9.806_65;
+pub(crate) const GRAVITY: f64 = 9.806_65;
 
 /// Exponents of force, length, time and temperature.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,6 +82,33 @@ impl Unit {
 
     pub fn to_si(self, value: f64) -> f64 {
         value * self.factor + self.offset
+    }
+
+    /// A unit as an export writes it, which may be a multiple (`0.1 hPa`) or a head of water.
+    pub fn of_export(written: &str) -> Option<Self> {
+        let plain = written.to_lowercase().replace([' ', '_'], "");
+        let symbol = match plain.as_str() {
+            "coefficient" | "unitless" | "digit" | "digits" | "-" => "",
+            "f" => "degF",
+            "degt" | "degreestrue" => "deg",
+            "degreesc" | "degreescelsius" | "oc" | "ºc" => "degC",
+            "mcm" | "mngf" | "mnap" | "mcd" | "mzh" | "mtaw" => "m",
+            "cmnap" => "cm",
+            // On a logger, a tonne is a force.
+            "t" | "tonne" | "tonnes" => "tf",
+            "microstrain" | "µe" | "με" | "µε" | "ue" | "ustrain" | "µdef" => "um/m",
+            "dbar" => return Some(Self::scaled(1e4, Dimension::PRESSURE)),
+            "mmhg" => return Some(Self::scaled(133.322_387_415, Dimension::PRESSURE)),
+            "inhg" => return Some(Self::scaled(3_386.389, Dimension::PRESSURE)),
+            _ => ["h2o", "h₂o", "ce", "wc"]
+                .iter()
+                .find_map(|water| plain.strip_suffix(water))
+                .unwrap_or(written),
+        };
+        Self::parse(symbol).ok().or_else(|| {
+            let (multiple, symbol) = split_quantity(symbol).ok().filter(|(x, _)| *x > 0.0)?;
+            Self::parse(symbol).ok().map(|unit| Self { factor: unit.factor * multiple, ..unit })
+        })
     }
 
     /// Reads products, quotients and powers of symbols: `kN`, `MN.m2`, `kN/m³`, `1/y`, `m s-1`.

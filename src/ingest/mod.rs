@@ -1,26 +1,38 @@
-//! Exports in, screened series out.
+//! Exports in, screened series out: formats, the store, merging, calibration and quality control.
 
-use crate::units::Dimension;
+mod cache;
+mod calibration;
+mod channel;
+mod clock;
+mod encoding;
+mod error;
+mod export;
+mod formats;
+mod frame;
+mod merge;
+mod number;
+mod records;
+mod screen;
+mod source;
+mod stamp;
+mod store;
+mod table;
 
-/// How a quantity moves, which decides its screening.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Signal {
-    /// Tide, force, level, displacement: screened for spikes and stuck gauges.
-    Smooth,
-    /// Wind, waves, coefficients, temperature: a peak is never removed.
-    Rough,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Channel {
-    pub name: String,
-    pub dimension: Dimension,
-    /// As the exports or the calibration write it; empty if there is none.
-    pub unit: String,
-    /// Whether its readings have times.
-    pub dated: bool,
-    pub never: std::convert::Infallible,
-}
+pub(crate) use cache::Cache;
+pub(crate) use calibration::{Calibration, Conversion, Submersion, Thermal};
+pub(crate) use channel::{Channel, Recipe, Signal};
+pub(crate) use clock::Clock;
+pub(crate) use encoding::{fold, read_text};
+pub(crate) use error::ReadError;
+pub(crate) use export::Options;
+pub(crate) use frame::Rejected;
+pub(crate) use merge::Doubt;
+pub(crate) use number::Decimal;
+pub(crate) use records::{Feed, Lookup, Records};
+pub(crate) use screen::Screening;
+pub(crate) use source::{Files, Source};
+pub(crate) use stamp::DateOrder;
+pub(crate) use store::{Notice, StoreError};
 
 /// An export that the result rests on.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -30,20 +42,6 @@ pub(crate) struct Input {
     pub format: String,
     pub rows: u64,
     pub rejected: u64,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum StoreError {
-    #[error("{0} is damaged")]
-    Damaged(String),
-}
-
-pub(crate) struct Cache;
-
-impl Cache {
-    pub fn sweep(&self) {}
-}
-
-pub(crate) fn read_text(path: &std::path::Path) -> std::io::Result<(String, bool)> {
-    Ok((std::fs::read_to_string(path)?, false))
+    /// Whether the file has left its folder, or been overwritten, and lives on in the store.
+    pub archived: bool,
 }

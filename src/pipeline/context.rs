@@ -1,20 +1,23 @@
 //! What a kind of structure may ask of the pipeline: channels, a cache, and a place for remarks.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::channels::Finder;
 use super::document::{Item, KeyError, Place};
 use super::sources::Settings;
-use super::{Channel, Error, Signal, output};
-use crate::ingest::{Cache, Input};
+use super::workspace::{Workspace, held};
+use super::{Channel, Error, Signal, data_findings};
+use crate::ingest::{Input, Notice, Records, fold};
 use crate::judgement::Finding;
 use crate::series::{Instant, Period, Series};
 use crate::text::Text;
 use crate::units::{Dimension, YEAR};
+
+const FOR_EVER: Instant = Instant(i64::MAX);
 
 /// A channel as the pipeline file names it.
 #[derive(Clone, Debug)]
@@ -35,35 +38,17 @@ impl ChannelName {
     }
 }
 
-pub(super) struct Workspace {
-    folder: PathBuf,
-    lock: Mutex<Option<File>>,
-}
-
-impl Workspace {
-    pub fn new(folder: PathBuf) -> Self {
-        Self { folder, lock: Mutex::default() }
-    }
-    pub fn lock(&self) -> Result<(), Error> {
-        let mut lock = held(&self.lock);
-        if lock.is_none() {
-            *lock = Some(output::lock(&self.folder)?);
-        }
-        Ok(())
-    }
-    pub fn distrust_store(&self) {}
-    pub fn cache(&self) -> Cache {
-        Cache
-    }
-}
-
-fn held<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
+/// No export is opened until a channel is asked for, and nothing after the as-of date is seen.
 pub(crate) struct Context {
     pipeline: PathBuf,
-    as_of: Option<Instant>,
+    pub(super) settings: Settings,
+    workspace: Arc<Workspace>,
+    /// The as-of date that the user gave.
+    pub(super) requested: Option<Instant>,
+    leads: OnceLock<Vec<ChannelName>>,
+    /// The last reading of the leading channels.
+    lead_end: OnceLock<Option<Instant>>,
+    opened: Mutex<Vec<(Channel, Place)>>,
     reference_period: Mutex<f64>,
     notes: Mutex<(Vec<Finding>, Vec<Text>)>,
 }
@@ -71,83 +56,279 @@ pub(crate) struct Context {
 impl Context {
     pub(super) fn new(
         pipeline: &Path,
-        _: Settings,
-        _: Arc<Workspace>,
+        settings: Settings,
+        workspace: Arc<Workspace>,
         as_of: Option<Instant>,
     ) -> Self {
         Self {
             pipeline: pipeline.to_owned(),
-            as_of,
+            settings,
+            workspace,
+            requested: as_of,
+            leads: OnceLock::new(),
+            lead_end: OnceLock::new(),
+            opened: Mutex::default(),
             reference_period: Mutex::new(YEAR),
             notes: Mutex::default(),
         }
     }
+
+    /// Finds a channel in the exports, and checks its dimension if one is given.
     pub fn channel(
         &self,
         name: &ChannelName,
-        _: Option<Dimension>,
-        _: Signal,
+        dimension: Option<Dimension>,
+        signal: Signal,
     ) -> Result<Channel, Error> {
-        Err(name
-            .place
-            .error("exports cannot be read yet", "use a structure without sources")
-            .into())
+        if self.settings.sources.is_empty() {
+            let remedy = "add a [[source]] table with the `files` that hold it";
+            return Err(name.place.error("a channel is named, but no exports are", remedy).into());
+        }
+        let finder = Finder { settings: &self.settings, records: &*self.records()? };
+        let channel = finder.channel(name, dimension, signal)?;
+        let mut opened = held(&self.opened);
+        if !opened.iter().any(|(known, _)| known.name == channel.name) {
+            opened.push((channel.clone(), name.place.clone()));
+        }
+        Ok(channel)
     }
+
+    /// From the channel's first reading to its last, blanks and flagged values aside.
     pub fn span(&self, channel: &Channel) -> Result<Period, Error> {
-        match channel.never {}
+        self.require_times(channel)?;
+        let limit = self.limit()?;
+        if let (Some((from, _)), Some((until, _))) =
+            (self.edge(channel, false, limit)?, self.edge(channel, true, limit)?)
+        {
+            return Ok(Period { from, until });
+        }
+        Err(match self.edge(channel, false, FOR_EVER)? {
+            Some((first, _)) => self.blame(
+                channel,
+                format!("has no reading up to {limit}, and starts on {first}: the records do not overlap"),
+                "check --as-of, and the `files` and the `clock` of each source",
+            ),
+            None => self.blame(channel, "has no valid reading".to_owned(), "look at the exports with `wharfinger inspect`"),
+        })
     }
-    pub fn read(&self, _: &[Channel], _: Period) -> Result<Vec<Series>, Error> {
-        Ok(Vec::new())
+
+    /// The channels over a period, screened and in SI. Memory is in proportion to the period.
+    pub fn read(&self, channels: &[Channel], period: Period) -> Result<Vec<Series>, Error> {
+        channels.iter().try_for_each(|channel| self.require_times(channel))?;
+        Ok(self.records()?.read(channels, period, self.limit()?)?)
     }
+
     /// A channel's valid values in SI, in the files' order, for lists that have no times.
     pub fn values(&self, channel: &Channel) -> Result<Vec<f64>, Error> {
-        match channel.never {}
+        Ok(self.records()?.values(channel, self.limit()?)?)
     }
+
     /// A digest that changes whenever `read` could answer otherwise. It may also change when the
     /// answer does not, so it is a key for caches and no proof that data changed.
-    pub fn fingerprint(&self, _: &[Channel], _: Period) -> Result<String, Error> {
-        Ok(String::new())
+    pub fn fingerprint(&self, channels: &[Channel], period: Period) -> Result<String, Error> {
+        Ok(self.records()?.fingerprint(channels, period, self.limit()?))
     }
+
+    /// What an earlier run computed under this name and key, or else `compute`.
     pub fn cached<T: Serialize + DeserializeOwned>(
         &self,
-        _: &str,
-        _: &str,
+        name: &str,
+        key: &str,
         compute: impl FnOnce() -> Result<T, Error>,
     ) -> Result<T, Error> {
-        compute()
+        self.workspace.lock()?;
+        self.workspace.cache().get_or(name, key, compute)
     }
-    pub fn lead_with(&self, _: Vec<ChannelName>) {}
+
+    /// Names the channels whose last reading is the default as-of date.
+    pub fn lead_with(&self, channels: Vec<ChannelName>) {
+        self.leads.get_or_init(|| channels);
+    }
+
+    /// The date asked for; or else the last reading of the leading channels, or of all those opened.
     pub fn as_of(&self) -> Result<Option<Instant>, Error> {
-        Ok(self.as_of)
+        match self.limit()? {
+            FOR_EVER => Ok(self.edges(&self.dated_channels(), true, FOR_EVER)?.into_iter().max()),
+            limit => Ok(Some(limit)),
+        }
     }
+
     pub fn set_reference_period(&self, seconds: f64) {
         *held(&self.reference_period) = seconds;
     }
+
     pub fn reference_period(&self) -> f64 {
         *held(&self.reference_period)
     }
+
     pub fn fail(&self, cause: impl std::error::Error + Send + Sync + 'static) -> Error {
         Error::Stage { pipeline: self.pipeline.clone(), cause: Box::new(cause) }
     }
+
     pub fn note(&self, finding: Finding) {
         held(&self.notes).0.push(finding);
     }
+
     pub fn assume(&self, assumption: Text) {
         held(&self.notes).1.push(assumption);
     }
+
     pub(super) fn take_notes(&self) -> (Vec<Finding>, Vec<Text>) {
         std::mem::take(&mut held(&self.notes))
     }
+
     pub(super) fn require_readable_exports(&self) -> Result<(), Error> {
-        Ok(())
+        if self.settings.sources.is_empty() {
+            return Ok(());
+        }
+        let records = self.records()?;
+        let refusal = records.notices.iter().find_map(|notice| self.refusal(notice, None));
+        refusal.map_or(Ok(()), |refusal| Err(refusal.into()))
     }
+
+    /// Refuses a `[channel]` table that nothing reads, as its name is probably misspelt.
+    pub(super) fn require_used_channels(&self) -> Result<(), Error> {
+        let used: Vec<_> = self.channels().iter().map(|channel| fold(&channel.name)).collect();
+        match self.settings.channels.iter().find(|declared| !used.contains(&fold(&declared.name))) {
+            Some(unused) => {
+                let remedy = "name it as it is named where it is used, or remove it";
+                Err(unused.place.error("nothing uses this channel", remedy).into())
+            }
+            None => Ok(()),
+        }
+    }
+
     pub(super) fn data_findings(&self) -> Result<Vec<Finding>, Error> {
-        Ok(Vec::new())
+        if self.settings.sources.is_empty() {
+            return Ok(Vec::new());
+        }
+        let (records, limit) = (self.records()?, self.limit()?);
+        let doubts = records.doubts(&self.dated_channels(), limit, self.workspace.cache())?;
+        let mut findings: Vec<_> = records.notices.iter().map(data_findings::notice).collect();
+        findings.extend(data_findings::rejections(&records.inputs(self.requested)));
+        findings.extend(data_findings::doubts(doubts));
+        Ok(findings)
     }
+
     pub(super) fn inputs(&self) -> Result<Vec<Input>, Error> {
-        Ok(Vec::new())
+        if self.settings.sources.is_empty() {
+            return Ok(Vec::new());
+        }
+        Ok(self.records()?.inputs(self.requested).into_iter().map(|(input, _)| input).collect())
     }
+
     pub(super) fn first_record(&self) -> Result<Option<Instant>, Error> {
-        Ok(None)
+        let channels =
+            if self.is_monitored() { self.lead_channels()? } else { self.dated_channels() };
+        Ok(self.edges(&channels, false, self.limit()?)?.into_iter().min())
+    }
+
+    /// Whether the structure is followed by sensors of its own, whose readings keep coming.
+    pub(super) fn is_monitored(&self) -> bool {
+        self.leads.get().is_some_and(|leads| !leads.is_empty())
+    }
+
+    /// The time and the source of a channel's first or last reading up to `limit`.
+    pub(super) fn edge(
+        &self,
+        channel: &Channel,
+        last: bool,
+        limit: Instant,
+    ) -> Result<Option<(Instant, usize)>, Error> {
+        let records = self.records()?;
+        self.cached("edge", &records.edge_key(channel, last, limit), || {
+            Ok(records.edge(channel, last, limit)?)
+        })
+    }
+
+    /// The channels opened so far that have times.
+    pub(super) fn dated_channels(&self) -> Vec<Channel> {
+        self.channels().into_iter().filter(|channel| channel.dated).collect()
+    }
+
+    /// The channels opened so far, with those that their calibrations draw on.
+    fn channels(&self) -> Vec<Channel> {
+        let mut channels: Vec<_> =
+            held(&self.opened).iter().map(|(channel, _)| channel.clone()).collect();
+        let mut at = 0;
+        while let Some(channel) = channels.get(at).cloned() {
+            for companion in channel.companions() {
+                if !channels.iter().any(|known| known.name == companion.name) {
+                    channels.push(companion.clone());
+                }
+            }
+            at += 1;
+        }
+        channels
+    }
+
+    fn edges(
+        &self,
+        channels: &[Channel],
+        last: bool,
+        limit: Instant,
+    ) -> Result<Vec<Instant>, Error> {
+        let edges = channels.iter().map(|channel| self.edge(channel, last, limit));
+        edges.filter_map(Result::transpose).map(|edge| edge.map(|(time, _)| time)).collect()
+    }
+
+    fn lead_channels(&self) -> Result<Vec<Channel>, Error> {
+        let leads = self.leads.get().into_iter().flatten();
+        leads.map(|name| self.channel(name, None, Signal::Smooth)).collect()
+    }
+
+    /// The last instant that may be seen.
+    fn limit(&self) -> Result<Instant, Error> {
+        if self.requested.is_none() && self.is_monitored() && self.lead_end.get().is_none() {
+            let end = self.edges(&self.lead_channels()?, true, FOR_EVER)?.into_iter().max();
+            self.lead_end.get_or_init(|| end);
+        }
+        Ok(self.requested.or(self.lead_end.get().copied().flatten()).unwrap_or(FOR_EVER))
+    }
+
+    /// The store, once every source is known to have something in it.
+    fn records(&self) -> Result<Arc<Records>, Error> {
+        let base = self.pipeline.parent().unwrap_or(Path::new(""));
+        let records = self.workspace.records(base, &self.settings.sources)?;
+        let Some(empty) = (0..self.settings.sources.len()).find(|&source| records.is_empty(source))
+        else {
+            return Ok(records);
+        };
+        let refusal = records.notices.iter().find_map(|notice| self.refusal(notice, Some(empty)));
+        let patterns = self.settings.sources[empty].files.include.join(", ");
+        let cause = format!("no file matches {patterns}");
+        let remedy =
+            "check the name: paths are relative to the pipeline file, and * and ? are wildcards";
+        Err(refusal.unwrap_or_else(|| self.settings.feeds[empty].place.error(cause, remedy)).into())
+    }
+
+    /// An export that was skipped, of one source or of any, as an error.
+    fn refusal(&self, notice: &Notice, of: Option<usize>) -> Option<KeyError> {
+        let Notice::Unreadable { source, path, cause, .. } = notice else { return None };
+        let (cause, remedy) = cause.parts();
+        let place = &self.settings.feeds[*source].place;
+        of.is_none_or(|of| of == *source)
+            .then(|| place.error(format!("cannot read {path}: {cause}"), remedy))
+    }
+
+    fn require_times(&self, channel: &Channel) -> Result<(), Error> {
+        if channel.dated {
+            return Ok(());
+        }
+        let remedy =
+            "give it an export with a date and a time; `time` in a [[source]] names their columns";
+        Err(self.blame(
+            channel,
+            "is a list of values, where a series in time is needed".to_owned(),
+            remedy,
+        ))
+    }
+
+    fn blame(&self, channel: &Channel, fault: String, remedy: &str) -> Error {
+        let cause = format!("\"{}\" {fault}", channel.name);
+        match held(&self.opened).iter().find(|(known, _)| known.name == channel.name) {
+            Some((_, place)) => place.error(cause, remedy).into(),
+            None => self.fail(std::io::Error::other(cause)),
+        }
     }
 }

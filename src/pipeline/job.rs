@@ -6,10 +6,10 @@ use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use super::context::Workspace;
 use super::document::Document;
 use super::kinds::{KINDS, Reader, Structure};
 use super::sources::Settings;
+use super::workspace::Workspace;
 use super::{Assessment, Context, Entry, Error, FORMAT, History, Staged, VERSION};
 use super::{changes, metrics, output, staleness};
 use crate::ingest::{self, Input, StoreError};
@@ -55,6 +55,7 @@ impl Job {
         let workspace = Arc::new(Workspace::new(scratch.path().to_owned()));
         let (_, structure, context) = self.read(&workspace, None)?;
         structure.verify(&context)?;
+        context.require_used_channels()?;
         context.require_readable_exports()?;
         let (mut findings, _) = context.take_notes();
         findings.extend(context.data_findings()?);
@@ -99,7 +100,7 @@ impl Job {
         if let Some(page) = (request.page)(&result) {
             staged.add(folder.join("report.html"), page)?;
         }
-        let last_record = staleness::last_record(&context)?;
+        let last_record = staleness::last_record(&context, now())?;
         staged.add(folder.join("metrics.prom"), metrics::textfile(&result, last_record, now()))?;
         staged.add(folder.join("result.json"), format!("{:#}\n", result.json()))?;
         staged.commit()?;
@@ -169,6 +170,7 @@ impl Job {
     ) -> Result<(Assessment, Context), Error> {
         let (kind, structure, context) = self.read(workspace, as_of)?;
         let mut outcome = structure.assess(&context)?;
+        context.require_used_channels()?;
         let (noted, assumed) = context.take_notes();
         let stale = staleness::findings(&context, now())?;
         if outcome.verdict == Some(Verdict::Pass) {

@@ -2,7 +2,9 @@
 
 mod assessment;
 mod changes;
+mod channels;
 mod context;
+mod data_findings;
 mod document;
 mod error;
 mod history;
@@ -15,6 +17,7 @@ mod output;
 mod quay;
 mod sources;
 mod staleness;
+mod workspace;
 
 pub(crate) use assessment::Assessment;
 pub(crate) use context::{ChannelName, Context};

@@ -1,0 +1,272 @@
+//! A channel: its columns merged, screened and calibrated, over any period.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::calibration::companion_at;
+use super::merge::{self, Doubts};
+use super::records::Tap;
+use super::screen::{Cadence, Screened};
+use super::{Cache, Calibration, Feed, Records, Screening, StoreError};
+use crate::series::{Instant, Mask, Period, Series};
+use crate::units::{DAY, Dimension};
+
+/// How a quantity moves, which decides its screening.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Signal {
+    /// Tide, force, level, displacement: screened for spikes and stuck gauges.
+    Smooth,
+    /// Wind, waves, coefficients, temperature: a peak is never removed.
+    Rough,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Channel {
+    pub name: String,
+    pub dimension: Dimension,
+    /// As the exports or the calibration write it; empty if there is none.
+    pub unit: String,
+    /// Whether its readings have times.
+    pub dated: bool,
+    pub recipe: Arc<Recipe>,
+}
+
+impl Channel {
+    /// The thermometers and barometers that its calibrations draw on.
+    pub fn companions(&self) -> impl Iterator<Item = &Channel> {
+        self.recipe.calibrations.iter().flat_map(Calibration::companions).flatten()
+    }
+}
+
+/// How a channel is made from the store.
+#[derive(Debug)]
+pub(crate) struct Recipe {
+    pub feed: Feed,
+    pub screening: Screening,
+    /// In order of date.
+    pub calibrations: Vec<Calibration>,
+    /// The plausible values, once calibrated.
+    pub range: Option<[f64; 2]>,
+}
+
+impl Recipe {
+    fn taps(&self, period: Period) -> Vec<&Tap> {
+        let touches = |tap: &&Tap| tap.period().and_then(|own| own.overlap(period)).is_some();
+        self.feed.taps.iter().filter(touches).collect()
+    }
+
+    /// Before the first calibration's date, a reading has no value.
+    fn calibrate(&self, time: Instant, value: f64, companions: &[[Option<Series>; 2]]) -> f64 {
+        let Some(at) = self.calibrations.iter().rposition(|known| known.since <= Some(time)) else {
+            return if self.calibrations.is_empty() { value } else { f64::NAN };
+        };
+        let beside =
+            |series: &Option<Series>| series.as_ref().map_or(f64::NAN, |s| companion_at(s, time));
+        self.calibrations[at].apply(
+            value,
+            companions.get(at).map_or([f64::NAN; 2], |pair| pair.each_ref().map(beside)),
+        )
+    }
+
+    fn is_plausible(&self, value: f64) -> bool {
+        self.range.is_none_or(|[low, high]| (low..=high).contains(&value))
+    }
+}
+
+/// Screening looks this far beyond the period asked for, though never past `limit`.
+fn widened(period: Period, limit: Instant) -> Period {
+    Period { from: period.from.plus(-DAY), until: period.until.plus(DAY).min(limit) }
+}
+
+/// The channels whose taps lie in the same parts, so that they are read together.
+fn bundles(channels: &[Channel], period: Period) -> Vec<(Vec<usize>, Vec<Vec<&Tap>>)> {
+    let mut bundles: Vec<(Vec<usize>, Vec<Vec<&Tap>>)> = Vec::new();
+    for (index, channel) in channels.iter().enumerate() {
+        let taps = channel.recipe.taps(period);
+        let alike = |(a, b): (&&Tap, &&Tap)| {
+            Arc::ptr_eq(&a.part, &b.part) && a.source == b.source && a.hidden == b.hidden
+        };
+        match bundles.iter_mut().find(|(_, feeds)| {
+            feeds[0].len() == taps.len() && feeds[0].iter().zip(&taps).all(alike)
+        }) {
+            Some((members, feeds)) => {
+                members.push(index);
+                feeds.push(taps);
+            }
+            None => bundles.push((vec![index], vec![taps])),
+        }
+    }
+    bundles
+}
+
+impl Records {
+    /// The channels over `period`, as they looked at the instant `limit`.
+    pub fn read(
+        &self,
+        channels: &[Channel],
+        period: Period,
+        limit: Instant,
+    ) -> Result<Vec<Series>, StoreError> {
+        let (wide, period) =
+            (widened(period, limit), Period { until: period.until.min(limit), ..period });
+        let mut series = vec![Series::default(); channels.len()];
+        for (members, feeds) in bundles(channels, wide) {
+            let merged = self.merge(self.gather(&feeds, Some(wide))?);
+            let (all, cadence) = (&merged.times, Cadence::of(&merged.times));
+            let start = all.partition_point(|&time| time < period.from);
+            let rows = start..all.partition_point(|&time| time <= period.until).max(start);
+            let times: Arc<[Instant]> = all[rows.clone()].into();
+            for (index, values) in members.into_iter().zip(merged.columns) {
+                let recipe = &channels[index].recipe;
+                let mut column = Screened::new(all, &cadence, values, recipe.screening);
+                if !recipe.calibrations.is_empty() || recipe.range.is_some() {
+                    let companions = self.companions(recipe, wide, limit)?;
+                    for row in rows.clone() {
+                        match recipe.calibrate(all[row], column.values[row], &companions) {
+                            value if !value.is_finite() => column.mask(row, Mask::Sentinel),
+                            value if !recipe.is_plausible(value) => {
+                                column.mask(row, Mask::OutOfRange)
+                            }
+                            value => column.values[row] = value,
+                        }
+                    }
+                }
+                let (values, masked) = column.finish(all, &cadence, rows.clone(), period);
+                series[index] = Series { times: Arc::clone(&times), values, masked };
+            }
+        }
+        Ok(series)
+    }
+
+    fn companions(
+        &self,
+        recipe: &Recipe,
+        period: Period,
+        limit: Instant,
+    ) -> Result<Vec<[Option<Series>; 2]>, StoreError> {
+        let read = |channel: Option<&Channel>| match channel {
+            Some(channel) => Ok(self.read(std::slice::from_ref(channel), period, limit)?.pop()),
+            None => Ok::<_, StoreError>(None),
+        };
+        let pair = |calibration: &Calibration| {
+            let [temperature, air] = calibration.companions();
+            Ok([read(temperature)?, read(air)?])
+        };
+        recipe.calibrations.iter().map(pair).collect()
+    }
+
+    /// A channel's valid values in the files' order, without screening.
+    pub fn values(&self, channel: &Channel, limit: Instant) -> Result<Vec<f64>, StoreError> {
+        let (recipe, period) = (&channel.recipe, Period { from: Instant(i64::MIN), until: limit });
+        if channel.dated && !recipe.calibrations.is_empty() {
+            let series = self.read(std::slice::from_ref(channel), period, limit)?;
+            return Ok(series[0].valid().map(|(_, value)| value).collect());
+        }
+        let rows = self.gather(&[recipe.feed.taps.iter().collect()], Some(period))?;
+        let values = rows.listed().into_iter().map(|value| recipe.calibrate(limit, value, &[]));
+        Ok(values.filter(|&value| value.is_finite() && recipe.is_plausible(value)).collect())
+    }
+
+    /// The time and the source of the channel's first or last reading up to `limit`, before screening.
+    pub fn edge(
+        &self,
+        channel: &Channel,
+        last: bool,
+        limit: Instant,
+    ) -> Result<Option<(Instant, usize)>, StoreError> {
+        let seen = Period { from: Instant(i64::MIN), until: limit };
+        let rank = |time: Instant| if last { time.0.saturating_neg() } else { time.0 };
+        let reach =
+            |tap: &Tap| tap.period().map(|p| rank(if last { p.until.min(limit) } else { p.from }));
+        let mut taps = channel.recipe.taps(seen);
+        taps.retain(|tap| !tap.part.columns[tap.column].empty);
+        taps.sort_by_cached_key(|tap| reach(tap));
+        let mut best: Option<(Instant, usize)> = None;
+        for tap in taps {
+            if best.is_some_and(|(time, _)| reach(tap) >= Some(rank(time))) {
+                break;
+            }
+            let rows = self.gather(&[vec![tap]], Some(seen))?;
+            let valid =
+                rows.times.iter().zip(&rows.columns[0]).filter(|(_, value)| value.is_finite());
+            let found = valid.map(|(&time, _)| (Instant(time), tap.source));
+            best = found.chain(best).min_by_key(|&(time, _)| rank(time));
+        }
+        Ok(best)
+    }
+
+    /// All that `edge` rests on.
+    pub fn edge_key(&self, channel: &Channel, last: bool, limit: Instant) -> String {
+        let seen = Period { from: Instant(i64::MIN), until: limit };
+        let taps = channel.recipe.taps(seen);
+        let end = taps.iter().filter_map(|tap| tap.period()).map(|own| own.until.min(limit)).max();
+        let taps = taps.iter().map(|tap| format!("{} {}", tap.source, self.identity(tap, seen)));
+        format!("{last} {end:?} {}", taps.collect::<String>())
+    }
+
+    /// A digest of all that `read` rests on.
+    pub fn fingerprint(&self, channels: &[Channel], period: Period, limit: Instant) -> String {
+        let wide = widened(period, limit);
+        let mut digest = blake3::Hasher::new();
+        let mut add = |text: String| _ = digest.update(text.as_bytes());
+        add(format!("{period:?} {wide:?}"));
+        for Channel { recipe, .. } in channels {
+            add(format!("{:?} {:?}", recipe.screening, recipe.range));
+            recipe.taps(wide).into_iter().for_each(|tap| add(self.identity(tap, wide)));
+            for calibration in &recipe.calibrations {
+                add(calibration.settings());
+                let companions: Vec<_> =
+                    calibration.companions().into_iter().flatten().cloned().collect();
+                add(self.fingerprint(&companions, wide, limit));
+            }
+        }
+        digest.finalize().to_string()
+    }
+
+    fn identity(&self, tap: &Tap, period: Period) -> String {
+        let hidden: Vec<_> =
+            tap.hidden.iter().filter_map(|hidden| hidden.overlap(period)).collect();
+        let Tap { part, column, clock, unit, .. } = tap;
+        format!(
+            "{} {column} {clock} {unit:?} {hidden:?} {:?};",
+            part.digest,
+            self.source(tap).missing
+        )
+    }
+
+    /// What merging these channels leaves in doubt, over the whole record up to `limit`.
+    pub fn doubts(
+        &self,
+        channels: &[Channel],
+        limit: Instant,
+        cache: &Cache,
+    ) -> Result<Doubts, StoreError> {
+        let seen = Period { from: Instant(i64::MIN), until: limit };
+        let mut all = BTreeMap::new();
+        for (_, feeds) in bundles(channels, seen) {
+            let mut found = Doubts::new();
+            let spans: Vec<_> = feeds[0].iter().map(|tap| tap.period()).collect();
+            for period in merge::doubtful(&feeds[0]).into_iter().filter_map(|p| p.overlap(seen)) {
+                let near = |at: &usize| spans[*at].and_then(|own| own.overlap(period)).is_some();
+                let near: Vec<_> = (0..spans.len()).filter(near).collect();
+                let feeds: Vec<Vec<_>> =
+                    feeds.iter().map(|taps| near.iter().map(|&at| taps[at]).collect()).collect();
+                let key: String =
+                    feeds.iter().flatten().map(|tap| self.identity(tap, period)).collect();
+                let merge =
+                    || Ok::<_, StoreError>(self.merge(self.gather(&feeds, Some(period))?).doubts);
+                for (doubt, (count, first)) in
+                    cache.get_or("doubts", &format!("{period:?} {key}"), merge)?
+                {
+                    found.entry(doubt).or_insert((0, first)).0 += count;
+                }
+            }
+            for (doubt, tally) in found {
+                all.entry(doubt)
+                    .and_modify(|known: &mut (u64, Instant)| *known = tally.max(*known))
+                    .or_insert(tally);
+            }
+        }
+        Ok(all)
+    }
+}

@@ -1,0 +1,217 @@
+//! From the times that an export writes to UTC, summer time included.
+
+use std::fmt;
+
+use chrono::{DateTime, MappedLocalTime, Offset, TimeZone};
+use chrono_tz::Tz;
+use serde::{Deserialize, Serialize};
+
+pub(super) const SECOND: i64 = 1_000_000;
+pub(super) const MINUTE: i64 = 60 * SECOND;
+pub(super) const HOUR: i64 = 60 * MINUTE;
+pub(super) const DAY: i64 = 24 * HOUR;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub(crate) enum Clock {
+    /// Microseconds ahead of UTC, all year.
+    Fixed(i64),
+    /// The legal time of a place.
+    Legal(Tz),
+}
+
+/// What an export says of its clock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Zone {
+    Unstated,
+    /// Unstated, but known to keep the offset of its first row throughout.
+    Steady,
+    Stated(Clock),
+    /// Each row carries its offset, and has been brought to UTC.
+    PerRow,
+}
+
+impl Zone {
+    pub(super) const UTC: Self = Self::Stated(Clock::UTC);
+
+    pub(super) fn from_text(written: &str) -> Self {
+        // An abbreviation such as CET does not say whether summer time is followed.
+        let plain = |clock: &Clock| matches!(clock, Clock::Fixed(_)) || written.contains('/');
+        Clock::parse(written).filter(plain).map_or(Self::Unstated, Self::Stated)
+    }
+}
+
+impl Clock {
+    pub const UTC: Self = Self::Fixed(0);
+
+    /// Reads `UTC`, `+01:00`, `UTC+1`, `GMT-10:00` or an IANA name.
+    pub fn parse(written: &str) -> Option<Self> {
+        let written = written.trim();
+        let plain = written.to_ascii_uppercase().replace(' ', "").replace('−', "-");
+        let named = ["UTC", "GMT", "UT", "TU", "Z"].iter().find_map(|utc| plain.strip_prefix(utc));
+        if named == Some("") {
+            return Some(Self::UTC);
+        }
+        offset(named.unwrap_or(&plain).as_bytes()).map(Self::Fixed).or_else(|| {
+            let known = chrono_tz::TZ_VARIANTS.iter();
+            known.copied().find(|zone| zone.name().eq_ignore_ascii_case(written)).map(Self::Legal)
+        })
+    }
+
+    /// The offsets that a written time may have, the earlier instant first. None if the clocks
+    /// skipped it.
+    fn offsets(self, written: i64) -> Option<[i64; 2]> {
+        let zone = match self {
+            Self::Fixed(offset) => return Some([offset; 2]),
+            Self::Legal(zone) => zone,
+        };
+        let micros =
+            |offset: chrono_tz::TzOffset| i64::from(offset.fix().local_minus_utc()) * SECOND;
+        match zone
+            .offset_from_local_datetime(&DateTime::from_timestamp_micros(written)?.naive_utc())
+        {
+            MappedLocalTime::Single(offset) => Some([micros(offset); 2]),
+            MappedLocalTime::Ambiguous(early, late) => Some([micros(early), micros(late)]),
+            MappedLocalTime::None => None,
+        }
+    }
+
+    /// The offset at one written time; in a repeated hour, that of its first pass.
+    pub(super) fn offset(self, written: i64) -> i64 {
+        self.offsets(written).or_else(|| self.offsets(written - DAY)).map_or(0, |[early, _]| early)
+    }
+
+    /// UTC for each of an export's times, in the file's order. None for a time that never was, and
+    /// for one in a repeated hour whose pass cannot be told.
+    pub(super) fn to_utc(self, written: &[i64]) -> Vec<Option<i64>> {
+        if let Self::Fixed(offset) = self {
+            return written.iter().map(|time| Some(time - offset)).collect();
+        }
+        if written.first() > written.last() {
+            let forward: Vec<_> = written.iter().rev().copied().collect();
+            return self.to_utc(&forward).into_iter().rev().collect();
+        }
+        let mut today = (i64::MIN, None);
+        let mut offsets = |time: i64| {
+            let day = time.div_euclid(DAY);
+            if today.0 != day {
+                let [start, end] = [day * DAY, (day + 1) * DAY].map(|edge| self.offsets(edge));
+                today = (day, start.filter(|[early, late]| early == late && start == end));
+            }
+            today.1.or_else(|| self.offsets(time))
+        };
+        let mut utc = Vec::with_capacity(written.len());
+        while let Some(&time) = written.get(utc.len()) {
+            match offsets(time) {
+                Some(pair @ [early, late]) if early != late => {
+                    let rest = &written[utc.len()..];
+                    let repeated = |&&t: &&i64| (t - time).abs() < DAY && offsets(t) == Some(pair);
+                    let run = &rest[..rest.iter().take_while(repeated).count()];
+                    let passes = second_pass(run, utc.is_empty(), run.len() == rest.len());
+                    let instant = |(time, second): (&i64, Option<bool>)| {
+                        second.map(|second| time - if second { late } else { early })
+                    };
+                    utc.extend(run.iter().zip(passes).map(instant));
+                }
+                single => utc.push(single.map(|[offset, _]| time - offset)),
+            }
+        }
+        utc
+    }
+}
+
+/// Whether each row of a repeated hour belongs to its second pass.
+fn second_pass(run: &[i64], opens_file: bool, closes_file: bool) -> Vec<Option<bool>> {
+    let mut turns = (1..run.len()).filter(|&row| run[row] <= run[row - 1]);
+    let rows = 0..run.len();
+    match (turns.next(), turns.next()) {
+        (Some(turn), None) => rows.map(|row| Some(row >= turn)).collect(),
+        (None, _) if opens_file != closes_file => vec![Some(opens_file); run.len()],
+        // One pass only, or rows that a spreadsheet has sorted.
+        _ => vec![None; run.len()],
+    }
+}
+
+/// `+01:00`, `-0330`, `+1` or `+1h`, in microseconds.
+pub(super) fn offset(written: &[u8]) -> Option<i64> {
+    let (sign, rest) = match written {
+        [b'+', rest @ ..] => (1, rest),
+        [b'-', rest @ ..] => (-1, rest),
+        _ => return None,
+    };
+    let rest = str::from_utf8(rest).ok().filter(|rest| rest.is_ascii())?;
+    let (hours, minutes) = match rest.split_once([':', 'H']) {
+        Some((hours, minutes)) => (hours, if minutes.is_empty() { "0" } else { minutes }),
+        None if rest.len() == 4 => rest.split_at(2),
+        None => (rest, "0"),
+    };
+    let (hours, minutes) = (hours.parse::<u8>().ok()?, minutes.parse::<u8>().ok()?);
+    (hours <= 14 && minutes < 60)
+        .then(|| sign * (i64::from(hours) * HOUR + i64::from(minutes) * MINUTE))
+}
+
+impl fmt::Display for Clock {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Legal(zone) => f.write_str(zone.name()),
+            Self::Fixed(offset) => {
+                let (sign, size) = (if offset < 0 { '-' } else { '+' }, offset.abs());
+                write!(f, "{sign}{:02}:{:02}", size / HOUR, size % HOUR / MINUTE)
+            }
+        }
+    }
+}
+
+impl From<Clock> for String {
+    fn from(clock: Clock) -> Self {
+        clock.to_string()
+    }
+}
+
+impl TryFrom<String> for Clock {
+    type Error = &'static str;
+
+    fn try_from(written: String) -> Result<Self, Self::Error> {
+        Self::parse(&written).ok_or("not a clock")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::series::Instant;
+
+    fn paris(day: &str, written: &[&str]) -> Vec<Option<String>> {
+        let time = |hour: &&str| Instant::parse(&format!("{day} {hour}")).unwrap().0;
+        let utc =
+            Clock::parse("europe/paris").unwrap().to_utc(&Vec::from_iter(written.iter().map(time)));
+        utc.iter().map(|t| t.map(|t| Instant(t).utc().format("%H:%M").to_string())).collect()
+    }
+
+    #[test]
+    fn the_repeated_hour_is_told_apart_by_the_order_of_rows() {
+        let mut written = ["01:30", "02:00", "02:30", "02:00", "02:30", "03:00"];
+        let mut utc =
+            ["23:30", "00:00", "00:30", "01:00", "01:30", "02:00"].map(|t| Some(t.into()));
+        assert_eq!(paris("2021-10-31", &written), utc);
+        written.reverse();
+        utc.reverse();
+        assert_eq!(paris("2021-10-31", &written), utc);
+    }
+
+    #[test]
+    fn a_skipped_hour_and_a_lone_pass_have_no_instant() {
+        assert_eq!(paris("2021-03-28", &["01:30", "02:30", "03:30"])[1], None);
+        assert_eq!(paris("2021-10-31", &["01:30", "02:30", "03:30"])[1], None);
+    }
+
+    #[test]
+    fn offsets_are_read_as_people_write_them() {
+        for written in ["+01:00", "UTC+1", "utc +0100", "UT+1h"] {
+            assert_eq!(Clock::parse(written), Some(Clock::Fixed(HOUR)), "{written}");
+        }
+        assert_eq!(Clock::parse("GMT-03:30").unwrap().to_string(), "-03:30");
+        assert_eq!(Clock::parse("local"), None);
+    }
+}

@@ -1,0 +1,178 @@
+//! An export of any format, recognised by its content and read a block at a time.
+
+use std::fs::File;
+use std::io::{Cursor, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::encoding::{self, lines};
+use super::error::{MAX_LINE, MAX_TABLE, MAX_WHOLE};
+use super::formats::{self, Content};
+use super::frame::{Batch, Description};
+use super::table::Layout;
+use super::{DateOrder, Decimal, ReadError};
+
+/// What the user settles where a file leaves it open.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Options {
+    pub date_order: Option<DateOrder>,
+    pub decimal: Option<Decimal>,
+    /// A name for each field, in place of the header.
+    pub columns: Vec<String>,
+    /// The columns that date a row.
+    pub time: Vec<String>,
+    pub channel_column: Option<String>,
+    pub value_column: Option<String>,
+    pub sheet: Option<String>,
+    /// The array of a mixed-array file that `columns` describes.
+    pub array: Option<u32>,
+}
+
+const BLOCK: usize = 4 << 20;
+
+pub(super) struct Export {
+    pub description: Description,
+    digest: blake3::Hasher,
+    body: Body,
+}
+
+enum Body {
+    Whole(Option<Batch>),
+    Table { layout: Arc<Layout>, blocks: Blocks, first: Option<Vec<u8>>, line: u64, hashed: bool },
+}
+
+/// A stretch of an export that can be read on its own, on any thread.
+pub(super) struct Block {
+    /// Covers the file up to the block's end and how it is read: an appended file keeps the keys
+    /// of all its blocks but the last.
+    pub key: blake3::Hash,
+    content: Unread,
+}
+
+enum Unread {
+    Done(Batch),
+    Lines { layout: Arc<Layout>, bytes: Vec<u8>, first_line: u64 },
+}
+
+impl Block {
+    pub fn read(self) -> Result<Batch, ReadError> {
+        match self.content {
+            Unread::Done(batch) => Ok(batch),
+            Unread::Lines { layout, bytes, first_line } => layout.read(&bytes, first_line),
+        }
+    }
+}
+
+impl Export {
+    pub fn open(path: &Path, options: &Options) -> Result<Self, ReadError> {
+        // Opening a pipe or a device could wait for ever.
+        let metadata = path.metadata()?;
+        if !metadata.is_file() {
+            return Err(ReadError::new("it is not a file", "name the files, as in exports/*.dat"));
+        }
+        ReadError::within(metadata.len(), MAX_TABLE, "bytes in a file")?;
+        Self::new(Box::new(File::open(path)?.take(metadata.len())), metadata.len(), options)
+    }
+
+    pub fn new(
+        mut file: Box<dyn Read + Send>,
+        size: u64,
+        options: &Options,
+    ) -> Result<Self, ReadError> {
+        let mut bytes = Vec::new();
+        file.by_ref().take(1 << 16).read_to_end(&mut bytes)?;
+        let mut digest = blake3::Hasher::new();
+        let wide = encoding::wide(&bytes);
+        if wide.is_none() && formats::whole(&bytes, options)?.is_none() {
+            return Self::table(Box::new(Cursor::new(bytes).chain(file)), digest, None, options);
+        }
+        ReadError::within(size, MAX_WHOLE, "bytes in a file of this format")?;
+        file.read_to_end(&mut bytes)?;
+        digest.update(&bytes);
+        if let Some(encoding) = wide {
+            bytes = encoding.decode(&bytes).0.into_owned().into_bytes();
+        }
+        let content = match formats::whole(&bytes[..bytes.len().min(1 << 16)], options)? {
+            Some(read) => read(&bytes, options)?,
+            None => Content::Table(None, bytes),
+        };
+        match content {
+            Content::Read(description, batch) => {
+                Ok(Self { description, digest, body: Body::Whole(Some(batch)) })
+            }
+            Content::Table(format, text) => {
+                Self::table(Box::new(Cursor::new(text)), digest, format, options)
+            }
+        }
+    }
+
+    fn table(
+        text: Box<dyn Read + Send>,
+        digest: blake3::Hasher,
+        container: Option<&str>,
+        options: &Options,
+    ) -> Result<Self, ReadError> {
+        let mut blocks = Blocks { text, rest: Vec::new() };
+        let first = blocks.next()?.unwrap_or_default();
+        let layout = Arc::new(Layout::find(&first, options)?);
+        let mut description = layout.dialect.description.clone();
+        if let Some(container) = container {
+            description.format = container.to_owned();
+        }
+        let hashed = digest.count() > 0;
+        let body = Body::Table { layout, blocks, first: Some(first), line: 1, hashed };
+        Ok(Self { description, digest, body })
+    }
+
+    pub fn next_block(&mut self) -> Result<Option<Block>, ReadError> {
+        let Body::Table { layout, blocks, first, line, hashed } = &mut self.body else {
+            let Body::Whole(batch) = &mut self.body else { return Ok(None) };
+            let key = self.digest.finalize();
+            return Ok(batch.take().map(|batch| Block { key, content: Unread::Done(batch) }));
+        };
+        let Some(bytes) = first.take().map_or_else(|| blocks.next(), |first| Ok(Some(first)))?
+        else {
+            return Ok(None);
+        };
+        if !*hashed {
+            self.digest.update(&bytes);
+        }
+        let key = format!("{} {line} {}", self.digest.finalize(), layout.signature());
+        let first_line = *line;
+        *line += match memchr::memchr_iter(b'\n', &bytes).count() {
+            0 => lines(&bytes).count(),
+            count => count,
+        } as u64;
+        let content = Unread::Lines { layout: Arc::clone(layout), bytes, first_line };
+        Ok(Some(Block { key: blake3::hash(key.as_bytes()), content }))
+    }
+
+    /// The bytes taken so far.
+    pub fn size(&self) -> u64 {
+        self.digest.count()
+    }
+
+    /// The BLAKE3 digest of the file, once every block has been taken.
+    pub fn digest(&self) -> String {
+        self.digest.finalize().to_string()
+    }
+}
+
+/// A text cut at line ends, in places that do not move when it grows.
+struct Blocks {
+    text: Box<dyn Read + Send>,
+    rest: Vec<u8>,
+}
+
+impl Blocks {
+    fn next(&mut self) -> Result<Option<Vec<u8>>, ReadError> {
+        let mut block = std::mem::take(&mut self.rest);
+        block.reserve(BLOCK);
+        if self.text.by_ref().take(BLOCK as u64).read_to_end(&mut block)? == BLOCK {
+            let end = memchr::memrchr(b'\n', &block).or_else(|| memchr::memrchr(b'\r', &block));
+            self.rest = block.split_off(end.map_or(0, |end| end + 1));
+            ReadError::within(self.rest.len() as u64, MAX_LINE as u64, "bytes in a line")?;
+        }
+        Ok((!block.is_empty()).then_some(block))
+    }
+}

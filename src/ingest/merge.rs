@@ -1,0 +1,233 @@
+//! The rows of overlapping exports as one series in UTC and SI, each instant once.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use polars::prelude::{ChunkSort, Int64Chunked, SortOptions};
+use serde::{Deserialize, Serialize};
+
+use super::records::Tap;
+use super::{Clock, Records, StoreError};
+use crate::series::{Instant, Period};
+
+/// Stands for a reading that a flag rejects, or that its own file contradicts. No export yields an
+/// infinity, and NaN stands for a missing reading.
+pub(super) const FLAGGED: f64 = f64::INFINITY;
+
+/// Rows in UTC, not yet in order, with the export that each stretch of them comes from.
+#[derive(Default)]
+pub(super) struct Rows {
+    pub times: Vec<i64>,
+    pub columns: Vec<Vec<f64>>,
+    /// The end of each export's rows, with its source and its entry.
+    origins: Vec<(usize, usize, usize)>,
+    doubts: Doubts,
+}
+
+/// Readings that could not simply be merged.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Doubt {
+    /// Two exports give different values for an instant.
+    Disagree { kept: String, dropped: String },
+    /// One export gives different values for an instant.
+    Repeated { path: String },
+    /// The clock never showed this time, or showed it twice.
+    NoInstant { path: String },
+}
+
+/// How many instants each doubt touches, and the first of them.
+pub(super) type Doubts = BTreeMap<Doubt, (u64, Instant)>;
+
+fn note(doubts: &mut Doubts, doubt: Doubt, time: i64) {
+    let (count, first) = doubts.entry(doubt).or_insert((0, Instant(time)));
+    (*count, *first) = (*count + 1, Instant(time).min(*first));
+}
+
+pub(super) struct Merged {
+    pub times: Arc<[Instant]>,
+    pub columns: Vec<Vec<f64>>,
+    pub doubts: Doubts,
+}
+
+impl Records {
+    /// Reads feeds whose taps lie in the same parts, within `period` if there is one.
+    pub(super) fn gather(
+        &self,
+        feeds: &[Vec<&Tap>],
+        period: Option<Period>,
+    ) -> Result<Rows, StoreError> {
+        let mut rows = Rows { columns: vec![Vec::new(); feeds.len()], ..Rows::default() };
+        let Some(lead) = feeds.first() else { return Ok(rows) };
+        let most = lead.iter().map(|tap| tap.part.rows as usize).sum();
+        rows.columns.iter_mut().for_each(|column| column.reserve(most));
+        let mut at = 0;
+        let together = |a: &&Tap, b: &&Tap| {
+            (a.source, a.entry, &a.part.group) == (b.source, b.entry, &b.part.group)
+        };
+        for taps in lead.chunk_by(together) {
+            // The rows of one export are dated together: a repeated hour may straddle two parts.
+            let (mut frames, mut written) = (Vec::new(), Vec::new());
+            for (index, tap) in (at..).zip(taps) {
+                let columns: Vec<_> = feeds.iter().map(|feed| feed[index].column).collect();
+                let frame = self.frame(&tap.part, &columns)?;
+                written.extend(&frame.times);
+                frames.push(frame);
+            }
+            let (first, missing) = (taps[0], &self.source(taps[0]).missing);
+            let mut utc = first.clock.to_utc(&written).into_iter().zip(written);
+            for (index, mut frame) in (at..).zip(frames) {
+                let mut kept = Vec::new();
+                for (row, (time, written)) in utc.by_ref().take(frame.times.len()).enumerate() {
+                    let near =
+                        Instant(time.unwrap_or_else(|| written - first.clock.offset(written)));
+                    if period.is_some_and(|p| !p.contains(near))
+                        || first.hidden.iter().any(|p| p.contains(near))
+                    {
+                        continue;
+                    }
+                    if time.is_some() {
+                        rows.times.push(near.0);
+                        extend(&mut kept, row);
+                    } else {
+                        let path = self.path(first.source, first.entry).to_owned();
+                        note(&mut rows.doubts, Doubt::NoInstant { path }, near.0);
+                    }
+                }
+                if frame.times.is_empty() {
+                    kept.push(0..frame.rows());
+                }
+                for ((column, into), feed) in
+                    frame.columns.iter_mut().zip(&mut rows.columns).zip(feeds)
+                {
+                    for mark in missing {
+                        column.values.iter_mut().filter(|x| *x == mark).for_each(|x| *x = f64::NAN);
+                    }
+                    column.flagged.iter().for_each(|&row| column.values[row] = FLAGGED);
+                    let unit = feed[index].unit;
+                    for range in &kept {
+                        into.extend(column.values[range.clone()].iter().map(|&x| unit.to_si(x)));
+                    }
+                }
+            }
+            rows.origins.push((rows.times.len(), first.source, first.entry));
+            at += taps.len();
+        }
+        Ok(rows)
+    }
+
+    /// Puts rows in order of time, and leaves one reading an instant.
+    pub(super) fn merge(&self, mut rows: Rows) -> Merged {
+        let mut doubts = std::mem::take(&mut rows.doubts);
+        if rows.times.is_sorted_by(|a, b| a < b) {
+            let times = rows.times.into_iter().map(Instant).collect();
+            return Merged { times, columns: rows.columns, doubts };
+        }
+        let order = order_of(&rows.times);
+        let (mut times, mut stretches) = (Vec::with_capacity(order.len()), Vec::new());
+        let mut settled = Vec::new();
+        for same in order.chunk_by(|&a, &b| rows.times[a] == rows.times[b]) {
+            let time = rows.times[same[0]];
+            if same.len() > 1 {
+                let mut doubt = None;
+                for (at, column) in rows.columns.iter().enumerate() {
+                    settled.push((at, times.len(), self.settle(&rows, column, same, &mut doubt)));
+                }
+                doubt.into_iter().for_each(|doubt| note(&mut doubts, doubt, time));
+            }
+            times.push(Instant(time));
+            extend(&mut stretches, same[0]);
+        }
+        let sorted = |column: Vec<f64>| {
+            let mut sorted = Vec::with_capacity(times.len());
+            stretches.iter().for_each(|rows| sorted.extend_from_slice(&column[rows.clone()]));
+            sorted
+        };
+        let mut columns: Vec<_> = rows.columns.into_iter().map(sorted).collect();
+        settled.into_iter().for_each(|(at, row, value)| columns[at][row] = value);
+        Merged { times: times.into(), columns, doubts }
+    }
+
+    /// The value of an instant that several rows give: that of the last export to have one.
+    fn settle(
+        &self,
+        rows: &Rows,
+        column: &[f64],
+        same: &[usize],
+        doubt: &mut Option<Doubt>,
+    ) -> f64 {
+        let mut valid = same.iter().rev().copied().filter(|&row| column[row].is_finite());
+        let Some(best) = valid.next() else {
+            return if same.iter().any(|&row| column[row] == FLAGGED) { FLAGGED } else { f64::NAN };
+        };
+        // A binary file and its text twin agree to seven digits.
+        let differs = |&row: &usize| (column[row] - column[best]).abs() > 1e-6 * column[best].abs();
+        let Some(other) = valid.find(differs) else { return column[best] };
+        let [kept, dropped] =
+            [best, other].map(|row| rows.origins[rows.origins.partition_point(|o| o.0 <= row)]);
+        let path = |(_, source, entry): (usize, usize, usize)| self.path(source, entry).to_owned();
+        if kept == dropped {
+            doubt.get_or_insert_with(|| Doubt::Repeated { path: path(kept) });
+            return FLAGGED;
+        }
+        doubt.get_or_insert_with(|| Doubt::Disagree { kept: path(kept), dropped: path(dropped) });
+        column[best]
+    }
+}
+
+impl Rows {
+    /// The first column's valid values in the files' order, less the times that a later export repeats.
+    pub fn listed(&self) -> Vec<f64> {
+        let origin = |row: usize| self.origins.partition_point(|origin| origin.0 <= row);
+        let rows = (0..self.columns[0].len()).filter(|&row| self.columns[0][row].is_finite());
+        let time = |row: usize| self.times.get(row);
+        let last: std::collections::HashMap<_, _> =
+            rows.clone().map(|row| (time(row), origin(row))).collect();
+        rows.filter(|&row| last[&time(row)] == origin(row))
+            .map(|row| self.columns[0][row])
+            .collect()
+    }
+}
+
+/// Whether these taps may hold a doubt at all, and if so the period in which to look.
+pub(super) fn doubtful(taps: &[&Tap]) -> Vec<Period> {
+    let mut periods: Vec<_> = taps.iter().filter_map(|tap| Some((tap.period()?, tap))).collect();
+    periods.sort_by_key(|(period, _)| period.from);
+    let (mut found, mut reach) = (Vec::new(), Instant(i64::MIN));
+    for (period, tap) in periods {
+        if !tap.part.distinct || matches!(tap.clock, Clock::Legal(_)) {
+            found.push(period);
+        } else if period.from <= reach {
+            found.push(Period { until: period.until.min(reach), ..period });
+        }
+        reach = reach.max(period.until);
+    }
+    found.dedup_by(|next, last| {
+        let joins = next.from <= last.until && next.until.since(last.from) < crate::units::YEAR;
+        last.until = if joins { last.until.max(next.until) } else { last.until };
+        next.from = next.from.max(Instant(last.until.0 + 1));
+        joins || next.from > next.until
+    });
+    found
+}
+
+fn extend(ranges: &mut Vec<Range<usize>>, row: usize) {
+    match ranges.last_mut() {
+        Some(last) if last.end == row => last.end += 1,
+        _ => ranges.push(row..row + 1),
+    }
+}
+
+/// The rows by time; those of one time keep their order.
+fn order_of(times: &[i64]) -> Vec<usize> {
+    let sort = || {
+        let options = SortOptions::default().with_maintain_order(true).with_multithreaded(false);
+        let order = Int64Chunked::from_vec("time".into(), times.to_vec()).arg_sort(options);
+        order.into_no_null_iter().map(|row| row as usize).collect()
+    };
+    // On a thread of its own: one of rayon's would start on other years while it waits for polars.
+    let apart = std::thread::scope(|scope| {
+        std::thread::Builder::new().spawn_scoped(scope, sort).ok()?.join().ok()
+    });
+    apart.unwrap_or_else(sort)
+}

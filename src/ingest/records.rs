@@ -1,0 +1,349 @@
+//! The stored exports of a structure, and where each column's readings lie among them.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::clock::{DAY, Zone};
+use super::frame::{Dating, Frame};
+use super::store::{self, Entry, Part};
+use super::table::heading;
+use super::{Clock, Input, Notice, Rejected, Source, StoreError, fold};
+use crate::series::{Instant, Period};
+use crate::units::Unit;
+
+pub(crate) struct Records {
+    root: PathBuf,
+    sources: Vec<Source>,
+    /// Each source's exports; where two cover an instant, the later in the list prevails.
+    entries: Vec<Vec<Entry>>,
+    pub notices: Vec<Notice>,
+    /// The parts whose digest this run has checked.
+    trusted: Mutex<HashSet<String>>,
+}
+
+/// One column of one part.
+#[derive(Clone, Debug)]
+pub(super) struct Tap {
+    pub source: usize,
+    pub entry: usize,
+    pub part: Arc<Part>,
+    pub column: usize,
+    pub clock: Clock,
+    pub unit: Unit,
+    /// The times that a better group of the source covers.
+    pub hidden: Arc<[Period]>,
+}
+
+impl Tap {
+    /// In UTC, and a little wide around a change of the clocks.
+    pub fn period(&self) -> Option<Period> {
+        let [first, last] = self.part.span?;
+        let offsets = |time: i64| [time - DAY, time + DAY].map(|near| self.clock.offset(near));
+        let ([a, b], [c, d]) = (offsets(first), offsets(last));
+        Some(Period { from: Instant(first - a.max(b)), until: Instant(last - c.min(d)) })
+    }
+}
+
+/// A quantity's columns in all exports, in rising order of precedence.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Feed {
+    pub(super) taps: Vec<Tap>,
+    /// The units as written, each once, with a file that uses it.
+    pub units: Vec<(String, String)>,
+    pub dated: bool,
+}
+
+/// Why a name gives no feed.
+#[derive(Debug)]
+pub(crate) enum Lookup {
+    Unknown {
+        known: Vec<String>,
+    },
+    /// Several columns answer to it; these names tell them apart.
+    Ambiguous {
+        names: Vec<String>,
+    },
+    Groups {
+        source: usize,
+        groups: Vec<String>,
+    },
+    NoClock {
+        source: usize,
+        path: String,
+        usual: Option<String>,
+    },
+    OtherZone {
+        source: usize,
+        path: String,
+        stated: Clock,
+    },
+    Undated {
+        path: String,
+    },
+}
+
+impl Records {
+    /// Reads what is new in the sources' folders into the store at `root`.
+    pub fn open(
+        root: PathBuf,
+        base: &Path,
+        sources: Vec<Source>,
+        distrust: bool,
+    ) -> Result<Self, StoreError> {
+        let (mut entries, notices) = store::update(&root, base, &sources, distrust)?;
+        for entries in &mut entries {
+            // A file that is still there prevails, so that a run without the store would agree.
+            entries.sort_by_cached_key(|e| {
+                (e.stamp.is_some(), e.span().map(|span| span[0]), e.path.clone())
+            });
+            let mut lists = HashSet::new();
+            entries.retain(|entry| entry.span().is_some() || lists.insert(entry.digest.clone()));
+        }
+        Ok(Self { root, sources, entries, notices, trusted: Mutex::default() })
+    }
+
+    pub fn is_empty(&self, source: usize) -> bool {
+        self.entries[source].is_empty()
+    }
+
+    pub(super) fn source(&self, tap: &Tap) -> &Source {
+        &self.sources[tap.source]
+    }
+
+    pub(super) fn path(&self, source: usize, entry: usize) -> &str {
+        &self.entries[source][entry].path
+    }
+
+    pub(super) fn frame(&self, part: &Part, columns: &[usize]) -> Result<Frame, StoreError> {
+        let trusted = || self.trusted.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = trusted().contains(&part.file);
+        let frame = part.read(&self.root, columns, known)?;
+        trusted().insert(part.file.clone());
+        Ok(frame)
+    }
+
+    /// The exports that start by `as_of`, with their rejected rows.
+    pub fn inputs(&self, as_of: Option<Instant>) -> Vec<(Input, Rejected)> {
+        let mut inputs = Vec::new();
+        for (source, entries) in self.entries.iter().enumerate() {
+            let seen = |entry: &&Entry| {
+                let clock = self.clock(source, entry).unwrap_or(Clock::UTC);
+                let start = entry.span().map(|[first, _]| Instant(first - clock.offset(first)));
+                as_of.is_none() || start <= as_of
+            };
+            let mut entries: Vec<_> = entries.iter().filter(seen).collect();
+            entries.sort_by_key(|entry| &entry.path);
+            inputs.extend(entries.into_iter().map(|entry| {
+                let rejected = entry.rejected();
+                let input = Input {
+                    path: entry.path.clone(),
+                    digest: entry.digest.clone(),
+                    format: entry.description.format.clone(),
+                    rows: entry.rows(),
+                    rejected: rejected.count,
+                    archived: entry.stamp.is_none(),
+                };
+                (input, rejected)
+            }));
+        }
+        inputs
+    }
+
+    /// The columns that answer to any of `names`, as one quantity, in `unit` if that is given.
+    pub fn find(&self, names: &[String], unit: Option<&str>) -> Result<Feed, (usize, Lookup)> {
+        let mut feed = Feed { dated: true, ..Feed::default() };
+        for (index, name) in names.iter().enumerate() {
+            let (source, columns) = self.columns(name).map_err(|lookup| (index, lookup))?;
+            self.tap(source, &columns, unit, &mut feed).map_err(|lookup| (index, lookup))?;
+        }
+        let undated = |tap: &&Tap| tap.part.span.is_none();
+        match feed.taps.iter().find(undated).filter(|_| !feed.taps.iter().all(|tap| undated(&tap)))
+        {
+            Some(tap) => {
+                Err((0, Lookup::Undated { path: self.path(tap.source, tap.entry).to_owned() }))
+            }
+            None => Ok(feed),
+        }
+    }
+
+    fn headings(&self, source: usize) -> BTreeSet<&str> {
+        let mut parts: Vec<_> = self.entries[source].iter().flat_map(Entry::parts).collect();
+        parts.dedup_by(|a, b| a.columns == b.columns);
+        parts.iter().flat_map(|part| &part.columns).map(|column| column.name.as_str()).collect()
+    }
+
+    /// The source and the headings that a name stands for. Case, spaces and a unit in the heading
+    /// do not count, unless they are all that tells two columns of one file apart.
+    fn columns(&self, name: &str) -> Result<(usize, Vec<&str>), Lookup> {
+        let matching = |source: usize, name: &str| {
+            let (wanted, headings) = (fold(name), self.headings(source));
+            let bare = |heading: &str| {
+                heading::without_unit(heading).is_some_and(|bare| fold(bare) == wanted)
+            };
+            let found: Vec<_> =
+                headings.into_iter().filter(|h| fold(h) == wanted || bare(h)).collect();
+            let doubled = |part: &Arc<Part>| {
+                part.columns.iter().filter(|c| found.contains(&c.name.as_str())).count() > 1
+            };
+            if found.len() < 2 || !self.entries[source].iter().flat_map(Entry::parts).any(doubled) {
+                return Ok(found);
+            }
+            match found.iter().find(|heading| **heading == name) {
+                Some(exact) => Ok(vec![*exact]),
+                None => Err(Lookup::Ambiguous {
+                    names: found.iter().map(|h| (*h).to_owned()).collect(),
+                }),
+            }
+        };
+        let mut found = Vec::new();
+        for (index, source) in self.sources.iter().enumerate() {
+            let qualified =
+                name.split_once('.').filter(|(prefix, _)| fold(prefix) == fold(&source.name));
+            let mut columns = matching(index, name)?;
+            if let Some((_, rest)) = qualified.filter(|_| columns.is_empty()) {
+                columns = matching(index, rest)?;
+            }
+            found.extend((!columns.is_empty()).then_some((index, columns)));
+        }
+        if found.len() > 1 {
+            let qualify =
+                |(source, _): &(usize, _)| format!("{}.{name}", self.sources[*source].name);
+            return Err(Lookup::Ambiguous { names: found.iter().map(qualify).collect() });
+        }
+        found.pop().ok_or_else(|| {
+            let known = (0..self.sources.len()).flat_map(|source| self.headings(source));
+            Lookup::Unknown { known: known.map(str::to_owned).collect() }
+        })
+    }
+
+    fn tap(
+        &self,
+        source: usize,
+        columns: &[&str],
+        unit: Option<&str>,
+        feed: &mut Feed,
+    ) -> Result<(), Lookup> {
+        let settings = &self.sources[source];
+        let mut groups: HashMap<&str, Vec<(Tap, &str)>> = HashMap::new();
+        let mut units = HashMap::new();
+        for (index, entry) in self.entries[source].iter().enumerate() {
+            for part in entry.parts() {
+                let Some(column) =
+                    part.columns.iter().position(|c| columns.contains(&c.name.as_str()))
+                else {
+                    continue;
+                };
+                let heading = &part.columns[column];
+                let (written, unit) =
+                    *units.entry((&heading.name, &heading.unit)).or_insert_with(|| {
+                        let names = [Some(&*heading.name), heading::without_unit(&heading.name)]
+                            .map(|n| n.map(fold));
+                        let set = settings
+                            .units
+                            .iter()
+                            .find(|(name, _)| names.contains(&Some(fold(name))));
+                        let stated = Some(heading.unit.as_str()).filter(|unit| !unit.is_empty());
+                        let written = unit
+                            .or(set.map(|set| set.1.as_str()))
+                            .or(stated)
+                            .or(settings.unit.as_deref());
+                        (
+                            written.unwrap_or_default(),
+                            written.and_then(Unit::of_export).unwrap_or(Unit::ONE),
+                        )
+                    });
+                let (clock, group, part) =
+                    (self.clock(source, entry)?, &part.group, Arc::clone(part));
+                let tap =
+                    Tap { source, entry: index, part, column, clock, unit, hidden: Arc::new([]) };
+                groups.entry(group).or_default().push((tap, written));
+            }
+        }
+        let mut covered: Vec<Period> = Vec::new();
+        for group in self.choose(source, groups.keys().copied().collect())? {
+            let hidden: Arc<[Period]> = covered.as_slice().into();
+            let mut spans: HashMap<usize, Period> = HashMap::new();
+            for (tap, written) in groups.remove(group).unwrap_or_default() {
+                let entry = &self.entries[source][tap.entry];
+                if let Some(period) = tap.period() {
+                    let span = spans.entry(tap.entry).or_insert(period);
+                    *span = Period {
+                        from: span.from.min(period.from),
+                        until: span.until.max(period.until),
+                    };
+                }
+                if !feed.units.iter().any(|(known, _)| known == written) {
+                    feed.units.push((written.to_owned(), entry.path.clone()));
+                }
+                // Several values to a date are a list, and no series.
+                let dating = entry.description.dating;
+                feed.dated &= dating == Dating::Time || dating > Dating::None && tap.part.distinct;
+                feed.taps.push(Tap { hidden: Arc::clone(&hidden), ..tap });
+            }
+            covered.extend(spans.values());
+            covered.sort_by_key(|period| (period.from, period.until));
+        }
+        Ok(())
+    }
+
+    /// The groups to read, best first.
+    fn choose<'a>(&self, source: usize, found: BTreeSet<&'a str>) -> Result<Vec<&'a str>, Lookup> {
+        let mut usual = self.entries[source].iter().map(|entry| &entry.description.preferred);
+        let select = Some(&self.sources[source].select).filter(|select| !select.is_empty());
+        let answers = |group: &str, name: &str| {
+            fold(group) == fold(name) || group.split(' ').any(|word| fold(word) == fold(name))
+        };
+        let mut chosen = Vec::new();
+        match select.or_else(|| usual.find(|groups| !groups.is_empty())) {
+            Some(names) => {
+                for name in names {
+                    let matching: Vec<_> =
+                        found.iter().filter(|group| answers(group, name)).collect();
+                    let exact = matching.iter().find(|group| fold(group) == fold(name));
+                    chosen.extend(
+                        exact.or(matching.first().filter(|_| matching.len() == 1)).copied(),
+                    );
+                }
+            }
+            None if found.iter().filter(|group| !group.is_empty()).count() == 1 => {
+                chosen.extend(found.iter().filter(|group| !group.is_empty()));
+            }
+            None => {}
+        }
+        // Files that hold a single series need no choosing.
+        chosen.extend(found.get("").filter(|_| !chosen.is_empty() || found.len() == 1));
+        if chosen.is_empty() {
+            return Err(Lookup::Groups {
+                source,
+                groups: found.into_iter().map(str::to_owned).collect(),
+            });
+        }
+        Ok(chosen)
+    }
+
+    fn clock(&self, source: usize, entry: &Entry) -> Result<Clock, Lookup> {
+        let (settings, about, path) =
+            (&self.sources[source], &entry.description, || entry.path.clone());
+        let [first, last] = entry.span().unwrap_or_default();
+        match (about.zone, settings.clock) {
+            (Zone::PerRow, _) => Ok(Clock::UTC),
+            // A date without a time names a day, and no instant to be shifted.
+            _ if about.dating < Dating::Time => Ok(Clock::UTC),
+            (Zone::Steady, Some(clock)) => Ok(Clock::Fixed(clock.offset(first))),
+            (Zone::Stated(stated), Some(clock)) if !settings.override_zone => {
+                let alike =
+                    [first, last].iter().all(|&time| stated.offset(time) == clock.offset(time));
+                if alike {
+                    Ok(stated)
+                } else {
+                    Err(Lookup::OtherZone { source, path: path(), stated })
+                }
+            }
+            (_, Some(clock)) | (Zone::Stated(clock), None) => Ok(clock),
+            (_, None) => {
+                Err(Lookup::NoClock { source, path: path(), usual: about.usual_clock.clone() })
+            }
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! A source: the files of one logger or one provider, and what the user says of them.
+
+use std::path::{Path, PathBuf};
+
+use glob::{MatchOptions, Pattern};
+
+use super::{Clock, Options};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    /// Its `name`, or else its rank from 1.
+    pub name: String,
+    pub files: Files,
+    pub options: Options,
+    pub clock: Option<Clock>,
+    /// Whether `clock` holds even against the zone that a file states.
+    pub override_zone: bool,
+    /// The stations or data sources to read where a file holds several, best first.
+    pub select: Vec<String>,
+    /// The unit of the columns that state none.
+    pub unit: Option<String>,
+    /// Units by column, in place of those that the files state.
+    pub units: Vec<(String, String)>,
+    /// Further marks of a missing value.
+    pub missing: Vec<f64>,
+}
+
+/// File names with wildcards, relative to the pipeline file. Case is ignored, as on Windows.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Files {
+    pub include: Vec<String>,
+    pub exclude: Vec<String>,
+}
+
+const MATCHING: MatchOptions = MatchOptions {
+    case_sensitive: false,
+    require_literal_separator: true,
+    require_literal_leading_dot: true,
+};
+
+impl Files {
+    /// A pattern as it is compared: forward slashes, and no `./`.
+    pub fn normal(pattern: &str) -> String {
+        let pattern = pattern.trim().replace('\\', "/");
+        let parts: Vec<_> = pattern.split('/').filter(|part| *part != ".").collect();
+        parts.join("/")
+    }
+
+    /// Whether a path, as `list` names it, is one of these files.
+    pub(super) fn holds(&self, path: &str) -> bool {
+        let matches = |pattern: &String| {
+            pattern == path || Pattern::new(pattern).is_ok_and(|p| p.matches_with(path, MATCHING))
+        };
+        self.include.iter().any(matches) && !self.is_excluded(path)
+    }
+
+    /// A pattern without a folder excludes by file name alone.
+    fn is_excluded(&self, path: &str) -> bool {
+        let name = path.rsplit('/').next().unwrap_or(path);
+        self.exclude.iter().any(|pattern| {
+            let subject = if pattern.contains('/') { path } else { name };
+            pattern == subject
+                || Pattern::new(pattern).is_ok_and(|p| p.matches_with(subject, MATCHING))
+        })
+    }
+
+    /// The files that are there now, in order: each one's name as the pattern spells it, and its path.
+    pub(super) fn list(&self, base: &Path) -> Vec<(String, PathBuf)> {
+        let mut found = Vec::new();
+        for pattern in &self.include {
+            if base.join(pattern).is_file() {
+                found.push((pattern.clone(), base.join(pattern)));
+                continue;
+            }
+            let wild = pattern.find(['*', '?', '[']).unwrap_or(pattern.len());
+            let (folder, rest) =
+                pattern.split_at(pattern[..wild].rfind('/').map_or(0, |at| at + 1));
+            let parts: Vec<_> = rest.split('/').collect();
+            walk(&base.join(folder), folder, &parts, &mut found);
+        }
+        found.retain(|(name, _)| !self.is_excluded(name));
+        found.sort();
+        found.dedup();
+        found
+    }
+}
+
+fn walk(folder: &Path, prefix: &str, parts: &[&str], found: &mut Vec<(String, PathBuf)>) {
+    let [part, rest @ ..] = parts else { return };
+    let Ok(pattern) = Pattern::new(if *part == "**" { "*" } else { part }) else { return };
+    if *part == "**" {
+        walk(folder, prefix, if rest.is_empty() { &["*"] } else { rest }, found);
+    }
+    let here = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+    for entry in here.read_dir().into_iter().flatten().flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        // A spreadsheet that is open leaves a lock file named `~$…`.
+        if !pattern.matches_with(&name, MATCHING) || name.starts_with("~$") {
+            continue;
+        }
+        let (path, name) = (folder.join(entry.file_name()), format!("{prefix}{name}"));
+        if *part == "**" {
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                walk(&path, &format!("{name}/"), parts, found);
+            }
+        } else if !rest.is_empty() {
+            walk(&path, &format!("{name}/"), rest, found);
+        } else if !path.is_dir() {
+            found.push((name, path));
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! Dates and times of day as exports write them.
+
+use chrono::NaiveDate;
+
+use super::clock::{self, DAY, HOUR, MINUTE, SECOND};
+use super::encoding::{decode, fold};
+
+/// The order of a date that does not open with a four-digit year.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DateOrder {
+    DayFirst,
+    MonthFirst,
+    YearFirst,
+}
+
+/// A date whose order may be still open, with its time of day and offset if it has them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Stamp {
+    fields: [u32; 3],
+    /// Set where the writing itself settles it.
+    pub order: Option<DateOrder>,
+    pub time: Option<i64>,
+    pub offset: Option<i64>,
+}
+
+impl Stamp {
+    pub fn parse(cell: &[u8]) -> Option<Self> {
+        let mut rest = cell;
+        let (first, width) = digits(&mut rest)?;
+        let (&mark, after) = rest.split_first()?;
+        if !matches!(mark, b'-' | b'/' | b'.' | b' ') || !matches!(width, 1 | 2 | 4) {
+            return None;
+        }
+        rest = after;
+        let mut order = (width == 4).then_some(DateOrder::YearFirst);
+        let second = match digits(&mut rest) {
+            Some((second, 1 | 2)) if mark != b' ' => second,
+            Some(_) => return None,
+            None => {
+                order = order.or(Some(DateOrder::DayFirst));
+                month(&mut rest, mark)?
+            }
+        };
+        rest = rest.strip_prefix(&[mark])?;
+        let (third, last_width) = digits(&mut rest)?;
+        if !matches!((width, last_width), (4, 1 | 2) | (1 | 2, 2 | 4)) {
+            return None;
+        }
+        let (time, offset) = match rest {
+            [] => (None, None),
+            [b'-', a @ b'0'..=b'2', b @ b'0'..=b'9'] => {
+                (Some(hour_minute(u32::from((a - b'0') * 10 + b - b'0'), 0)?), None)
+            }
+            [b' ' | b'T' | b't' | b'_' | b'-' | b',', rest @ ..] => {
+                let (time, offset) = time_of_day(rest.trim_ascii_start())?;
+                (Some(time), offset)
+            }
+            _ => return None,
+        };
+        Some(Self { fields: [first, second, third], order, time, offset })
+    }
+
+    /// `YYYYMMDD`, with hours, minutes and seconds as far as they go.
+    pub fn compact(cell: &[u8]) -> Option<Self> {
+        let (date, rest) = cell.split_at_checked(8)?;
+        let (date, 8) = digits(&mut &*date)? else { return None };
+        let rest = rest.strip_prefix(b"T").or(rest.strip_prefix(b" ")).unwrap_or(rest);
+        let (rest, offset) = rest.strip_suffix(b"Z").map_or((rest, None), |rest| (rest, Some(0)));
+        let time = match (digits(&mut &*rest), rest.len()) {
+            (None, 0) => None,
+            (Some((h, 2)), 2) => Some(hour_minute(h, 0)?),
+            (Some((hm, 4)), 4) => Some(hour_minute(hm / 100, hm % 100)?),
+            (Some((hms, 6)), 6) if hms % 100 < 60 => {
+                Some(hour_minute(hms / 10_000, hms / 100 % 100)? + i64::from(hms % 100) * SECOND)
+            }
+            _ => Some(time_of_day(rest)?.0),
+        };
+        let fields = [date / 10_000, date / 100 % 100, date % 100];
+        Some(Self { fields, order: Some(DateOrder::YearFirst), time, offset })
+    }
+
+    /// Microseconds from 1970 to the date's midnight.
+    pub fn midnight(self, order: DateOrder) -> Option<i64> {
+        let [a, b, c] = self.fields;
+        match self.order.unwrap_or(order) {
+            DateOrder::YearFirst => midnight(a, b, c),
+            DateOrder::DayFirst => midnight(c, b, a),
+            DateOrder::MonthFirst => midnight(c, a, b),
+        }
+    }
+
+    /// Microseconds from 1970, on the clock that wrote it.
+    pub fn written(self, order: DateOrder) -> Option<i64> {
+        Some(self.midnight(order)? + self.time.unwrap_or(0))
+    }
+}
+
+/// A two-digit year is one of 1970 to 2069.
+pub(super) fn midnight(year: u32, month: u32, day: u32) -> Option<i64> {
+    let year = match year {
+        0..70 => year + 2000,
+        70..100 => year + 1900,
+        1500..2500 => year,
+        _ => return None,
+    };
+    Some(i64::from(NaiveDate::from_ymd_opt(year as i32, month, day)?.to_epoch_days()) * DAY)
+}
+
+pub(super) fn day_of_year(year: u32, day: u32) -> Option<i64> {
+    let time = midnight(year, 1, 1)? + (i64::from(day) - 1) * DAY;
+    (day >= 1 && time <= midnight(year, 12, 31)?).then_some(time)
+}
+
+/// 24:00 is the midnight that ends the day.
+pub(super) fn hour_minute(hour: u32, minute: u32) -> Option<i64> {
+    let time = i64::from(hour) * HOUR + i64::from(minute) * MINUTE;
+    (minute < 60 && time <= DAY).then_some(time)
+}
+
+/// `14:05`, `14h05`, `2:05:30.25 PM` or `14:05:30+01:00`: the time of day, and the offset.
+pub(super) fn time_of_day(cell: &[u8]) -> Option<(i64, Option<i64>)> {
+    let mut rest = cell;
+    let (hour, 1 | 2) = digits(&mut rest)? else { return None };
+    let [b':' | b'h' | b'H', after @ ..] = rest else { return None };
+    rest = after;
+    let (minute, 2) = digits(&mut rest)? else { return None };
+    let mut time = hour_minute(hour, minute)?;
+    if let [b':', after @ ..] = rest {
+        rest = after;
+        let (second @ 0..=60, 2) = digits(&mut rest)? else { return None };
+        time += i64::from(second) * SECOND;
+        if let [b'.' | b',', after @ ..] = rest {
+            rest = after;
+            let (fraction, width) = digits(&mut rest)?;
+            time += i64::from(fraction) * SECOND / 10_i64.pow(width as u32);
+        }
+    }
+    if rest.is_empty() {
+        return (time <= DAY).then_some((time, None));
+    }
+    let mut suffix = fold(&decode(rest)).to_ascii_uppercase().replace('.', "");
+    if suffix.starts_with("AM") || suffix.starts_with("PM") {
+        time = meridiem(time, &suffix.as_bytes()[..2])?;
+        suffix.drain(..2);
+    }
+    let named = ["UTC", "GMT", "Z"].iter().find_map(|utc| suffix.strip_prefix(utc));
+    let offset = match (named, suffix.as_str()) {
+        (Some(""), _) => Some(0),
+        (None, "") => None,
+        (named, whole) => Some(clock::offset(named.unwrap_or(whole).as_bytes())?),
+    };
+    (time <= DAY).then_some((time, offset))
+}
+
+/// A time of a twelve-hour clock, on the 24-hour one.
+pub(super) fn meridiem(time: i64, half: &[u8]) -> Option<i64> {
+    let half = [b"AM", b"PM"].iter().position(|known| known.eq_ignore_ascii_case(half))?;
+    (time < 13 * HOUR).then(|| time % (12 * HOUR) + half as i64 * 12 * HOUR)
+}
+
+/// Takes up to nine digits from the front: their value, and how many they were.
+fn digits(rest: &mut &[u8]) -> Option<(u32, usize)> {
+    let (mut value, mut width) = (0, 0);
+    while let [digit @ b'0'..=b'9', after @ ..] = *rest
+        && width < 9
+    {
+        (value, width, *rest) = (value * 10 + u32::from(digit - b'0'), width + 1, after);
+    }
+    (width > 0).then_some((value, width))
+}
+
+/// Takes the English or French name of a month from the front.
+fn month(rest: &mut &[u8], mark: u8) -> Option<u32> {
+    const MONTHS: [&str; 12] = [
+        "jan", "feb fev", "mar", "apr avr", "may mai", "jun juin", "jul juil", "aug aou", "sep",
+        "oct", "nov", "dec",
+    ];
+    let (name, after) = rest.split_at(rest.iter().take(12).position(|&byte| byte == mark)?);
+    *rest = after;
+    let name = fold(&decode(name));
+    let index = MONTHS.iter().position(|known| known.split(' ').any(|k| name.starts_with(k)))?;
+    Some(index as u32 + 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::series::Instant;
+
+    #[test]
+    fn one_instant_is_read_from_many_spellings() {
+        let expected = Instant::parse("2021-02-03 00:00").unwrap().0;
+        for written in [
+            "2021-02-03 00:00:00",
+            "2021/02/02 24:00",
+            "3.2.2021 0:00",
+            "03/02/21 12:00:00 AM",
+            "03-Feb-2021",
+            "3 févr. 2021 00h00",
+            "2021-02-03-00",
+            "2021-02-03T01:00:00.000+01:00",
+            "2021020224",
+            "202102030000",
+        ] {
+            let cell = written.as_bytes();
+            let stamp = Stamp::parse(cell).or(Stamp::compact(cell)).expect(written);
+            let found = stamp.written(DateOrder::DayFirst).unwrap() - stamp.offset.unwrap_or(0);
+            assert_eq!(found, expected, "{written}");
+        }
+    }
+
+    #[test]
+    fn numbers_and_impossible_times_are_no_stamps() {
+        for written in ["1.234.567", "12.5", "2021-02-03 24:30", "2021-02-03 10:6", "1 234 567"] {
+            assert_eq!(Stamp::parse(written.as_bytes()), None, "{written}");
+        }
+        assert_eq!(Stamp::parse(b"2021-02-30").unwrap().midnight(DateOrder::DayFirst), None);
+    }
+}

@@ -1,0 +1,150 @@
+//! New and changed exports into parts, several files and several blocks of a file at once.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::StoreError;
+use super::manifest::{Block, Entry};
+use super::part::{self, Provenance};
+use crate::ingest::export::{self, Export};
+use crate::ingest::{ReadError, Source};
+
+/// An export to read.
+pub(super) struct Task<'a> {
+    pub source: &'a Source,
+    pub path: String,
+    pub file: PathBuf,
+    pub stamp: String,
+    pub reading: String,
+    /// The sound blocks of its earlier version, by key: these are not read again.
+    pub known: HashMap<&'a str, &'a Block>,
+}
+
+pub(super) enum Failure {
+    Export(ReadError),
+    Store(StoreError),
+}
+
+#[derive(Default)]
+struct Progress {
+    started: bool,
+    export: Option<Export>,
+    entry: Option<Entry>,
+    blocks: Vec<Option<Block>>,
+    /// The failure of the earliest block.
+    failure: Option<(usize, Failure)>,
+}
+
+pub(super) fn run(root: &Path, tasks: &[Task<'_>]) -> Vec<Result<Entry, Failure>> {
+    let progress: Vec<Mutex<Progress>> = tasks.iter().map(|_| Mutex::default()).collect();
+    let (next, halted) = (AtomicUsize::new(0), AtomicBool::new(false));
+    let work = || {
+        // A file each at first; then all help with the files that are not finished.
+        let own = std::iter::from_fn(|| {
+            Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&at| at < tasks.len())
+        });
+        for at in own.chain(0..tasks.len()) {
+            while !halted.load(Ordering::Relaxed) && step(root, &tasks[at], &progress[at], &halted)
+            {
+            }
+        }
+    };
+    // Plain threads: one of rayon's would take up other work while it waits for polars.
+    let workers = if tasks.is_empty() { 0 } else { rayon::current_num_threads().min(8) };
+    std::thread::scope(|scope| {
+        let spawn = |_: &usize| std::thread::Builder::new().spawn_scoped(scope, work).is_ok();
+        if (0..workers).filter(spawn).count() == 0 {
+            work();
+        }
+    });
+    let finish = |progress: Mutex<Progress>| {
+        let Progress { entry, blocks, failure, .. } =
+            progress.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let nothing = || Failure::Export(ReadError::damaged("none of its rows can be read"));
+        if let Some((_, failure)) = failure {
+            return Err(failure);
+        }
+        let entry =
+            Entry { blocks: blocks.into_iter().flatten().collect(), ..entry.ok_or_else(nothing)? };
+        if entry.rows() == 0 { Err(nothing()) } else { Ok(entry) }
+    };
+    progress.into_iter().map(finish).collect()
+}
+
+fn held(progress: &Mutex<Progress>) -> MutexGuard<'_, Progress> {
+    progress.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Stores one more block of the export, and says whether there was one.
+fn step(root: &Path, task: &Task<'_>, progress: &Mutex<Progress>, halted: &AtomicBool) -> bool {
+    let mut state = held(progress);
+    let index = state.blocks.len();
+    let stored = match take(task, &mut state) {
+        Ok(None) => return false,
+        Ok(Some((block, format))) => {
+            state.blocks.push(None);
+            drop(state);
+            let stored = store(root, task, &format, block);
+            state = held(progress);
+            stored
+        }
+        Err(cause) => Err(Failure::Export(cause)),
+    };
+    match stored {
+        Ok(block) => state.blocks[index] = Some(block),
+        Err(failure) => {
+            let fatal = matches!(failure, Failure::Store(_));
+            halted.fetch_or(fatal, Ordering::Relaxed);
+            let outranks = |(known, other): &(usize, Failure)| {
+                *known > index && matches!(other, Failure::Export(_))
+            };
+            if fatal || state.failure.as_ref().is_none_or(outranks) {
+                state.failure = Some((index, failure));
+            }
+            state.export = None;
+        }
+    }
+    true
+}
+
+fn take(
+    task: &Task<'_>,
+    state: &mut Progress,
+) -> Result<Option<(export::Block, String)>, ReadError> {
+    if !std::mem::replace(&mut state.started, true) {
+        state.export = Some(Export::open(&task.file, &task.source.options)?);
+    }
+    let Some(export) = &mut state.export else { return Ok(None) };
+    if let Some(block) = export.next_block()? {
+        return Ok(Some((block, export.description.format.clone())));
+    }
+    state.entry = Some(Entry {
+        path: task.path.clone(),
+        digest: export.digest(),
+        size: export.size(),
+        stamp: Some(task.stamp.clone()),
+        reading: task.reading.clone(),
+        description: export.description.clone(),
+        blocks: Vec::new(),
+    });
+    state.export = None;
+    Ok(None)
+}
+
+fn store(
+    root: &Path,
+    task: &Task<'_>,
+    format: &str,
+    block: export::Block,
+) -> Result<Block, Failure> {
+    let key = format!("{}-{}", &block.key.to_hex()[..32], task.reading);
+    if let Some(&known) = task.known.get(key.as_str()) {
+        return Ok(known.clone());
+    }
+    let batch = block.read().map_err(Failure::Export)?;
+    let from = Provenance { source: &task.source.name, export: &task.path, format, key: &key };
+    let parts = part::write(root, &from, batch.frames).map_err(Failure::Store)?;
+    Ok(Block { key, rejected: batch.rejected, parts })
+}

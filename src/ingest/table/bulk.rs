@@ -1,0 +1,72 @@
+//! Large regular blocks of a table, read by polars. Any doubt hands the block to the row reader.
+
+use std::io::Cursor;
+use std::sync::Arc;
+
+use polars::prelude::{CsvParseOptions, CsvReadOptions, DataType, Field, Schema, SerReader};
+
+use super::Layout;
+use crate::ingest::frame::{Batch, Dating, Rejected};
+use crate::ingest::number::Decimal;
+
+impl Layout {
+    /// None unless every line is a sound row, so that both readers give the same batch.
+    pub(super) fn read_bulk(&self, body: &[u8]) -> Option<Batch> {
+        let dialect = &self.dialect;
+        let plain = dialect.quality.is_empty() && dialect.groups.is_empty();
+        let wide = self.channel.is_none() && self.unit.is_none() && dialect.elapsed.is_none();
+        let delimited = b",;\t|".contains(&self.separator) && self.decimal == Decimal::Point;
+        let dated = dialect.description.dating > Dating::None;
+        if !(plain && wide && delimited && dated && body.ends_with(b"\n")) {
+            return None;
+        }
+        // polars fills a short row with nulls, and refuses a long one.
+        let count = |byte: u8| memchr::memchr_iter(byte, body).count();
+        let rows = count(b'\n');
+        if count(self.separator) != rows * (self.width - 1) {
+            return None;
+        }
+        let mut kinds = vec![DataType::String; self.width];
+        self.values.iter().for_each(|value| kinds[value.at] = DataType::Float64);
+        let field =
+            |(at, kind): (usize, DataType)| Field::new(format!("column_{}", at + 1).into(), kind);
+        let table = CsvReadOptions::default()
+            .with_has_header(false)
+            .with_schema(Some(Arc::new(Schema::from_iter(
+                kinds.into_iter().enumerate().map(field),
+            ))))
+            .with_parse_options(CsvParseOptions::default().with_separator(self.separator))
+            .into_reader_with_file_handle(Cursor::new(body))
+            .finish()
+            .ok()
+            .filter(|table| table.height() == rows)?;
+
+        let mut frame = self.frame(&[]);
+        let mut stamps = Vec::new();
+        for &(at, _) in &self.time.fields {
+            stamps.push((at, table.select_at_idx(at)?.str().ok()?.iter()));
+        }
+        let mut cells: Vec<&[u8]> = vec![&[]; self.width];
+        frame.times.reserve_exact(rows);
+        for _ in 0..rows {
+            for (at, column) in &mut stamps {
+                cells[*at] = column.next()??.as_bytes();
+            }
+            frame.times.push(self.time_of(|at| cells[at])?);
+        }
+        for (value, column) in self.values.iter().zip(&mut frame.columns) {
+            column.values.reserve_exact(rows);
+            for chunk in table.select_at_idx(value.at)?.f64().ok()?.downcast_iter() {
+                if chunk.validity().is_some() {
+                    column
+                        .values
+                        .extend(chunk.iter().map(|x| x.map_or(f64::NAN, |&x| value.screen(x))));
+                } else {
+                    column.values.extend(chunk.values().iter().map(|&x| value.screen(x)));
+                }
+            }
+        }
+        let ends = Some([*frame.times.first()?, *frame.times.last()?]);
+        Some(Batch { ends, ..Batch::of(frame, Rejected::default()) })
+    }
+}

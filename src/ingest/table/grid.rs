@@ -1,0 +1,209 @@
+//! Where a table stands in a text: its separator, its first row and its header.
+
+use std::collections::BTreeMap;
+
+use super::cells::{NONE, cells, is_blank, is_comment, words};
+use super::heading;
+use crate::ingest::ReadError;
+use crate::ingest::number::is_number;
+use crate::ingest::stamp::{Stamp, time_of_day};
+
+pub(in crate::ingest) struct Grid<'a> {
+    pub separator: u8,
+    /// The lines before the first row.
+    pub preamble: &'a [&'a [u8]],
+    /// The first rows, with the usual number of cells.
+    pub sample: Vec<Vec<&'a [u8]>>,
+    pub width: usize,
+    /// One a column, or none without a header.
+    pub names: Vec<String>,
+    pub units: Vec<String>,
+}
+
+/// The rows that the layout is learnt from, and the lines searched for them.
+const SAMPLE: usize = 400;
+const SEARCHED: usize = 3000;
+
+impl<'a> Grid<'a> {
+    pub fn find(lines: &'a [&'a [u8]]) -> Result<Self, ReadError> {
+        let head = &lines[..lines.len().min(SEARCHED)];
+        let filled = head.iter().rev().filter(|line| !is_blank(line) && !is_comment(line));
+        let numeric = filled.filter(|line| line.iter().any(u8::is_ascii_digit));
+        let tail: Vec<_> = numeric.take(SAMPLE).copied().collect();
+        let grid = Self::with(head, &tail, separator(&tail))?;
+        Ok(if grid.is_split_at_decimal_commas() { Self::with(head, &tail, NONE)? } else { grid })
+    }
+
+    fn with(head: &'a [&'a [u8]], tail: &[&[u8]], separator: u8) -> Result<Self, ReadError> {
+        let split = |line: &&'a [u8]| cells(line, separator);
+        let mut rows: Vec<_> = tail.iter().map(|line| cells(line, separator)).collect();
+        ReadError::columns(rows.iter().map(Vec::len).min().unwrap_or(0))?;
+        let date_of = |row: &[&[u8]]| row.iter().position(|cell| Stamp::parse(cell).is_some());
+        let numbers = |row: &[&[u8]]| row.iter().filter(|cell| is_number(cell)).count();
+        rows.retain(|row| numbers(row) > 0 || date_of(row).is_some());
+        // Rows are told from notes and titles by a date beside a number, or else by their numbers.
+        let dated = |row: &Vec<&[u8]>| date_of(row).filter(|_| numbers(row) > 0);
+        let date = commonest(rows.iter().filter_map(dated))
+            .filter(|_| 4 * rows.iter().filter(|row| date_of(row).is_some()).count() > rows.len());
+        rows.retain(|row| date.is_none() || date_of(row) == date);
+        let width = commonest(rows.iter().map(Vec::len)).ok_or_else(no_table)?;
+        ReadError::columns(width)?;
+        rows.retain(|row| row.len() == width);
+        let numeric: Vec<_> = (0..width)
+            .filter(|&at| 2 * rows.iter().filter(|row| is_number(row[at])).count() > rows.len())
+            .collect();
+        let has_date = |row: &[&[u8]]| date.is_some() && date_of(row) == date;
+        let is_row = |row: &[&[u8]]| match date {
+            Some(_) => has_date(row) && (numbers(row) > 0 || row.len() == width),
+            None => {
+                let found = numeric.iter().filter(|&&at| row.get(at).is_some_and(|c| is_number(c)));
+                let found = found.count();
+                row.len() == width && (2 * found > numeric.len() || found > 0 && numeric.len() == 2)
+            }
+        };
+        let skipped = |line: &[u8]| is_blank(line) || is_comment(line);
+        // A title may look like a row, but is not followed by others.
+        let opens = |at: &usize| {
+            let mut next = head[*at..].iter().filter(|line| !skipped(line)).map(split).take(4);
+            !skipped(head[*at]) && next.next().is_some_and(|row| is_row(&row)) && {
+                let header = |row: Vec<&[u8]>| {
+                    let worded = |cell: &&[u8]| cell.iter().any(u8::is_ascii_alphabetic);
+                    numbers(&row) == 0 && !has_date(&row) && row.iter().all(worded)
+                };
+                *at + 2 * rows.len() < head.len() + 4 && *at > 0 && !next.any(header)
+                    || is_followed_by_rows(&head[*at + 1..], separator, &is_row)
+            }
+        };
+        let mut body = (0..head.len()).find(opens).ok_or_else(no_table)?;
+        // Damaged or empty first rows belong to the table, where they are counted.
+        while let Some(above) = head[..body].iter().rposition(|line| !is_blank(line))
+            && !is_comment(head[above])
+            && let row = split(&head[above])
+            && (has_date(&row) || above > 0 && row.iter().all(|cell| is_placeholder(cell)))
+        {
+            body = above;
+        }
+        let sample = head[body..].iter().filter(|line| !skipped(line)).map(split);
+        let sample = sample.filter(|row| row.len() == width && is_row(row)).take(SAMPLE).collect();
+        let preamble = &head[..body];
+        let mut grid = Self { separator, preamble, sample, width, names: vec![], units: vec![] };
+        if grid.sample.is_empty() {
+            return Err(no_table());
+        }
+        grid.read_header();
+        Ok(grid)
+    }
+
+    /// Names are on the last full line above the rows, or on the one before if that holds units.
+    fn read_header(&mut self) {
+        let ruler = |line: &[u8]| line.iter().all(|byte| b"#-=+|_ \t,;".contains(byte));
+        let mut above = self.preamble.iter().rev().filter(|line| !is_blank(line) && !ruler(line));
+        let Some(last) = above.next().and_then(|line| self.fit(line)) else { return };
+        let filled = |row: &[String]| row.iter().filter(|word| !word.is_empty()).count();
+        let before = above.next().and_then(|line| self.fit(line));
+        match before.filter(|before| filled(before) >= filled(&last).max(self.width.min(2))) {
+            Some(names) if heading::are_units(&last) => {
+                self.units = last.iter().map(|unit| heading::bare_unit(unit)).collect();
+                self.names = names;
+            }
+            _ => self.names = last,
+        }
+    }
+
+    /// A header line as one word a column, if it can be.
+    pub fn fit(&self, line: &[u8]) -> Option<Vec<String>> {
+        let mut names = words(line, self.separator);
+        if self.separator == b' ' {
+            names = heading::rejoin(names, line, self.width);
+        }
+        let row = &self.sample[0];
+        let used = self.sample.iter().filter_map(|row| row.iter().rposition(|c| !c.is_empty()));
+        let used = used.max().map_or(0, |last| last + 1);
+        if names.len() + 1 == self.width && used == self.width {
+            let time = (1..self.width)
+                .find(|&at| Stamp::parse(row[at - 1]).is_some() && time_of_day(row[at]).is_some());
+            match time {
+                Some(at) if self.separator == b' ' => names.insert(at, "time".to_owned()),
+                // R leaves the column of row numbers without a name.
+                _ if self.is_counter(0) => names.insert(0, String::new()),
+                _ => return None,
+            }
+        }
+        let fits = names.len() >= used && names.iter().skip(self.width).all(String::is_empty);
+        names.resize(self.width, String::new());
+        fits.then_some(names)
+    }
+
+    /// Whether a column counts the rows: whole numbers that rise, mostly by one.
+    pub fn is_counter(&self, at: usize) -> bool {
+        let whole = |row: &Vec<&[u8]>| str::from_utf8(row[at]).ok()?.parse::<u32>().ok();
+        self.sample.iter().map(whole).collect::<Option<Vec<_>>>().is_some_and(|counts| {
+            let steps = counts.windows(2).filter(|pair| pair[0].checked_add(1) == Some(pair[1]));
+            counts.is_sorted_by(|a, b| a < b) && 2 * steps.count() + 1 >= counts.len()
+        })
+    }
+
+    /// A single column of `4,03` under one name is not two columns.
+    fn is_split_at_decimal_commas(&self) -> bool {
+        let header = self.preamble.iter().rfind(|line| !is_blank(line));
+        let digits = |cell: &&[u8]| cell.iter().all(|byte| byte.is_ascii_digit() || *byte == b'-');
+        (self.separator, self.width) == (b',', 2)
+            && self.names.is_empty()
+            && header.is_some_and(|line| !is_comment(line))
+            && self.sample.iter().all(|row| is_number(row[0]) && row.iter().all(digits))
+    }
+}
+
+/// Whether the next filled lines are rows, or there is none but a closing remark.
+fn is_followed_by_rows(lines: &[&[u8]], separator: u8, is_row: &dyn Fn(&[&[u8]]) -> bool) -> bool {
+    let next = lines.iter().filter(|line| !is_blank(line) && !is_comment(line)).take(3);
+    let next: Vec<_> = next.map(|line| cells(line, separator)).collect();
+    let like = |row: &Vec<&[u8]>| is_row(row) || row.iter().all(|cell| is_placeholder(cell));
+    next.first().is_none_or(like) || !next.iter().any(like)
+}
+
+fn is_placeholder(cell: &[u8]) -> bool {
+    ["", "na", "nan", "n/a", "null"].iter().any(|word| word.as_bytes().eq_ignore_ascii_case(cell))
+}
+
+fn no_table() -> ReadError {
+    ReadError::new(
+        "no rows of readings were found",
+        "check that this is an export, and not an empty one; docs/formats.md lists the formats",
+    )
+}
+
+/// The commonest value; of two as common, the larger.
+pub(in crate::ingest) fn commonest(values: impl Iterator<Item = usize>) -> Option<usize> {
+    let mut counts = BTreeMap::new();
+    values.for_each(|value| *counts.entry(value).or_insert(0_usize) += 1);
+    counts.into_iter().max_by_key(|&(_, count)| count).map(|(value, _)| value)
+}
+
+/// The separator that yields the most dates and numbers, with the fewest cells left in a muddle.
+fn separator(lines: &[&[u8]]) -> u8 {
+    let clean = |cell: &[u8]| {
+        is_number(cell) || Stamp::parse(cell).is_some() || time_of_day(cell).is_some()
+    };
+    let score = |separator: u8| {
+        let good = |line: &&&[u8]| {
+            let row = cells(line, separator);
+            row.len() > 1 && row.iter().any(|cell| clean(cell))
+        };
+        lines.iter().filter(good).count()
+    };
+    let muddle = |separator: u8| {
+        let muddled = |cell: &&[u8]| {
+            let joined = |pair: &[u8]| b", ".contains(&pair[0]) && pair[1].is_ascii_digit();
+            !clean(cell) && cell.windows(2).any(joined)
+        };
+        lines.iter().flat_map(|line| cells(line, separator)).filter(muddled).count()
+    };
+    let scores = [b';', b'\t', b'|', b',', b' '].map(|separator| (separator, score(separator)));
+    let best = scores.iter().map(|(_, score)| *score).max().unwrap_or(0);
+    match scores.iter().find(|(_, score)| *score > 0 && 2 * score > best) {
+        Some((b',', _)) if muddle(b' ') < muddle(b',') => b' ',
+        Some(&(separator, _)) if 4 * best > lines.len() || lines.len() < 40 => separator,
+        _ => NONE,
+    }
+}

@@ -1,0 +1,360 @@
+//! What each column of a table is for, settled once from its first rows.
+
+use super::cells::{cells, is_comment, text};
+use super::grid::Grid;
+use super::heading;
+use super::time::{Field, TimeColumns};
+use crate::ingest::clock::Zone;
+use crate::ingest::encoding::{fold, lines, without_bom};
+use crate::ingest::frame::{Dating, Description};
+use crate::ingest::number::{self, Decimal, is_number};
+use crate::ingest::stamp::DateOrder;
+use crate::ingest::{Options, ReadError, formats};
+
+/// A provider's quality flag: whether, given a row and the flag's column, the value is rejected.
+#[derive(Clone, Copy)]
+pub(in crate::ingest) struct Quality {
+    pub value: usize,
+    pub flag: usize,
+    pub rejects: fn(&[&[u8]], usize) -> bool,
+}
+
+/// What a maker's format adds to the grid.
+pub(in crate::ingest) struct Dialect {
+    pub description: Description,
+    /// Marks of a missing value in every column, and in single ones.
+    pub sentinels: Vec<f64>,
+    pub column_sentinels: Vec<(usize, f64)>,
+    pub quality: Vec<Quality>,
+    /// Letters glued to a number: those that mean missing, then those that reject it.
+    pub letters: Option<(&'static [u8], &'static [u8])>,
+    pub time: Vec<(usize, Field)>,
+    /// Seconds since the first row, more to be trusted than the written time.
+    pub elapsed: Option<usize>,
+    pub usual_order: Option<DateOrder>,
+    pub decimal: Option<Decimal>,
+    /// The only columns that hold readings, if not all do.
+    pub values: Option<Vec<usize>>,
+    pub groups: Vec<usize>,
+    /// Whether rows may stop short of the last columns.
+    pub ragged: bool,
+    /// The start of the line that closes the file.
+    pub footer: Option<&'static str>,
+}
+
+impl Dialect {
+    pub fn new(format: &str, zone: Zone) -> Self {
+        Self {
+            description: Description::new(format, zone),
+            sentinels: vec![-999.0, -999.9, -9999.0, -99_999.0, -6999.0, -7999.0, -32_767.0],
+            column_sentinels: Vec::new(),
+            quality: Vec::new(),
+            letters: None,
+            time: Vec::new(),
+            elapsed: None,
+            usual_order: None,
+            decimal: None,
+            values: None,
+            groups: Vec::new(),
+            ragged: false,
+            footer: None,
+        }
+    }
+
+    pub fn usual_clock(mut self, clock: &str) -> Self {
+        self.description.usual_clock = Some(clock.to_owned());
+        self
+    }
+}
+
+/// A column of readings.
+#[derive(Debug)]
+pub(super) struct Value {
+    pub at: usize,
+    pub name: String,
+    pub unit: String,
+    pub sentinels: Vec<f64>,
+    /// Empty in the first rows, so that what comes later may be remarks.
+    pub unproven: bool,
+}
+
+pub(in crate::ingest) struct Layout {
+    pub dialect: Dialect,
+    pub(super) separator: u8,
+    pub(super) decimal: Decimal,
+    pub(super) width: usize,
+    /// Rows need this many cells; any beyond are blank.
+    pub(super) needed: usize,
+    pub(super) preamble: Vec<Vec<u8>>,
+    pub(super) names: Vec<String>,
+    pub(super) time: TimeColumns,
+    /// The time at which `elapsed` is zero.
+    pub(super) origin: i64,
+    pub(super) values: Vec<Value>,
+    /// In a long table, the columns that give each row's channel and unit.
+    pub(super) channel: Option<usize>,
+    pub(super) unit: Option<usize>,
+}
+
+const COUNTERS: &[&str] = &["record", "recnbr", "rownames", "#"];
+const STATIONS: &[&str] =
+    &["stationname", "station", "stationid", "site", "poste", "numposte", "stn"];
+const CHANNELS: &[&str] = &[
+    "channel",
+    "sensor",
+    "sensorid",
+    "capteur",
+    "voie",
+    "canal",
+    "parameter",
+    "parametre",
+    "variable",
+    "tag",
+    "name",
+    "nom",
+    "instrument",
+    "gauge",
+    "rod",
+    "tirant",
+    "series",
+    "id",
+];
+const VALUES: &[&str] = &["value", "valeur", "reading", "mesure", "measurement", "waarde", "val"];
+const UNITS: &[&str] = &["unit", "units", "unite", "uom", "eenheid", "eenheidcode"];
+
+impl Grid<'_> {
+    /// The first column with one of these folded names.
+    pub fn column(&self, names: &[&str]) -> Option<usize> {
+        let bare = |name: &str| fold(heading::parts(name).map_or(name, |(bare, _)| bare));
+        names.iter().find_map(|wanted| {
+            self.names.iter().position(|name| fold(name) == *wanted || bare(name) == *wanted)
+        })
+    }
+
+    fn named_by_user(&self, name: &str, key: &str) -> Result<usize, ReadError> {
+        self.column(&[&fold(name)]).ok_or_else(|| {
+            let known = self.names.join(", ");
+            ReadError::new(
+                format!("`{key}` names no column \"{name}\""),
+                format!("use one of {known}"),
+            )
+        })
+    }
+
+    /// How many cells of a column are numbers, and how many are anything else but blanks.
+    fn census(&self, at: usize, letters: bool) -> (usize, usize) {
+        let bare =
+            |cell: &'_ [u8]| is_number(cell) || letters && is_number(&cell[..cell.len() - 1]);
+        let missing = ["nan", "na", "n/a", "#n/a", "null", "none", "mm", "inf", "-inf", "nd"];
+        let blank = |cell: &[u8]| {
+            !cell.iter().any(u8::is_ascii_alphanumeric)
+                || missing.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(cell))
+        };
+        let filled = self.sample.iter().map(|row| row[at]).filter(|cell| !blank(cell));
+        let numbers = filled.clone().filter(|cell| bare(cell)).count();
+        (numbers, filled.filter(|cell| !bare(cell)).count())
+    }
+
+    /// Whether rows of one time differ by their text in this column.
+    fn tells_rows_apart(&self, at: usize, time: &TimeColumns) -> bool {
+        let mut seen = std::collections::HashMap::new();
+        let repeats = self.sample.iter().filter(|row| {
+            let time = time.read(|column| row[column]);
+            time.is_some() && *seen.entry(time).or_insert(row[at]) != row[at]
+        });
+        4 * repeats.count() >= self.sample.len()
+    }
+}
+
+impl Layout {
+    /// Learns the layout from the first block of a file.
+    pub fn find(block: &[u8], options: &Options) -> Result<Self, ReadError> {
+        let head: Vec<_> = lines(without_bom(block)).take(3000).collect();
+        let mut grid = Grid::find(&head)?;
+        let mut dialect = formats::dialect(&mut grid)?;
+        if !options.columns.is_empty() {
+            if options.columns.len() != grid.width {
+                let (named, width) = (options.columns.len(), grid.width);
+                let cause =
+                    format!("`columns` has {named} names, and the rows have {width} fields");
+                return Err(ReadError::new(cause, "give one name a field, \"\" for those to skip"));
+            }
+            grid.names.clone_from(&options.columns);
+        }
+        let time = time_columns(&grid, &dialect, options)?;
+        let numeric = |at: &usize| {
+            let (numbers, words) = grid.census(*at, dialect.letters.is_some());
+            numbers >= words || 10 * numbers > words && numbers > 1
+        };
+        let free: Vec<_> = (0..grid.width).filter(|&at| !time.uses(at)).collect();
+        let named = |name: &Option<String>, key| name.as_ref().map(|n| grid.named_by_user(n, key));
+        let mut value = named(&options.value_column, "value_column").transpose()?;
+        let mut channel = named(&options.channel_column, "channel_column").transpose()?;
+        if channel.is_none() && dialect.groups.is_empty() {
+            value = value.or(grid.column(VALUES).filter(|_| grid.column(CHANNELS).is_some()));
+            let labels = |at: &usize| !numeric(at) && grid.tells_rows_apart(*at, &time);
+            let station = grid.column(STATIONS);
+            channel = grid.column(CHANNELS).filter(|at| value.is_some() || !numeric(at));
+            channel = channel.filter(|at| value.is_some() || labels(at) || free.len() <= 3);
+            channel = channel.or(free.iter().copied().find(labels).filter(|_| station.is_none()));
+            dialect.groups.extend(station);
+        }
+        let unit = grid.column(UNITS).filter(|at| !numeric(at));
+        let is_value = |at: &usize| {
+            let name = grid.names.get(*at).map(|name| fold(name));
+            let counts = name.as_ref().is_some_and(|n| n.is_empty() || COUNTERS.contains(&&**n));
+            let other = Some(*at) == channel || Some(*at) == dialect.elapsed || counts;
+            let flags = dialect.quality.iter().any(|quality| quality.flag == *at);
+            !other && !flags && !dialect.groups.contains(at) && numeric(at)
+        };
+        let chosen = value.map(|at| vec![at]).or(dialect.values.clone());
+        let chosen = chosen.unwrap_or_else(|| free.iter().copied().filter(is_value).collect());
+        let values = describe_values(&grid, &dialect, &chosen, unit.is_some());
+        if values.is_empty() {
+            let remedy = "check the file; if it has no header, name its fields with `columns`";
+            return Err(ReadError::new("no column holds numbers", remedy));
+        }
+        let decimal = options.decimal.or(dialect.decimal);
+        let decimal = decimal.map_or_else(|| decimal_mark(&grid, &chosen), Ok)?;
+        let last_named = grid.names.iter().rposition(|name| !name.is_empty());
+        let last_used = chosen.iter().copied().chain(time.fields.iter().map(|field| field.0)).max();
+        let mut layout = Self {
+            separator: grid.separator,
+            decimal,
+            width: grid.width,
+            needed: last_named.max(last_used).map_or(grid.width, |last| last + 1),
+            preamble: grid.preamble.iter().map(|line| line.to_vec()).collect(),
+            names: grid.names.clone(),
+            dialect,
+            time,
+            origin: 0,
+            values,
+            channel,
+            unit,
+        };
+        layout.settle_time(&grid, block, options)?;
+        Ok(layout)
+    }
+
+    fn settle_time(
+        &mut self,
+        grid: &Grid<'_>,
+        block: &[u8],
+        options: &Options,
+    ) -> Result<(), ReadError> {
+        let rows = (1..).zip(lines(block)).skip(grid.preamble.len());
+        let rows = rows.filter(|(_, line)| !is_comment(line));
+        let rows = rows.map(|(number, line)| (number, cells(line, grid.separator)));
+        match options.date_order {
+            Some(order) => self.time.order = order,
+            None => self.time.settle_order(rows, self.dialect.usual_order)?,
+        }
+        let description = &mut self.dialect.description;
+        description.dating = self.time.dating(&grid.sample);
+        let first = grid.sample.iter().find_map(|row| Some((self.time.read(|at| row[at])?, row)));
+        let Some(((time, offset), row)) = first.filter(|_| description.dating > Dating::None)
+        else {
+            return Ok(());
+        };
+        if offset.is_some() {
+            description.zone = Zone::PerRow;
+        } else if description.zone == Zone::Unstated {
+            let columns = self.time.fields.iter().map(|&(at, _)| at);
+            let headings =
+                columns.flat_map(|at| [grid.names.get(at), grid.units.get(at)]).flatten();
+            let stated = headings.map(|text| heading::zone(text)).find(|z| *z != Zone::Unstated);
+            description.zone = stated.unwrap_or(Zone::Unstated);
+        }
+        let elapsed = self.dialect.elapsed.and_then(|at| number::parse(row[at], self.decimal));
+        self.origin = time - elapsed.map_or(0, |seconds| (seconds.clamp(0.0, 1e10) * 1e6) as i64);
+        Ok(())
+    }
+
+    /// Everything that decides how a row is read, for the keys of the store.
+    pub fn signature(&self) -> String {
+        let Self { separator, decimal, time, values, channel, unit, .. } = self;
+        format!(
+            "{:?}",
+            (separator, decimal, time, values, channel, unit, &self.dialect.description)
+        )
+    }
+}
+
+fn time_columns(
+    grid: &Grid<'_>,
+    dialect: &Dialect,
+    options: &Options,
+) -> Result<TimeColumns, ReadError> {
+    if !options.time.is_empty() {
+        let named = options.time.iter().map(|name| grid.named_by_user(name, "time"));
+        let found = TimeColumns::find(grid, &named.collect::<Result<Vec<_>, _>>()?, true);
+        if found.fields.len() != options.time.len() {
+            let cause = "the columns that `time` names do not read as a date and a time";
+            return Err(ReadError::new(cause, "docs/formats.md lists the spellings that are read"));
+        }
+        return Ok(found);
+    }
+    if !dialect.time.is_empty() {
+        return Ok(TimeColumns { fields: dialect.time.clone(), order: DateOrder::DayFirst });
+    }
+    let found = TimeColumns::find(grid, &Vec::from_iter(0..grid.width), false);
+    let unread = |at: &usize| heading::is_time(&grid.names[*at]) && grid.census(*at, false).0 == 0;
+    match (0..grid.names.len()).find(unread).filter(|_| found.fields.is_empty()) {
+        Some(at) => Err(ReadError::at(
+            grid.preamble.len() as u64 + 1,
+            format!("\"{}\" does not read as a date", text(grid.sample[0][at])),
+            "export dates as 2021-06-30 14:05:00; docs/formats.md lists the other spellings",
+        )),
+        None => Ok(found),
+    }
+}
+
+fn describe_values(
+    grid: &Grid<'_>,
+    dialect: &Dialect,
+    chosen: &[usize],
+    per_row: bool,
+) -> Vec<Value> {
+    let mut taken = std::collections::HashMap::new();
+    let describe = |&at: &usize| {
+        let mut name = grid.names.get(at).cloned().unwrap_or_else(|| format!("column {}", at + 1));
+        let stated = grid.units.get(at).filter(|unit| !unit.is_empty() || per_row);
+        let unit = stated.cloned().unwrap_or_else(|| heading::unit(&name));
+        let count = taken.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
+        if *count > 1 {
+            name = format!("{name} #{count}");
+        }
+        let own = dialect.column_sentinels.iter().filter(|(column, _)| *column == at);
+        let sentinels = own.map(|(_, mark)| mark).chain(&dialect.sentinels).copied().collect();
+        let unproven = grid.census(at, dialect.letters.is_some()).0 == 0;
+        Value { at, name, unit, sentinels, unproven }
+    };
+    chosen.iter().map(describe).collect()
+}
+
+/// The mark under which more cells are numbers. Where both read them all, as with `1,234`, the
+/// separator and the unmarked cells decide, or the user must.
+fn decimal_mark(grid: &Grid<'_>, columns: &[usize]) -> Result<Decimal, ReadError> {
+    let column = |&at: &usize| grid.sample.iter().map(move |row| row[at]);
+    let all = || columns.iter().flat_map(column);
+    let read = |decimal| all().filter(|cell| number::parse(cell, decimal).is_some()).count();
+    let (points, commas) = (read(Decimal::Point), read(Decimal::Comma));
+    if points != commas {
+        return Ok(if points > commas { Decimal::Point } else { Decimal::Comma });
+    }
+    let marked = |cell: &&[u8]| is_number(cell) && (cell.contains(&b',') || cell.contains(&b'.'));
+    let Some(example) = all().find(marked) else {
+        return Ok(if grid.separator == b';' { Decimal::Comma } else { Decimal::Point });
+    };
+    let hundreds = |cell: &[u8]| cell.len() == 3 && cell.iter().all(u8::is_ascii_digit);
+    let grouped =
+        columns.iter().any(|at| column(at).any(hundreds) && column(at).any(|c| marked(&c)));
+    match (example.contains(&b','), grid.separator) {
+        (false, separator) if !grouped || separator == b',' => Ok(Decimal::Point),
+        (true, b';') if !grouped => Ok(Decimal::Comma),
+        _ => Err(ReadError::new(
+            format!("the mark in \"{}\" could separate decimals or thousands", text(example)),
+            "set decimal = \",\" or \".\" in its [[source]] (--decimal for inspect)",
+        )),
+    }
+}

@@ -1,0 +1,11 @@
+//! The one tolerant reader of text tables. A maker's format only amends what it finds.
+
+mod bulk;
+pub(super) mod cells;
+pub(super) mod grid;
+pub(super) mod heading;
+mod layout;
+mod rows;
+pub(super) mod time;
+
+pub(super) use layout::{Dialect, Layout, Quality};

@@ -1,0 +1,197 @@
+//! The rows of a table, one at a time, each read or rejected on its own.
+
+use std::collections::HashMap;
+
+use super::Layout;
+use super::cells::{is_blank, is_comment, split, text};
+use super::heading::bare_unit;
+use super::layout::Value;
+use crate::ingest::ReadError;
+use crate::ingest::clock::Zone;
+use crate::ingest::encoding::{fold, lines, without_bom};
+use crate::ingest::error::MAX_LINE;
+use crate::ingest::frame::{Batch, Column, Dating, Fault, Frame};
+use crate::ingest::number;
+
+/// Below this size, starting polars costs more than it saves.
+const BULK: usize = 1 << 20;
+
+impl Layout {
+    /// Reads a block of whole lines, the first of which has the number `first_line`.
+    pub fn read(&self, block: &[u8], first_line: u64) -> Result<Batch, ReadError> {
+        let skipped = if first_line == 1 { self.preamble.len() } else { 0 };
+        let Some(first) = lines(block).nth(skipped) else { return Ok(Batch::default()) };
+        let body = &block[first.as_ptr().addr() - block.as_ptr().addr()..];
+        match (body.len() >= BULK).then(|| self.read_bulk(body)).flatten() {
+            Some(batch) => Ok(batch),
+            None => self.read_rows(body, first_line + skipped as u64),
+        }
+    }
+
+    pub(super) fn read_rows(&self, body: &[u8], first_line: u64) -> Result<Batch, ReadError> {
+        let mut batch = Batch::default();
+        let mut frames = HashMap::new();
+        let (mut cells, mut values, mut key) = (Vec::new(), Vec::new(), Vec::new());
+        let labels: Vec<_> =
+            self.dialect.groups.iter().chain(&self.channel).chain(&self.unit).collect();
+        let mut before: &[u8] = &[];
+        for (number, line) in (first_line..).zip(lines(body)) {
+            ReadError::within(line.len() as u64, MAX_LINE as u64, "bytes in a line")?;
+            let line = without_bom(line);
+            if is_blank(line) {
+                continue;
+            }
+            let whole = split(line, self.separator, &mut cells);
+            let row =
+                if whole { self.read_row(&mut cells, &mut values) } else { Err(Fault::Fields) };
+            let time = match row {
+                Ok(time) => time,
+                Err(fault) => {
+                    if !self.is_furniture(line, &cells, number)? {
+                        batch.rejected.add(number, fault, line);
+                    }
+                    continue;
+                }
+            };
+            let unended = line.as_ptr_range().end == body.as_ptr_range().end;
+            if unended && self.is_cut(line, before) {
+                batch.rejected.add(number, Fault::Cut, line);
+                continue;
+            }
+            before = line;
+            let mut index = 0;
+            if !labels.is_empty() || batch.frames.is_empty() {
+                key.clear();
+                key.extend(labels.iter().map(|&&at| cells[at]));
+                index = frames.get(&key).copied().unwrap_or(batch.frames.len());
+            }
+            if index == batch.frames.len() {
+                ReadError::columns((index + 1) * self.values.len().min(8))?;
+                frames.insert(key.clone(), index);
+                batch.frames.push(self.frame(&cells));
+            }
+            let frame = &mut batch.frames[index];
+            for (column, &(value, flagged)) in frame.columns.iter_mut().zip(&values) {
+                column.push(value, flagged);
+            }
+            if let Some(time) = time {
+                frame.times.push(time);
+                batch.saw(time);
+            }
+        }
+        Ok(batch)
+    }
+
+    /// Gives the row's time, and fills `values` with each reading and whether it is flagged.
+    fn read_row(
+        &self,
+        cells: &mut Vec<&[u8]>,
+        values: &mut Vec<(f64, bool)>,
+    ) -> Result<Option<i64>, Fault> {
+        let spare = cells.iter().skip(self.width).any(|cell| !cell.is_empty());
+        if spare || cells.len() < self.needed && !self.dialect.ragged {
+            return Err(Fault::Fields);
+        }
+        cells.resize(self.width, &[]);
+        let time = match self.dialect.description.dating {
+            Dating::None => None,
+            _ => Some(self.time_of(|at| cells[at]).ok_or(Fault::Time)?),
+        };
+        values.clear();
+        for value in &self.values {
+            let (mut cell, mut flagged) = (cells[value.at], false);
+            if let (Some((missing, rejected)), [number @ .., letter]) = (self.dialect.letters, cell)
+                && letter.is_ascii_uppercase()
+            {
+                cell = if missing.contains(letter) { &[] } else { number };
+                flagged = rejected.contains(letter);
+            }
+            let read = number::parse(cell, self.decimal).or(value.unproven.then_some(f64::NAN));
+            let mut flags = self.dialect.quality.iter().filter(|quality| quality.value == value.at);
+            flagged |= flags.any(|quality| (quality.rejects)(cells, quality.flag));
+            values.push((value.screen(read.ok_or(Fault::Number)?), flagged));
+        }
+        // Without a date to vouch for it, a line of words is a remark or a total.
+        let worded = |value: &Value| cells[value.at].len() > 4;
+        if time.is_none() && values.iter().all(|v| v.0.is_nan()) && self.values.iter().any(worded) {
+            return Err(Fault::Number);
+        }
+        Ok(time)
+    }
+
+    pub(super) fn time_of<'a>(&self, cell: impl Fn(usize) -> &'a [u8]) -> Option<i64> {
+        let (written, offset) = self.time.read(&cell)?;
+        if let Some(at) = self.dialect.elapsed {
+            let seconds =
+                number::parse(cell(at), self.decimal).filter(|s| (0.0..1e10).contains(s))?;
+            return Some(self.origin + (seconds * 1e3).round() as i64 * 1000);
+        }
+        let per_row = self.dialect.description.zone == Zone::PerRow;
+        (per_row == offset.is_some()).then(|| written - offset.unwrap_or(0))
+    }
+
+    /// Whether a line is a comment, the closing line, or the header again where files were joined.
+    fn is_furniture(&self, line: &[u8], cells: &[&[u8]], number: u64) -> Result<bool, ReadError> {
+        let closes = self.dialect.footer.is_some_and(|footer| line.starts_with(footer.as_bytes()));
+        if closes || self.preamble.iter().take(100).any(|known| known == line) {
+            return Ok(true);
+        }
+        let same = |at: usize| {
+            let pair = self.names.get(at).zip(cells.get(at));
+            pair.is_some_and(|(name, cell)| fold(name) == fold(&text(cell)))
+        };
+        if self.time.fields.first().is_some_and(|&(at, _)| same(at) && !self.names[at].is_empty()) {
+            if (0..self.needed).all(same) {
+                return Ok(true);
+            }
+            let remedy = "split the file there, so that each part has one header";
+            return Err(ReadError::at(number, "a second header names other columns", remedy));
+        }
+        Ok(is_comment(line))
+    }
+
+    /// Whether a last line that has no end stops short in its last number, as the file of a logger
+    /// does when it is copied during a write: fewer digits than on the line before.
+    fn is_cut(&self, line: &[u8], before: &[u8]) -> bool {
+        let last = |line: &[u8]| {
+            let cell = line.rsplit(|&byte| byte == self.separator).next().unwrap_or_default();
+            let mark = cell.iter().position(|byte| matches!(byte, b'.' | b','));
+            let digits = cell.iter().filter(|byte| byte.is_ascii_digit()).count();
+            (mark.map(|at| cell.len() - at), digits)
+        };
+        let is_read = self.values.last().is_some_and(|value| value.at + 1 == self.width);
+        let closed = line.ends_with(b"\"") || line.last().is_some_and(u8::is_ascii_alphabetic);
+        let ((decimals, digits), (usual_decimals, usual_digits)) = (last(line), last(before));
+        let shorter = match (decimals, usual_decimals) {
+            (None, None) => digits < usual_digits,
+            _ => decimals < usual_decimals && digits < usual_digits,
+        };
+        self.dialect.description.dating == Dating::Time && is_read && !closed && shorter
+    }
+
+    /// An empty frame for the rows that have these labels.
+    pub(super) fn frame(&self, cells: &[&[u8]]) -> Frame {
+        let column = |value: &Value| {
+            let name = match self.channel.map(|at| text(cells[at])) {
+                Some(channel) if self.values.len() == 1 => channel,
+                Some(channel) => format!("{channel} {}", value.name),
+                None => value.name.clone(),
+            };
+            let unit = self.unit.map(|at| bare_unit(&text(cells[at])));
+            let own = self.values.len() > 1 && !value.unit.is_empty();
+            Column::new(name, unit.filter(|u| !u.is_empty() && !own).unwrap_or(value.unit.clone()))
+        };
+        let group: Vec<_> = self.dialect.groups.iter().map(|&at| text(cells[at])).collect();
+        let columns = self.values.iter().map(column).collect();
+        Frame { group: group.join(" "), times: Vec::new(), columns }
+    }
+}
+
+impl Value {
+    /// NaN for a sentinel.
+    pub(super) fn screen(&self, value: f64) -> f64 {
+        let marked =
+            self.sentinels.iter().fold(!value.is_finite(), |any, &mark| any | (mark == value));
+        if marked { f64::NAN } else { value }
+    }
+}
