@@ -2,6 +2,8 @@
 
 mod check;
 mod history;
+mod init;
+mod inspect;
 mod run;
 mod simulate;
 mod summary;
@@ -20,6 +22,10 @@ enum Command {
     Run(run::Arguments),
     /// Validate pipeline files and their sources, and compute nothing
     Check(check::Arguments),
+    /// Show the format, period, channels, units and gaps of exports
+    Inspect(inspect::Arguments),
+    /// Write a commented pipeline file for a quay, filled in from its exports
+    Init(init::Arguments),
     /// Show the past assessments of a structure
     History(history::Arguments),
     /// Write the exports of a simulated quay with known truth
@@ -64,6 +70,8 @@ fn dispatch(command: Command) -> Result<Status, Failure> {
     match command {
         Command::Run(arguments) => return run::run(&arguments),
         Command::Check(arguments) => return check::run(&arguments),
+        Command::Inspect(arguments) => return inspect::run(&arguments),
+        Command::Init(arguments) => init::run(&arguments)?,
         Command::History(arguments) => history::run(&arguments)?,
         Command::Simulate(arguments) => simulate::run(&arguments)?,
         Command::Completions { shell } => {

@@ -135,6 +135,19 @@ impl Rejected {
         }
     }
 
+    /// The error of an export that yields no row.
+    pub(super) fn nothing_read(&self) -> super::ReadError {
+        let remedy = "check the file; docs/formats.md lists the layouts that are read";
+        match self.first.first() {
+            Some(Rejection { line, fault, text }) => super::ReadError::at(
+                *line,
+                format!("no row can be read; {}: {text}", fault.describe().en),
+                remedy,
+            ),
+            None => super::ReadError::new("it holds no readings", remedy),
+        }
+    }
+
     pub(super) fn extend(&mut self, later: &Self) {
         self.count += later.count;
         let room = Self::SHOWN.saturating_sub(self.first.len());

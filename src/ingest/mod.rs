@@ -16,16 +16,17 @@ mod screen;
 mod source;
 mod stamp;
 mod store;
+mod survey;
 mod table;
 
 pub(crate) use cache::Cache;
 pub(crate) use calibration::{Calibration, Conversion, Submersion, Thermal};
 pub(crate) use channel::{Channel, Recipe, Signal};
-pub(crate) use clock::Clock;
+pub(crate) use clock::{Clock, Zone};
 pub(crate) use encoding::{fold, read_text};
 pub(crate) use error::ReadError;
 pub(crate) use export::Options;
-pub(crate) use frame::Rejected;
+pub(crate) use frame::{Dating, Rejected};
 pub(crate) use merge::Doubt;
 pub(crate) use number::Decimal;
 pub(crate) use records::{Feed, Lookup, Records};
@@ -33,6 +34,7 @@ pub(crate) use screen::Screening;
 pub(crate) use source::{Files, Source};
 pub(crate) use stamp::DateOrder;
 pub(crate) use store::{Notice, StoreError};
+pub(crate) use survey::{Figures, Survey};
 
 /// An export that the result rests on.
 #[derive(Clone, Debug, serde::Serialize)]

@@ -6,6 +6,10 @@ pub(crate) enum Decimal {
     Comma,
 }
 
+impl Decimal {
+    pub const NAMES: [(&str, Self); 2] = [(".", Self::Point), (",", Self::Comma)];
+}
+
 /// The cell's value: NaN for a blank or for a word such as `NAN`, `MM` or `--`, and None for
 /// digits that make no number.
 pub(super) fn parse(cell: &[u8], decimal: Decimal) -> Option<f64> {

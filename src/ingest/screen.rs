@@ -16,9 +16,9 @@ pub(crate) struct Screening {
 /// The spacing of a series' rows.
 pub(super) struct Cadence {
     /// The median step, in microseconds.
-    step: i64,
+    pub step: i64,
     /// Each row that follows a gap, with the rows that are missing.
-    gaps: Vec<(usize, usize)>,
+    pub gaps: Vec<(usize, usize)>,
 }
 
 impl Cadence {

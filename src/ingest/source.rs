@@ -65,7 +65,7 @@ impl Files {
     }
 
     /// The files that are there now, in order: each one's name as the pattern spells it, and its path.
-    pub(super) fn list(&self, base: &Path) -> Vec<(String, PathBuf)> {
+    pub fn list(&self, base: &Path) -> Vec<(String, PathBuf)> {
         let mut found = Vec::new();
         for pattern in &self.include {
             if base.join(pattern).is_file() {

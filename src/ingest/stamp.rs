@@ -8,9 +8,14 @@ use super::encoding::{decode, fold};
 /// The order of a date that does not open with a four-digit year.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DateOrder {
-    DayFirst,
-    MonthFirst,
-    YearFirst,
+    Dmy,
+    Mdy,
+    Ymd,
+}
+
+impl DateOrder {
+    pub const NAMES: [(&str, Self); 3] =
+        [("dmy", Self::Dmy), ("mdy", Self::Mdy), ("ymd", Self::Ymd)];
 }
 
 /// A date whose order may be still open, with its time of day and offset if it has them.
@@ -32,12 +37,12 @@ impl Stamp {
             return None;
         }
         rest = after;
-        let mut order = (width == 4).then_some(DateOrder::YearFirst);
+        let mut order = (width == 4).then_some(DateOrder::Ymd);
         let second = match digits(&mut rest) {
             Some((second, 1 | 2)) if mark != b' ' => second,
             Some(_) => return None,
             None => {
-                order = order.or(Some(DateOrder::DayFirst));
+                order = order.or(Some(DateOrder::Dmy));
                 month(&mut rest, mark)?
             }
         };
@@ -76,16 +81,16 @@ impl Stamp {
             _ => Some(time_of_day(rest)?.0),
         };
         let fields = [date / 10_000, date / 100 % 100, date % 100];
-        Some(Self { fields, order: Some(DateOrder::YearFirst), time, offset })
+        Some(Self { fields, order: Some(DateOrder::Ymd), time, offset })
     }
 
     /// Microseconds from 1970 to the date's midnight.
     pub fn midnight(self, order: DateOrder) -> Option<i64> {
         let [a, b, c] = self.fields;
         match self.order.unwrap_or(order) {
-            DateOrder::YearFirst => midnight(a, b, c),
-            DateOrder::DayFirst => midnight(c, b, a),
-            DateOrder::MonthFirst => midnight(c, a, b),
+            DateOrder::Ymd => midnight(a, b, c),
+            DateOrder::Dmy => midnight(c, b, a),
+            DateOrder::Mdy => midnight(c, a, b),
         }
     }
 
@@ -204,7 +209,7 @@ mod tests {
         ] {
             let cell = written.as_bytes();
             let stamp = Stamp::parse(cell).or(Stamp::compact(cell)).expect(written);
-            let found = stamp.written(DateOrder::DayFirst).unwrap() - stamp.offset.unwrap_or(0);
+            let found = stamp.written(DateOrder::Dmy).unwrap() - stamp.offset.unwrap_or(0);
             assert_eq!(found, expected, "{written}");
         }
     }
@@ -214,6 +219,6 @@ mod tests {
         for written in ["1.234.567", "12.5", "2021-02-03 24:30", "2021-02-03 10:6", "1 234 567"] {
             assert_eq!(Stamp::parse(written.as_bytes()), None, "{written}");
         }
-        assert_eq!(Stamp::parse(b"2021-02-30").unwrap().midnight(DateOrder::DayFirst), None);
+        assert_eq!(Stamp::parse(b"2021-02-30").unwrap().midnight(DateOrder::Dmy), None);
     }
 }

@@ -214,6 +214,7 @@ fn now() -> Instant {
 
 /// Reads `format`, `kind` and `name`.
 fn identify(document: &Document) -> Result<(&'static str, Reader, String), Error> {
+    document.require_filled()?;
     let root = document.root();
     let format = root.require("format")?;
     if format.number()? != FORMAT as f64 {

@@ -21,6 +21,7 @@ mod workspace;
 
 pub(crate) use assessment::Assessment;
 pub(crate) use context::{ChannelName, Context};
+pub(crate) use document::BLANK;
 pub(crate) use error::Error;
 pub(crate) use history::{Entry, History};
 pub(crate) use job::{Job, Request};

@@ -70,12 +70,6 @@ fn source(section: Section<'_>, rank: usize) -> Result<Source, KeyError> {
     let list = |key: &str| section.optional(key, words).map(Option::unwrap_or_default);
     let word = |key: &str| section.optional(key, |item| item.text().map(str::to_owned));
     let patterns = |words: Vec<String>| words.iter().map(|word| Files::normal(word)).collect();
-    let orders = [
-        ("dmy", DateOrder::DayFirst),
-        ("mdy", DateOrder::MonthFirst),
-        ("ymd", DateOrder::YearFirst),
-    ];
-    let marks = [(".", Decimal::Point), (",", Decimal::Comma)];
     let clock = section.optional("clock", clock)?;
     let override_zone = match clock {
         Some(_) => section.optional("override_zone", Item::boolean)?.unwrap_or(false),
@@ -90,8 +84,8 @@ fn source(section: Section<'_>, rank: usize) -> Result<Source, KeyError> {
             exclude: patterns(list("exclude")?),
         },
         options: Options {
-            date_order: section.optional("date_order", |item| item.choice(&orders))?,
-            decimal: section.optional("decimal", |item| item.choice(&marks))?,
+            date_order: section.optional("date_order", |item| item.choice(&DateOrder::NAMES))?,
+            decimal: section.optional("decimal", |item| item.choice(&Decimal::NAMES))?,
             columns: list("columns")?,
             time: list("time")?,
             channel_column: word("channel_column")?,

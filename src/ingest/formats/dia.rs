@@ -53,7 +53,7 @@ pub(super) fn read(bytes: &[u8], _: &Options) -> Result<Content, ReadError> {
 }
 
 fn time(date: &[u8], time: &[u8]) -> Option<i64> {
-    Stamp::compact(&[date, time].concat())?.written(DateOrder::YearFirst)
+    Stamp::compact(&[date, time].concat())?.written(DateOrder::Ymd)
 }
 
 fn read_values<'a>(
@@ -105,4 +105,37 @@ fn read_values<'a>(
     }
     batch.frames.push(Frame { group: header.place.clone(), times, columns: vec![column] });
     Ok(())
+}
+
+pub(super) fn is_components(text: &[u8]) -> bool {
+    [&b"STAT "[..], b"NCOM ", b"COMP "]
+        .iter()
+        .all(|key| lines(text).take(60).any(|line| line.starts_with(key)))
+}
+
+/// The harmonic constants of a station, as an undated table.
+pub(super) fn components(bytes: &[u8], _: &Options) -> Result<Content, ReadError> {
+    let station = lines(without_bom(bytes)).find(|line| line.starts_with(b"STAT "));
+    let unit = station.and_then(|line| words(line, b' ').get(4).cloned()).unwrap_or_default();
+    let columns = [("speed", "deg/h"), ("amplitude", unit.as_str()), ("phase", "deg")];
+    let mut batch = Batch::of(Frame::default(), Default::default());
+    batch.frames[0].columns = columns.map(|(name, unit)| Column::new(name, unit)).into();
+    for (number, line) in (1..).zip(lines(bytes)).filter(|(_, line)| line.starts_with(b"COMP ")) {
+        let values = words(line, b' ')
+            .iter()
+            .skip(2)
+            .take(3)
+            .map(|word| either(word.as_bytes()))
+            .collect::<Option<Vec<_>>>();
+        match values.filter(|values| values.len() == 3) {
+            Some(values) => batch.frames[0]
+                .columns
+                .iter_mut()
+                .zip(values)
+                .for_each(|(column, x)| column.push(x, false)),
+            None => batch.rejected.add(number, Fault::Number, line),
+        }
+    }
+    let description = Description::new("Rijkswaterstaat components", Zone::Unstated);
+    Ok(Content::Read(Description { dating: crate::ingest::Dating::None, ..description }, batch))
 }

@@ -1,8 +1,21 @@
 //! The makers' and providers' formats, told apart by their content.
 
 mod campbell;
+mod columnar;
 mod dia;
+mod mixed;
+mod piezometer;
+mod shom;
 mod tide;
+mod tob;
+mod uhslc;
+mod weather;
+mod workbook;
+mod xle;
+
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
 
 use super::clock::Zone;
 use super::encoding::{decode, fold, without_bom};
@@ -21,22 +34,96 @@ pub(super) enum Content {
 type Reader = fn(&[u8], &Options) -> Result<Content, ReadError>;
 
 /// The reader of a format that is not a text table, from the start of a file.
-pub(super) fn whole(start: &[u8], _: &Options) -> Result<Option<Reader>, ReadError> {
+pub(super) fn whole(start: &[u8], options: &Options) -> Result<Option<Reader>, ReadError> {
+    let refuse = |what: &str, remedy: &str| Err(ReadError::new(format!("it is {what}"), remedy));
     let text = without_bom(start).trim_ascii_start();
-    Ok(text.starts_with(b"[IDT;").then_some(dia::read as Reader))
+    let opening = decode(&text[..text.len().min(512)]).to_ascii_lowercase();
+    let opens = |marks: &[&str]| marks.iter().any(|mark| opening.starts_with(mark));
+    Ok(Some(match start {
+        [b'P', b'K', 3, 4, ..] => workbook::read,
+        [b'P', b'A', b'R', b'1', ..] if opening.contains(|c: char| c < '\t' || c == '\u{15}') => {
+            columnar::read
+        }
+        [0x1f, 0x8b, ..] => return refuse("compressed", "decompress it first"),
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            return refuse("an old Excel workbook", "save it as .xlsx or as CSV");
+        }
+        _ if text.is_empty() => return refuse("empty", "copy or export it again"),
+        _ if opens(&["\"tob1\"", "\"tob2\"", "\"tob3\""]) => tob::read,
+        _ if opens(&["[idt;"]) => dia::read,
+        _ if opens(&["<"]) && opening.contains("<body_xle") => xle::read,
+        _ if opens(&["<", "{", "[{", "[[", "%pdf"]) => {
+            return refuse(
+                "a web page, JSON, XML or PDF",
+                "export the readings as a table, such as CSV",
+            );
+        }
+        _ if opening.chars().take(64).any(|c| c < '\t') => {
+            return refuse(
+                "a binary file of an unknown format",
+                "docs/formats.md lists those that are read",
+            );
+        }
+        _ if uhslc::recognise(text) => uhslc::read,
+        _ if shom::recognise(text) => shom::read,
+        _ if dia::is_components(text) => dia::components,
+        _ if mixed::recognise(text, options) => mixed::read,
+        _ => return Ok(None),
+    }))
+}
+
+/// Runs another crate's parser, which may panic on a damaged file.
+fn guarded<T>(parse: impl FnOnce() -> Result<T, ReadError>) -> Result<T, ReadError> {
+    thread_local!(static GUARDED: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            if !GUARDED.get() {
+                report(panic)
+            }
+        }));
+    });
+    GUARDED.set(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(parse));
+    GUARDED.set(false);
+    outcome.unwrap_or_else(|_| Err(ReadError::damaged("its structure is damaged")))
+}
+
+/// Text as one cell of a transcribed table.
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('"', "\"\"").replace(['\r', '\n'], " "))
 }
 
 /// Recognises a maker's table, and amends the grid's names and units.
 pub(super) fn dialect(grid: &mut Grid<'_>) -> Result<Dialect, ReadError> {
-    const DIALECTS: &[fn(&mut Grid<'_>) -> Option<Dialect>] = &[campbell::toa5, tide::refmar];
+    const DIALECTS: &[fn(&mut Grid<'_>) -> Option<Dialect>] = &[
+        campbell::toa5,
+        piezometer::diver,
+        piezometer::solinst,
+        piezometer::hobo,
+        piezometer::in_situ,
+        piezometer::keller,
+        tide::refmar,
+        tide::noos,
+        tide::waterinfo,
+        tide::noaa,
+        tide::bodc,
+        tide::gesla,
+        tide::meds,
+        tide::uhslc_csv,
+        weather::ndbc,
+        weather::candhis,
+        weather::meteo_france,
+        weather::knmi,
+    ];
     Ok(DIALECTS.iter().find_map(|recognise| recognise(grid)).unwrap_or_else(|| {
         let format = match grid.separator {
             b'\t' => "TSV",
             b',' | b';' | b'|' => "CSV",
             _ => "text table",
         };
-        let stated = grid.fact(&["timezone", "fuseauhoraire"]);
-        Dialect::new(format, stated.map_or(Zone::Unstated, |zone| Zone::from_text(&zone)))
+        Dialect::new(format, grid.stated_zone())
     }))
 }
 
@@ -53,6 +140,27 @@ impl Grid<'_> {
                 keys.contains(&fold(&trim(key)).as_str()).then(|| trim(value))
             })
         })
+    }
+
+    fn stated_zone(&self) -> Zone {
+        let stated = self.fact(&["timezone", "fuseauhoraire", "temps"]);
+        stated.map_or(Zone::Unstated, |zone| Zone::from_text(&zone))
+    }
+
+    /// The lines above the table, trimmed.
+    fn remarks(&self) -> Vec<String> {
+        let padding = |c: char| c.is_whitespace() || "#\",;".contains(c);
+        self.preamble.iter().map(|line| decode(line).trim_matches(padding).to_owned()).collect()
+    }
+
+    /// Gives each column that has no unit the one that a provider's documentation states.
+    fn set_units(&mut self, unit_of: impl Fn(&str) -> &'static str) {
+        self.units.resize(self.width, String::new());
+        for (unit, name) in
+            self.units.iter_mut().zip(&self.names).filter(|(unit, _)| unit.is_empty())
+        {
+            *unit = unit_of(&name.to_ascii_uppercase()).to_owned();
+        }
     }
 
     fn set_unit(&mut self, column: usize, unit: &str) {

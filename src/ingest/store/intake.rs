@@ -9,7 +9,7 @@ use super::StoreError;
 use super::manifest::{Block, Entry};
 use super::part::{self, Provenance};
 use crate::ingest::export::{self, Export};
-use crate::ingest::{ReadError, Source};
+use crate::ingest::{ReadError, Rejected, Source};
 
 /// An export to read.
 pub(super) struct Task<'a> {
@@ -46,9 +46,7 @@ pub(super) fn run(root: &Path, tasks: &[Task<'_>]) -> Vec<Result<Entry, Failure>
             Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&at| at < tasks.len())
         });
         for at in own.chain(0..tasks.len()) {
-            while !halted.load(Ordering::Relaxed) && step(root, &tasks[at], &progress[at], &halted)
-            {
-            }
+            while step(root, &tasks[at], &progress[at], &halted) {}
         }
     };
     // Plain threads: one of rayon's would take up other work while it waits for polars.
@@ -62,13 +60,15 @@ pub(super) fn run(root: &Path, tasks: &[Task<'_>]) -> Vec<Result<Entry, Failure>
     let finish = |progress: Mutex<Progress>| {
         let Progress { entry, blocks, failure, .. } =
             progress.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let nothing = || Failure::Export(ReadError::damaged("none of its rows can be read"));
+        let nothing = |rejected: Rejected| Failure::Export(rejected.nothing_read());
         if let Some((_, failure)) = failure {
             return Err(failure);
         }
-        let entry =
-            Entry { blocks: blocks.into_iter().flatten().collect(), ..entry.ok_or_else(nothing)? };
-        if entry.rows() == 0 { Err(nothing()) } else { Ok(entry) }
+        let entry = Entry {
+            blocks: blocks.into_iter().flatten().collect(),
+            ..entry.ok_or_else(|| nothing(Rejected::default()))?
+        };
+        if entry.rows() == 0 { Err(nothing(entry.rejected())) } else { Ok(entry) }
     };
     progress.into_iter().map(finish).collect()
 }
@@ -79,6 +79,9 @@ fn held(progress: &Mutex<Progress>) -> MutexGuard<'_, Progress> {
 
 /// Stores one more block of the export, and says whether there was one.
 fn step(root: &Path, task: &Task<'_>, progress: &Mutex<Progress>, halted: &AtomicBool) -> bool {
+    if halted.load(Ordering::Relaxed) {
+        return false;
+    }
     let mut state = held(progress);
     let index = state.blocks.len();
     let stored = match take(task, &mut state) {

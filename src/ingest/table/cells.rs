@@ -76,3 +76,13 @@ pub(in crate::ingest) fn is_blank(line: &[u8]) -> bool {
 pub(in crate::ingest) fn is_comment(line: &[u8]) -> bool {
     matches!(line.trim_ascii_start(), [b'#', ..] | [b'"', b'#', ..])
 }
+
+/// Whether the last number of a line that has no end may have been cut, as when a logger's file is
+/// copied during a write: it has fewer digits than on the line before.
+pub(in crate::ingest) fn stops_short(line: &[u8], before: &[u8], separator: u8) -> bool {
+    let digits = |line: &[u8]| {
+        let cell = line.rsplit(|&byte| byte == separator).next().unwrap_or_default();
+        cell.iter().filter(|byte| byte.is_ascii_digit()).count()
+    };
+    !line.ends_with(b"\"") && digits(line) < digits(before)
+}

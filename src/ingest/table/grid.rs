@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use super::cells::{NONE, cells, is_blank, is_comment, words};
 use super::heading;
 use crate::ingest::ReadError;
-use crate::ingest::number::is_number;
+use crate::ingest::encoding::decode;
+use crate::ingest::number;
 use crate::ingest::stamp::{Stamp, time_of_day};
 
 pub(in crate::ingest) struct Grid<'a> {
@@ -27,7 +28,10 @@ const SEARCHED: usize = 3000;
 impl<'a> Grid<'a> {
     pub fn find(lines: &'a [&'a [u8]]) -> Result<Self, ReadError> {
         let head = &lines[..lines.len().min(SEARCHED)];
-        let filled = head.iter().rev().filter(|line| !is_blank(line) && !is_comment(line));
+        let filled = head[below_header(head)..]
+            .iter()
+            .rev()
+            .filter(|line| !is_blank(line) && !is_comment(line));
         let numeric = filled.filter(|line| line.iter().any(u8::is_ascii_digit));
         let tail: Vec<_> = numeric.take(SAMPLE).copied().collect();
         let grid = Self::with(head, &tail, separator(&tail))?;
@@ -63,16 +67,10 @@ impl<'a> Grid<'a> {
         };
         let skipped = |line: &[u8]| is_blank(line) || is_comment(line);
         // A title may look like a row, but is not followed by others.
-        let opens = |at: &usize| {
-            let mut next = head[*at..].iter().filter(|line| !skipped(line)).map(split).take(4);
-            !skipped(head[*at]) && next.next().is_some_and(|row| is_row(&row)) && {
-                let header = |row: Vec<&[u8]>| {
-                    let worded = |cell: &&[u8]| cell.iter().any(u8::is_ascii_alphabetic);
-                    numbers(&row) == 0 && !has_date(&row) && row.iter().all(worded)
-                };
-                *at + 2 * rows.len() < head.len() + 4 && *at > 0 && !next.any(header)
-                    || is_followed_by_rows(&head[*at + 1..], separator, &is_row)
-            }
+        let opens = |&at: &usize| {
+            !skipped(head[at])
+                && is_row(&split(&head[at]))
+                && is_followed_by_rows(&head[at + 1..], separator, &is_row)
         };
         let mut body = (0..head.len()).find(opens).ok_or_else(no_table)?;
         // Damaged or empty first rows belong to the table, where they are counted.
@@ -113,6 +111,9 @@ impl<'a> Grid<'a> {
     /// A header line as one word a column, if it can be.
     pub fn fit(&self, line: &[u8]) -> Option<Vec<String>> {
         let mut names = words(line, self.separator);
+        if self.separator == b' ' && names.iter().any(|word| word == ":" || word == "=") {
+            return None;
+        }
         if self.separator == b' ' {
             names = heading::rejoin(names, line, self.width);
         }
@@ -154,12 +155,38 @@ impl<'a> Grid<'a> {
     }
 }
 
-/// Whether the next filled lines are rows, or there is none but a closing remark.
+/// False where the next filled line is a header, with rows below it.
 fn is_followed_by_rows(lines: &[&[u8]], separator: u8, is_row: &dyn Fn(&[&[u8]]) -> bool) -> bool {
     let next = lines.iter().filter(|line| !is_blank(line) && !is_comment(line)).take(3);
     let next: Vec<_> = next.map(|line| cells(line, separator)).collect();
     let like = |row: &Vec<&[u8]>| is_row(row) || row.iter().all(|cell| is_placeholder(cell));
-    next.first().is_none_or(like) || !next.iter().any(like)
+    let titles =
+        |row: &Vec<&[u8]>| row.iter().all(|cell| !is_number(cell) && Stamp::parse(cell).is_none());
+    next.first().is_none_or(|row| like(row) || !titles(row)) || !next.iter().any(like)
+}
+
+/// Where the rows are sure to have begun, so that a long preamble does not outvote a short table.
+fn below_header(lines: &[&[u8]]) -> usize {
+    let has_digits = |line: &&[u8]| line.iter().any(u8::is_ascii_digit);
+    let names_time = |line: &&[u8]| {
+        let start = decode(&line[..line.len().min(24)]);
+        let start = start.trim_start_matches([' ', '"', '#', ',']);
+        start.starts_with("[Data]")
+            || heading::is_time(start.split(['(', ':', ',']).next().unwrap_or(start))
+    };
+    let last = lines.iter().rposition(has_digits).unwrap_or(0);
+    let mut headers = (0..last).rev().filter(|&at| names_time(&lines[at]));
+    // A remark below the table may also open with "Date".
+    let dated = |line: &&[u8]| line.trim_ascii_start().iter().take(2).any(u8::is_ascii_digit);
+    headers.find(|&at| lines[at + 1..].iter().any(dated)).map_or(0, |at| at + 1)
+}
+
+/// A number, which may have a provider's quality letter glued to it.
+fn is_number(cell: &[u8]) -> bool {
+    match cell {
+        [number @ .., b'A'..=b'Z'] if number.contains(&b'.') => number::is_number(number),
+        _ => number::is_number(cell),
+    }
 }
 
 fn is_placeholder(cell: &[u8]) -> bool {

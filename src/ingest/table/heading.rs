@@ -68,7 +68,7 @@ pub(super) fn are_units(words: &[String]) -> bool {
 }
 
 /// Whether a heading names the time of the rows.
-pub(super) fn is_time(heading: &str) -> bool {
+pub(in crate::ingest) fn is_time(heading: &str) -> bool {
     let name = fold(parts(heading).map_or(heading, |(name, _)| name));
     let starts = ["date", "time", "horodat", "temps", "datum", "tijd", "epoch", "unix", "tmstamp"];
     starts.iter().any(|start| name.starts_with(start))

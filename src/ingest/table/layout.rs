@@ -96,7 +96,7 @@ pub(in crate::ingest) struct Layout {
     pub(super) unit: Option<usize>,
 }
 
-const COUNTERS: &[&str] = &["record", "recnbr", "rownames", "#"];
+const COUNTERS: &[&str] = &["record", "recnbr", "rownames", "#", "indexlevel0", "unnamed:0"];
 const STATIONS: &[&str] =
     &["stationname", "station", "stationid", "site", "poste", "numposte", "stn"];
 const CHANNELS: &[&str] = &[
@@ -295,7 +295,7 @@ fn time_columns(
         return Ok(found);
     }
     if !dialect.time.is_empty() {
-        return Ok(TimeColumns { fields: dialect.time.clone(), order: DateOrder::DayFirst });
+        return Ok(TimeColumns { fields: dialect.time.clone(), order: DateOrder::Dmy });
     }
     let found = TimeColumns::find(grid, &Vec::from_iter(0..grid.width), false);
     let unread = |at: &usize| heading::is_time(&grid.names[*at]) && grid.census(*at, false).0 == 0;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Layout;
-use super::cells::{is_blank, is_comment, split, text};
+use super::cells::{is_blank, is_comment, split, stops_short, text};
 use super::heading::bare_unit;
 use super::layout::Value;
 use crate::ingest::ReadError;
@@ -54,9 +54,8 @@ impl Layout {
                 }
             };
             let unended = line.as_ptr_range().end == body.as_ptr_range().end;
-            if unended && self.is_cut(line, before) {
-                batch.rejected.add(number, Fault::Cut, line);
-                continue;
+            if unended && self.ends_in_a_reading() && stops_short(line, before, self.separator) {
+                values.last_mut().into_iter().for_each(|(_, flagged)| *flagged = true);
             }
             before = line;
             let mut index = 0;
@@ -150,23 +149,9 @@ impl Layout {
         Ok(is_comment(line))
     }
 
-    /// Whether a last line that has no end stops short in its last number, as the file of a logger
-    /// does when it is copied during a write: fewer digits than on the line before.
-    fn is_cut(&self, line: &[u8], before: &[u8]) -> bool {
-        let last = |line: &[u8]| {
-            let cell = line.rsplit(|&byte| byte == self.separator).next().unwrap_or_default();
-            let mark = cell.iter().position(|byte| matches!(byte, b'.' | b','));
-            let digits = cell.iter().filter(|byte| byte.is_ascii_digit()).count();
-            (mark.map(|at| cell.len() - at), digits)
-        };
-        let is_read = self.values.last().is_some_and(|value| value.at + 1 == self.width);
-        let closed = line.ends_with(b"\"") || line.last().is_some_and(u8::is_ascii_alphabetic);
-        let ((decimals, digits), (usual_decimals, usual_digits)) = (last(line), last(before));
-        let shorter = match (decimals, usual_decimals) {
-            (None, None) => digits < usual_digits,
-            _ => decimals < usual_decimals && digits < usual_digits,
-        };
-        self.dialect.description.dating == Dating::Time && is_read && !closed && shorter
+    fn ends_in_a_reading(&self) -> bool {
+        self.dialect.description.dating == Dating::Time
+            && self.values.last().is_some_and(|value| value.at + 1 == self.width)
     }
 
     /// An empty frame for the rows that have these labels.
@@ -183,7 +168,7 @@ impl Layout {
         };
         let group: Vec<_> = self.dialect.groups.iter().map(|&at| text(cells[at])).collect();
         let columns = self.values.iter().map(column).collect();
-        Frame { group: group.join(" "), times: Vec::new(), columns }
+        Frame { group: group.join(" ").trim().to_owned(), times: Vec::new(), columns }
     }
 }
 

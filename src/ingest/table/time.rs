@@ -54,7 +54,7 @@ impl TimeColumns {
                 (said && within(at, low, high)).then_some(Field::Count { unit, origin })
             };
             let spelt = ["yyyymmdd", "aaaammjj"].iter().any(|s| fold(name(at)).starts_with(s));
-            let valid = |cell: &[u8]| Stamp::compact(cell)?.midnight(DateOrder::YearFirst);
+            let valid = |cell: &[u8]| Stamp::compact(cell)?.midnight(DateOrder::Ymd);
             if most(at, &|cell| Stamp::parse(cell).is_some()) {
                 Some(Field::Stamp)
             } else if (said || spelt || grid.names.is_empty() && at == 0)
@@ -75,7 +75,8 @@ impl TimeColumns {
             allowed.iter().copied().find(exact).or_else(|| allowed.iter().copied().find(folded))
         };
         let mut fields = Vec::new();
-        if let Some(found) = allowed.iter().find_map(|&at| Some((at, date(at)?))) {
+        let titled = allowed.iter().filter(|&&at| heading::is_time(name(at)));
+        if let Some(found) = titled.chain(allowed).find_map(|&at| Some((at, date(at)?))) {
             fields.push(found);
         } else if let Some(year) = named(&["year", "yyyy", "yy", "yr", "annee", "an", "jaar"])
             .filter(|&at| within(at, 0.0, 2499.0))
@@ -86,7 +87,7 @@ impl TimeColumns {
             fields.extend(month.map(|at| (at, Field::Month)));
             fields.extend(day.map(|at| (at, month.map_or(Field::DayOfYear, |_| Field::Day))));
         }
-        let mut found = Self { fields, order: DateOrder::DayFirst };
+        let mut found = Self { fields, order: DateOrder::Dmy };
         if found.dating(&grid.sample) == Dating::Day {
             let free = |found: &Self, at: &usize| !found.uses(*at);
             let is_time = |at: &usize| most(*at, &|cell| time_of_day(cell).is_some());
@@ -95,6 +96,8 @@ impl TimeColumns {
                 found.fields.push((at, Field::Time));
                 if at + 1 < grid.width && most(at + 1, &|c| stamp::meridiem(0, c).is_some()) {
                     found.fields.push((at + 1, Field::Meridiem));
+                } else if name(at + 1) == "ms" && within(at + 1, 0.0, 999.0) {
+                    found.fields.push((at + 1, Field::Millisecond));
                 }
             } else if let Some(at) = hour.filter(|at| free(&found, at) && within(*at, 0.0, 2400.0))
             {
@@ -177,9 +180,9 @@ impl TimeColumns {
         rows: impl Iterator<Item = (u64, Vec<&'a [u8]>)>,
         usual: Option<DateOrder>,
     ) -> Result<(), ReadError> {
-        use DateOrder::{DayFirst, MonthFirst, YearFirst};
+        use DateOrder::{Dmy, Mdy, Ymd};
         let Some(&(column, Field::Stamp)) = self.fields.first() else { return Ok(()) };
-        let orders = [DayFirst, MonthFirst, YearFirst];
+        let orders = [Dmy, Mdy, Ymd];
         let readers = orders.map(|order| Self { order, ..self.clone() });
         let (mut valid, mut smooth, mut before) = ([0_usize; 3], [0_usize; 3], [None; 3]);
         let mut example = None;
@@ -209,7 +212,7 @@ impl TimeColumns {
         let smoothest = open.iter().map(|&n| smooth[n]).max().unwrap_or(0);
         open.retain(|&n| smooth[n] == smoothest);
         if open.len() > 1 {
-            open.retain(|&n| orders[n] != YearFirst);
+            open.retain(|&n| orders[n] != Ymd);
         }
         self.order = match (open.as_slice(), usual) {
             (&[only], _) => orders[only],

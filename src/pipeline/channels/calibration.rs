@@ -78,7 +78,7 @@ impl Sheet {
     pub fn resolve(
         &self,
         reading: &Kind,
-        open: &dyn Fn(&ChannelName, Option<Dimension>) -> Result<Channel, KeyError>,
+        open: impl Fn(&ChannelName, Option<Dimension>) -> Result<Channel, KeyError>,
     ) -> Result<(Calibration, Kind), KeyError> {
         let mut calibration = Calibration { since: self.since, ..Calibration::default() };
         let mut kind = reading.clone();

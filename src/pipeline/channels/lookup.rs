@@ -52,7 +52,7 @@ impl Finder<'_> {
             |name: &ChannelName, needed| self.open(name, needed, Signal::Rough, depth + 1);
         let (mut calibrations, mut kind) = (Vec::new(), reading.clone());
         for sheet in sheets {
-            let (calibration, result) = sheet.resolve(&reading, &companion)?;
+            let (calibration, result) = sheet.resolve(&reading, companion)?;
             if !calibrations.is_empty() && result.0 != kind.0 {
                 let cause = format!(
                     "its calibrations give {} and {}",

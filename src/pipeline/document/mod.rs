@@ -10,6 +10,9 @@ use toml::de::{DeTable, DeValue};
 
 pub(crate) use item::Item;
 
+/// What `init` writes in place of a value that only the engineer knows.
+pub(crate) const BLANK: &str = "TO FILL";
+
 /// A place in a pipeline file. It can outlive the document, for errors found later.
 #[derive(Clone, Debug)]
 pub(crate) struct Place {
@@ -122,6 +125,14 @@ impl Node {
         }
     }
 
+    fn blanks<'a>(&'a self, found: &mut Vec<&'a Node>) {
+        if self.key == BLANK || matches!(&self.value, Value::Text(text) if text.starts_with(BLANK))
+        {
+            found.push(self);
+        }
+        self.members().iter().for_each(|member| member.blanks(found));
+    }
+
     /// The first key that nothing read, with its table.
     fn unread(&self) -> Option<(&Node, &Node)> {
         self.members().iter().find_map(|member| match self.value {
@@ -153,6 +164,16 @@ impl Document {
 
     pub fn root(&self) -> Section<'_> {
         Section { document: self, node: &self.root }
+    }
+
+    /// Refuses a file that `init` wrote and that is not yet filled in, and lists what is left.
+    pub fn require_filled(&self) -> Result<(), KeyError> {
+        let mut blanks = Vec::new();
+        self.root.blanks(&mut blanks);
+        let Some(first) = blanks.first() else { return Ok(()) };
+        let keys: Vec<_> = blanks.iter().map(|node| node.path.as_str()).collect();
+        let cause = format!("{} value(s) are still marked {BLANK}", keys.len());
+        Err(self.place(first).error(cause, format!("fill in {}", keys.join(", "))))
     }
 
     /// Refuses the first key that nothing has read.

@@ -1,0 +1,102 @@
+//! `wharfinger init`: a commented pipeline file for a quay, filled in from its exports.
+
+mod sensors;
+mod sources;
+
+use std::io::{IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use super::inspect::{self, Reading};
+use super::{Failure, terminal};
+use crate::ingest::Survey;
+use crate::pipeline::{BLANK, Error};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// Logger and tide files, or folders of them
+    #[arg(value_name = "EXPORT")]
+    exports: Vec<PathBuf>,
+    /// The file to create; an existing one is never replaced [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let options = arguments.reading.options();
+    let (mut exports, mut refusals) = (Vec::new(), Vec::new());
+    let is_pipeline =
+        |path: &PathBuf| path.extension().is_some_and(|extension| extension == "toml");
+    for path in inspect::files(&arguments.exports).into_iter().filter(|path| !is_pipeline(path)) {
+        match Survey::of(&path, &options) {
+            Ok(survey) => exports.push((path, survey)),
+            Err(error) if !path.exists() => return Err(inspect::refusal(&path, &error).into()),
+            Err(error) => refusals.push(inspect::refusal(&path, &error)),
+        }
+    }
+    if exports.is_empty() && !refusals.is_empty() {
+        return Err(refusals.join("\n").into());
+    }
+    refusals.iter().for_each(|refusal| terminal::warning(refusal));
+
+    let folder = arguments.out.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+    let sources = sources::gather(exports, folder);
+    let text = [
+        HEAD,
+        &sources::write(&sources, &options),
+        &sensors::write(&sources),
+        include_str!("structure.toml"),
+    ]
+    .concat();
+    let text = text.replace('¤', BLANK);
+    let next = format!("replace each {BLANK}, then run `wharfinger check` on it");
+    match &arguments.out {
+        Some(path) => {
+            let created = std::fs::File::create_new(path)
+                .and_then(|mut file| file.write_all(text.as_bytes()));
+            created.map_err(|cause| -> Failure {
+                match cause.kind() {
+                    std::io::ErrorKind::AlreadyExists => format!(
+                        "{} exists already\n  help: give another name with --out",
+                        path.display()
+                    )
+                    .into(),
+                    _ => Error::Write { path: path.clone(), cause }.into(),
+                }
+            })?;
+            terminal::note(&format!("wrote {}; {next}", path.display()));
+        }
+        None => {
+            terminal::print(&text)?;
+            if std::io::stdout().is_terminal() {
+                terminal::note(&format!("save this with --out quay.toml; {next}"));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// In these templates, ¤ stands for a value that is left to the engineer.
+const HEAD: &str = r#"# A quay for `wharfinger run`. Replace each ¤, keeping the quotes and the unit.
+# Paths are relative to this file. Every key is described in docs/pipeline.md.
+format = 1
+kind = "quay"
+name = "¤"
+"#;
+
+/// Text as a TOML string.
+fn quoted(text: &str) -> String {
+    let escape = |c: char| match c {
+        '"' | '\\' => format!("\\{c}"),
+        c if c.is_control() || c == '¤' || c.is_whitespace() && c != ' ' => {
+            format!("\\u{:04x}", u32::from(c))
+        }
+        c => c.to_string(),
+    };
+    format!("\"{}\"", text.chars().map(escape).collect::<String>())
+}
+
+fn list<'a>(words: impl IntoIterator<Item = &'a String>) -> String {
+    format!("[{}]", words.into_iter().map(|word| quoted(word)).collect::<Vec<_>>().join(", "))
+}

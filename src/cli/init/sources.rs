@@ -1,0 +1,178 @@
+//! Exports sorted into sources, and their `[[source]]` tables.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+use std::path::{Component, Path, PathBuf};
+
+use super::{list, quoted};
+use crate::cli::terminal::plain;
+use crate::ingest::{DateOrder, Decimal, Figures, Files, Options, Survey};
+
+/// The exports of one instrument.
+pub(super) struct Source {
+    pub name: String,
+    /// Each file's path from the pipeline file, and what it holds.
+    exports: Vec<(String, Survey)>,
+    patterns: Vec<String>,
+}
+
+impl Source {
+    pub fn format(&self) -> &str {
+        &self.exports[0].1.description.format
+    }
+
+    /// Each channel that holds a value, once.
+    pub fn channels(&self) -> Vec<&Figures> {
+        let mut seen = BTreeSet::new();
+        let all = self.exports.iter().flat_map(|(_, survey)| &survey.channels);
+        all.filter(|channel| channel.valid > 0 && seen.insert(&channel.name)).collect()
+    }
+
+    /// Whether an export has this source's format and most of its channels. Two of them over the
+    /// same dates are two instruments, unless they come from a logger that names its channels.
+    fn takes(&self, other: &Survey) -> bool {
+        let first = &self.exports[0].1;
+        let known = |channel: &&Figures| first.channels.iter().any(|own| own.name == channel.name);
+        let alike = 2 * other.channels.iter().filter(known).count() > other.channels.len();
+        let parallel = |(_, own): &(String, Survey)| match (own.span, other.span) {
+            (Some([a, b]), Some([c, d])) => 2 * (b.min(d) - a.max(c)) > (b - a).min(d - c),
+            _ => true,
+        };
+        let named = self.format().starts_with("TO")
+            || self.format() == "REFMAR"
+            || other.channels.len() > 4;
+        let same_kind =
+            (self.format(), first.clock()) == (&other.description.format, other.clock());
+        same_kind && alike && (named || !self.exports.iter().any(parallel))
+    }
+}
+
+pub(super) fn gather(exports: Vec<(PathBuf, Survey)>, folder: &Path) -> Vec<Source> {
+    let mut sources: Vec<Source> = Vec::new();
+    for (path, survey) in exports {
+        let path = relative(&path, folder);
+        match sources.iter_mut().find(|source| source.takes(&survey)) {
+            Some(source) => source.exports.push((path, survey)),
+            None => sources.push(Source {
+                name: String::new(),
+                exports: vec![(path, survey)],
+                patterns: Vec::new(),
+            }),
+        }
+    }
+    let mut names = BTreeSet::new();
+    for (rank, source) in (1..).zip(&mut sources) {
+        let paths: Vec<_> = source.exports.iter().map(|(path, _)| path.clone()).collect();
+        let pattern = pattern(&paths).filter(|pattern| {
+            let found = Files { include: vec![pattern.clone()], exclude: Vec::new() }.list(folder);
+            found.len() == paths.len() && found.iter().all(|(name, _)| paths.contains(name))
+        });
+        source.patterns = pattern.map_or(paths, |pattern| vec![pattern]);
+        let file = source.patterns[0].rsplit('/').next().unwrap_or_default();
+        let stem: String = file.chars().take_while(char::is_ascii_alphanumeric).take(30).collect();
+        let usable = stem.starts_with(|c: char| c.is_ascii_alphabetic())
+            && names.insert(stem.to_lowercase());
+        source.name = if usable { stem } else { format!("source-{rank}") };
+    }
+    sources
+}
+
+/// A path as seen from `folder`, with forward slashes.
+fn relative(path: &Path, folder: &Path) -> String {
+    let whole = |folder: &Path| std::fs::canonicalize(Path::new(".").join(folder)).ok();
+    let climb = || {
+        let (from, to) = (whole(folder)?, whole(path.parent()?)?.join(path.file_name()?));
+        let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
+        let up = from.components().skip(shared).map(|_| Component::ParentDir);
+        (shared > 0).then(|| up.chain(to.components().skip(shared)).collect::<PathBuf>())
+    };
+    let as_given = path.is_absolute() || folder.as_os_str().is_empty();
+    let found = if as_given { None } else { climb().or_else(|| std::path::absolute(path).ok()) };
+    Files::normal(&found.as_deref().unwrap_or(path).to_string_lossy())
+}
+
+/// A wildcard for the part of the names that varies, from its first digit so that next year's
+/// files match too.
+fn pattern(paths: &[String]) -> Option<String> {
+    let (folder, name) = paths[0].split_at(paths[0].rfind('/').map_or(0, |at| at + 1));
+    let (stem, extension) = name.split_at(name.rfind('.').unwrap_or(name.len()));
+    let mut start = stem.to_owned();
+    while !paths.iter().all(|path| path.starts_with(&format!("{folder}{start}"))) {
+        start.pop()?;
+    }
+    let dated = |at: &usize| start[*at..].chars().take_while(char::is_ascii_digit).count() >= 4;
+    let year = start.char_indices().map(|(at, _)| at).find(dated);
+    let start = start[..year.unwrap_or(start.len())].trim_end_matches(|c: char| c.is_ascii_digit());
+    (paths.len() > 1 || year.is_some()).then(|| format!("{folder}{start}*{extension}"))
+}
+
+const CLOCK: &str = r#"clock = "¤"  # "UTC"; "+01:00" if it is never changed; "Europe/Paris" if it follows summer time"#;
+
+pub(super) fn write(sources: &[Source], options: &Options) -> String {
+    if sources.is_empty() {
+        let source = |what: &str| {
+            format!("\n[[source]]  # {what}\nfiles = \"¤\"  # such as \"exports/*.dat\"\n{CLOCK}\n")
+        };
+        return source("the logger") + &source("the tide gauge");
+    }
+    let mut text = String::new();
+    for source in sources {
+        let surveys = || source.exports.iter().map(|(_, survey)| survey);
+        let first = &source.exports[0].1;
+        let span = surveys()
+            .filter_map(|survey| survey.span)
+            .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        let period = span.map_or("undated".to_owned(), |[from, until]| {
+            format!("{} to {}", first.spell(from), first.spell(until))
+        });
+        let channels = source.channels().into_iter().take(24).map(|channel| match &channel.unit {
+            Some(unit) if !channel.name.contains(unit) => format!("{} ({unit})", channel.name),
+            _ => channel.name.clone(),
+        });
+        let channels = plain(&channels.collect::<Vec<_>>().join(", "));
+        let files = match source.patterns.as_slice() {
+            [only] => quoted(only),
+            several => list(several),
+        };
+        let mut lines = vec![
+            format!("\n# {} file(s), {}, {period}", source.exports.len(), source.format()),
+            format!("# Channels: {channels}"),
+            format!("[[source]]\nname = {}\nfiles = {files}", quoted(&source.name)),
+        ];
+        lines.extend(first.clock().map(|clock| format!("# The files state their clock: {clock}")));
+        if first.needs_clock() {
+            let usual = first.description.usual_clock.as_ref();
+            lines.push(usual.map_or(CLOCK.to_owned(), |clock| {
+                format!("clock = \"¤\"  # not in the files; usually {}", quoted(clock))
+            }));
+        }
+        let groups: BTreeSet<_> = surveys().flat_map(|survey| &survey.groups).collect();
+        if groups.len() > 1 && first.description.preferred.is_empty() {
+            lines.push(format!("select = \"¤\"  # one of {}", list(groups.into_iter().take(20))));
+        }
+        if source.channels().iter().all(|channel| channel.unit.is_none()) {
+            lines.push(
+                "unit = \"¤\"  # the files state none; or by column, units = { NAME = \"kN\" }"
+                    .to_owned(),
+            );
+        }
+        let order = DateOrder::NAMES.iter().find(|(_, order)| Some(*order) == options.date_order);
+        let decimal = Decimal::NAMES.iter().find(|(_, mark)| Some(*mark) == options.decimal);
+        let settled = [
+            ("date_order", order.map(|pair| pair.0)),
+            ("decimal", decimal.map(|pair| pair.0)),
+            ("sheet", options.sheet.as_deref()),
+        ];
+        lines.extend(
+            settled
+                .iter()
+                .filter_map(|(key, value)| Some(format!("{key} = {}", quoted((*value)?)))),
+        );
+        let _ = writeln!(
+            text,
+            "{}\n# max_age = \"3 d\"  # for nightly runs: an older feed is reported as stopped",
+            lines.join("\n")
+        );
+    }
+    text
+}

@@ -1,0 +1,193 @@
+//! The mixed arrays of Campbell's CR10X: no header, and rows of several widths told by their first field.
+
+use std::collections::BTreeMap;
+
+use super::Content;
+use crate::ingest::clock::Zone;
+use crate::ingest::encoding::{fold, lines, without_bom};
+use crate::ingest::frame::{Batch, Column, Dating, Description, Fault, Frame};
+use crate::ingest::number::either;
+use crate::ingest::table::cells::{cells, is_blank, stops_short};
+use crate::ingest::table::grid::commonest;
+use crate::ingest::table::time::{Field, TimeColumns};
+use crate::ingest::{DateOrder, Options, ReadError};
+
+const SENTINELS: [f64; 4] = [6999.0, -6999.0, 99_999.0, -99_999.0];
+
+/// The rows of one array: line number and text.
+type Rows<'a> = Vec<(u64, &'a [u8])>;
+
+fn separator(text: &[u8]) -> u8 {
+    let start = &text[..text.len().min(200)];
+    b";\t".iter().copied().find(|mark| start.contains(mark)).unwrap_or(b',')
+}
+
+/// A spreadsheet pads the narrower arrays with empty cells.
+fn fields(line: &[u8], separator: u8) -> Vec<&[u8]> {
+    let mut fields = cells(line, separator);
+    fields.truncate(fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1));
+    fields
+}
+
+/// The rows by array, and those that belong to none.
+fn arrays(text: &[u8], separator: u8) -> (BTreeMap<u32, Rows<'_>>, Rows<'_>) {
+    let (mut arrays, mut strays) = (BTreeMap::<_, Rows<'_>>::new(), Vec::new());
+    for row @ (_, line) in (1..).zip(lines(text)).filter(|(_, line)| !is_blank(line)) {
+        let first = line.split(|&byte| byte == separator).next().unwrap_or_default();
+        match str::from_utf8(first).ok().and_then(|id| id.trim_matches([' ', '"']).parse().ok()) {
+            Some(id @ 1..=1023) => arrays.entry(id).or_default().push(row),
+            _ => strays.push(row),
+        }
+    }
+    (arrays, strays)
+}
+
+/// Year, day of the year and hhmm, in a row, where nearly every row of the array bears them out.
+fn plain_time(rows: &[(u64, &[u8])], separator: u8) -> Option<TimeColumns> {
+    let rows: Vec<_> = rows.iter().take(200).map(|(_, line)| fields(line, separator)).collect();
+    (1..=2).find_map(|first| {
+        let fields = (first..).zip([Field::Year, Field::DayOfYear, Field::HourMinute]).collect();
+        let time = TimeColumns { fields, order: DateOrder::Ymd };
+        let dated =
+            rows.iter().filter(|row| row.len() > first + 3 && time.read(|at| row[at]).is_some());
+        let years: Vec<_> = dated.map(|row| row[first]).collect();
+        let changes = years.windows(2).filter(|pair| pair[0] != pair[1]).count();
+        (10 * years.len() + 9 >= 9 * rows.len()
+            && !years.is_empty()
+            && changes <= 1 + years.len() / 50)
+            .then_some(time)
+    })
+}
+
+pub(super) fn recognise(text: &[u8], options: &Options) -> bool {
+    let text = &text[..text.len().min(1 << 14)];
+    if options.array.is_some()
+        || text.iter().any(|byte| byte.is_ascii_alphabetic() || b":/".contains(byte))
+    {
+        return options.array.is_some();
+    }
+    let (arrays, strays) = arrays(text, separator(text));
+    let dated = arrays.values().filter(|rows| plain_time(rows, separator(text)).is_some());
+    let (dated, all) =
+        (dated.map(Vec::len).sum::<usize>(), arrays.values().map(Vec::len).sum::<usize>());
+    // A column that counts the rows would make each an array of its own.
+    2 * dated > all + strays.len() && (arrays.len() < all || all < 4)
+}
+
+pub(super) fn read(bytes: &[u8], options: &Options) -> Result<Content, ReadError> {
+    let text = without_bom(bytes);
+    let separator = separator(text);
+    let (mut arrays, strays) = arrays(text, separator);
+    let ids = arrays.keys().map(u32::to_string).collect::<Vec<_>>().join(", ");
+    arrays.retain(|id, _| options.array.is_none_or(|wanted| wanted == *id));
+    if arrays.is_empty() || arrays.len() > 1 && !options.columns.is_empty() {
+        return Err(ReadError::new(
+            format!("it holds the arrays {ids}"),
+            "set `array` in its [[source]] to the one to read",
+        ));
+    }
+    let mut rejected: Vec<_> =
+        strays.into_iter().map(|(number, line)| (number, Fault::Fields, line)).collect();
+    let mut batch = Batch::default();
+    for (id, rows) in arrays {
+        let width =
+            commonest(rows.iter().map(|(_, line)| fields(line, separator).len())).unwrap_or(0);
+        ReadError::columns(width)?;
+        let (time, named) = layout(id, width, plain_time(&rows, separator), &options.columns)?;
+        let mut frame = Frame {
+            columns: named.iter().map(|(_, name)| Column::new(name, "")).collect(),
+            ..Frame::default()
+        };
+        let mut before: &[u8] = &[];
+        for (number, line) in rows {
+            // Only its width gives away a row spliced from two.
+            let row =
+                Some(fields(line, separator)).filter(|row| row.len() == width).ok_or(Fault::Fields);
+            let read = row.and_then(|row| {
+                let time = time
+                    .as_ref()
+                    .map(|time| time.read(|at| row[at]).ok_or(Fault::Time))
+                    .transpose()?;
+                Ok((
+                    time,
+                    named
+                        .iter()
+                        .map(|&(at, _)| either(row[at]))
+                        .collect::<Option<Vec<_>>>()
+                        .ok_or(Fault::Number)?,
+                ))
+            });
+            let Ok((time, values)) =
+                read.inspect_err(|&fault| rejected.push((number, fault, line)))
+            else {
+                continue;
+            };
+            let cut = line.as_ptr_range().end == text.as_ptr_range().end
+                && stops_short(line, before, separator);
+            frame.times.extend(time.map(|(time, _)| time));
+            for ((column, value), (at, _)) in frame.columns.iter_mut().zip(values).zip(&named) {
+                column.push(
+                    if SENTINELS.contains(&value) { f64::NAN } else { value },
+                    cut && at + 1 == width,
+                );
+            }
+            before = line;
+        }
+        batch.frames.push(frame);
+    }
+    rejected.sort_by_key(|(number, ..)| *number);
+    rejected.into_iter().for_each(|(number, fault, line)| batch.rejected.add(number, fault, line));
+    let dating = if batch.frames.iter().any(|frame| !frame.times.is_empty()) {
+        Dating::Time
+    } else {
+        Dating::None
+    };
+    Ok(Content::Read(
+        Description { dating, ..Description::new("Campbell mixed array", Zone::Unstated) },
+        batch,
+    ))
+}
+
+type Named = Vec<(usize, String)>;
+
+/// The time fields and the named ones. In `columns`, four names stand for parts of the time.
+fn layout(
+    id: u32,
+    width: usize,
+    plain: Option<TimeColumns>,
+    names: &[String],
+) -> Result<(Option<TimeColumns>, Named), ReadError> {
+    let refuse = |cause: String| {
+        let remedy = "name every field in `columns`: \"id\", \"year\", \"day\", \"hhmm\", then the channels, with \"\" for those to skip";
+        Err(ReadError::new(cause, remedy))
+    };
+    if !names.is_empty() && names.len() != width {
+        return refuse(format!(
+            "`columns` has {} names, and array {id} has {width} fields",
+            names.len()
+        ));
+    }
+    let parts = [
+        ("year", Field::Year),
+        ("day", Field::DayOfYear),
+        ("hhmm", Field::HourMinute),
+        ("seconds", Field::Second),
+    ];
+    let find = |(part, field): &(&str, Field)| {
+        Some((names.iter().position(|name| fold(name) == *part)?, *field))
+    };
+    let fields: Vec<_> = parts.iter().filter_map(find).collect();
+    let time = match fields.as_slice() {
+        [] => plain.filter(|time| time.fields.iter().all(|&(at, _)| at < width)),
+        [(_, Field::Year), (_, Field::DayOfYear), ..] => {
+            Some(TimeColumns { fields, order: DateOrder::Ymd })
+        }
+        _ => return refuse(format!("array {id} cannot be dated without a year and a day")),
+    };
+    let name = |at: usize| {
+        names.get(at).cloned().unwrap_or_else(|| format!("array {id}, field {}", at + 1))
+    };
+    let free = (1..width).filter(|&at| !time.as_ref().is_some_and(|time| time.uses(at)));
+    let named = free.map(|at| (at, name(at))).filter(|(_, name)| !name.is_empty()).collect();
+    Ok((time, named))
+}
