@@ -18,6 +18,8 @@ mod stamp;
 mod store;
 mod survey;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use cache::Cache;
 pub(crate) use calibration::{Calibration, Conversion, Submersion, Thermal};

@@ -135,10 +135,14 @@ impl Grid<'_> {
         };
         self.preamble.iter().find_map(|line| {
             let line = decode(line);
-            line.split(" ; ").find_map(|fact| {
-                let (key, value) = fact.split_once([':', '=', ',', ';', '\t'])?;
-                keys.contains(&fold(&trim(key)).as_str()).then(|| trim(value))
-            })
+            // Several facts may share a line.
+            std::iter::once(&*line)
+                .filter(|line| !line.contains(" ; "))
+                .chain(line.split([';', ',', '\t']))
+                .find_map(|fact| {
+                    let (key, value) = fact.split_once([':', '=', ',', ';', '\t'])?;
+                    keys.contains(&fold(&trim(key)).as_str()).then(|| trim(value))
+                })
         })
     }
 

@@ -12,12 +12,17 @@ use crate::ingest::table::{Dialect, Quality, heading};
 /// ones are predictions and forecasts.
 pub(super) fn refmar(grid: &mut Grid<'_>) -> Option<Dialect> {
     let (value, source) = (grid.column(&["valeur"])?, grid.column(&["source"])?);
-    let numbered = grid.sample.iter().all(|row| row[source].iter().all(u8::is_ascii_digit));
-    grid.column(&["date"]).filter(|_| numbered && grid.width <= 4)?;
+    let numbered = grid.sample.iter().any(|row| either(row[source]).is_some_and(f64::is_finite));
+    grid.column(&["date"]).filter(|_| numbered)?;
     grid.set_unit(value, &grid.fact(&["unite"]).unwrap_or("m".to_owned()));
     let mut dialect = Dialect::new("REFMAR", grid.stated_zone()).usual_clock("UTC");
     dialect.description.preferred = ["3", "4", "2", "1", "5"].map(String::from).into();
-    Some(Dialect { groups: vec![source], usual_order: Some(DateOrder::Dmy), ..dialect })
+    Some(Dialect {
+        groups: vec![source],
+        values: Some(vec![value]),
+        usual_order: Some(DateOrder::Dmy),
+        ..dialect
+    })
 }
 
 pub(super) fn noos(grid: &mut Grid<'_>) -> Option<Dialect> {

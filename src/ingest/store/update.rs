@@ -58,21 +58,31 @@ pub(in crate::ingest) fn update(
     }
     // A file that two sources read in two ways has an entry for each.
     let read: HashSet<_> = sound.iter().map(|entry| (&entry.path, &entry.reading)).collect();
-    let of_source = |(source, reading): (&Source, &String)| {
+    let of_source = |(index, (source, reading)): (usize, (&Source, &String))| {
+        // What was read under other options does not stand in for a file that the present ones refuse.
+        let refused = |entry: &&Entry| {
+            notices.iter().any(|notice| matches!(notice, Notice::Unreadable { source, path, kept: false, .. } if *source == index && *path == entry.path))
+        };
         let others = |entry: &Entry| {
             readings.contains(&entry.reading) && read.contains(&(&entry.path, reading))
         };
         let own = |entry: &&Entry| {
             source.files.holds(&entry.path) && (entry.reading == *reading || !others(entry))
         };
-        sound.iter().filter(own).cloned().collect()
+        sound.iter().filter(own).filter(|entry| !refused(entry)).cloned().collect()
     };
-    Ok((sources.iter().zip(&readings).map(of_source).collect(), notices))
+    let entries = sources.iter().zip(&readings).enumerate().map(of_source).collect();
+    Ok((entries, notices))
 }
 
+/// How a source's files are read: a digest of its options, then the program's version.
 fn reading(source: &Source) -> String {
-    let how = format!("{} {:?}", env!("CARGO_PKG_VERSION"), source.options);
-    blake3::hash(how.as_bytes()).to_hex()[..12].to_owned()
+    let options = blake3::hash(format!("{:?}", source.options).as_bytes());
+    format!("{}@{}", &options.to_hex()[..12], env!("CARGO_PKG_VERSION"))
+}
+
+fn same_options(a: &str, b: &str) -> bool {
+    a.split('@').next() == b.split('@').next()
 }
 
 /// The damaged parts, with the stamps that they were listed under. A part is read only if its
@@ -148,7 +158,8 @@ fn renew(
             }
             Err(Failure::Store(error)) => return Err(error),
             Err(Failure::Export(cause)) => {
-                let (path, kept) = (task.path.clone(), !versions.is_empty());
+                let kept = versions.iter().any(|&at| same_options(&old[at].reading, &task.reading));
+                let path = task.path.clone();
                 notices.push(Notice::Unreadable { source, path, cause, kept });
             }
         }

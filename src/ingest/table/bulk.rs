@@ -70,3 +70,44 @@ impl Layout {
         Some(Batch { ends, ..Batch::of(frame, Rejected::default()) })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ingest::Options;
+
+    const HEADER: &str =
+        "\"TOA5\"\r\n\"TIMESTAMP\",\"RECORD\",\"A\",\"B\"\r\n\"TS\",\"RN\",\"kN\",\"m\"\r\n";
+    const ROWS: &str =
+        "\"2021-06-13 23:00:00\",0,1.5,\"NAN\"\r\n\"2021-06-13 24:00:00\",1,-7999,-.25\r\n";
+
+    #[test]
+    fn polars_and_the_row_reader_agree_or_polars_stands_aside() {
+        let layout =
+            Layout::find(format!("{HEADER}{ROWS}").as_bytes(), &Options::default()).unwrap();
+        let read = |last: &str| {
+            let body = format!("{ROWS}\"2021-06-14 01:00:00\",2,{last}\r\n{ROWS}");
+            let by_row = layout.read_rows(body.as_bytes(), 4).unwrap();
+            // NaN equals nothing, so the batches are compared as text.
+            layout
+                .read_bulk(body.as_bytes())
+                .map(|bulk| assert_eq!(format!("{bulk:?}"), format!("{by_row:?}"), "{last}"))
+        };
+        for regular in ["1e3,0.1", ",2", "\"INF\",\"3.5\""] {
+            assert!(read(regular).is_some(), "{regular}");
+        }
+        for odd in [
+            "1",
+            "1,2,3",
+            "1x,2",
+            "1.2.3,4",
+            "1,\"2",
+            "1,2\r\n\r\n",
+            "1 000, 2 ",
+            "1,2\r3",
+            "1,2,3\r\n\"2021-06-14 02:00:00\",3,1",
+        ] {
+            read(odd);
+        }
+    }
+}

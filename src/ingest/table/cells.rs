@@ -86,3 +86,10 @@ pub(in crate::ingest) fn stops_short(line: &[u8], before: &[u8], separator: u8) 
     };
     !line.ends_with(b"\"") && digits(line) < digits(before)
 }
+
+pub(super) fn without_suffix<'a>(cell: &'a [u8], suffix: &str) -> &'a [u8] {
+    if suffix.is_empty() {
+        return cell;
+    }
+    cell.strip_suffix(suffix.as_bytes()).map_or(cell, <[u8]>::trim_ascii_end)
+}

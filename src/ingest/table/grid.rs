@@ -68,9 +68,11 @@ impl<'a> Grid<'a> {
         let skipped = |line: &[u8]| is_blank(line) || is_comment(line);
         // A title may look like a row, but is not followed by others.
         let opens = |&at: &usize| {
+            let row = split(&head[at]);
+            let certain = has_date(&row) && numbers(&row) > 0 && row.len() == width;
             !skipped(head[at])
-                && is_row(&split(&head[at]))
-                && is_followed_by_rows(&head[at + 1..], separator, &is_row)
+                && is_row(&row)
+                && (certain || is_followed_by_rows(&head[at + 1..], separator, &is_row))
         };
         let mut body = (0..head.len()).find(opens).ok_or_else(no_table)?;
         // Damaged or empty first rows belong to the table, where they are counted.

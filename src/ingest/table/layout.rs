@@ -1,6 +1,6 @@
 //! What each column of a table is for, settled once from its first rows.
 
-use super::cells::{cells, is_comment, text};
+use super::cells::{cells, is_comment, text, without_suffix};
 use super::grid::Grid;
 use super::heading;
 use super::time::{Field, TimeColumns};
@@ -10,6 +10,7 @@ use crate::ingest::frame::{Dating, Description};
 use crate::ingest::number::{self, Decimal, is_number};
 use crate::ingest::stamp::DateOrder;
 use crate::ingest::{Options, ReadError, formats};
+use crate::units::Unit;
 
 /// A provider's quality flag: whether, given a row and the flag's column, the value is rejected.
 #[derive(Clone, Copy)]
@@ -73,6 +74,7 @@ pub(super) struct Value {
     pub at: usize,
     pub name: String,
     pub unit: String,
+    pub suffix: String,
     pub sentinels: Vec<f64>,
     /// Empty in the first rows, so that what comes later may be remarks.
     pub unproven: bool,
@@ -141,10 +143,23 @@ impl Grid<'_> {
         })
     }
 
+    /// The unit that a column writes after its numbers, as in `139.1 kN`; most have none.
+    fn suffix(&self, at: usize) -> String {
+        let first =
+            self.sample.iter().map(|row| row[at]).find(|cell| cell.iter().any(u8::is_ascii_digit));
+        let first = text(first.unwrap_or_default());
+        let unit = first.rsplit_once(' ').map_or("", |(_, unit)| unit);
+        let known = unit.starts_with(|c: char| !c.is_ascii_digit()) && Unit::parse(unit).is_ok();
+        if known { unit.to_owned() } else { String::new() }
+    }
+
     /// How many cells of a column are numbers, and how many are anything else but blanks.
     fn census(&self, at: usize, letters: bool) -> (usize, usize) {
-        let bare =
-            |cell: &'_ [u8]| is_number(cell) || letters && is_number(&cell[..cell.len() - 1]);
+        let suffix = self.suffix(at);
+        let bare = |cell: &'_ [u8]| {
+            is_number(without_suffix(cell, &suffix))
+                || letters && is_number(&cell[..cell.len() - 1])
+        };
         let missing = ["nan", "na", "n/a", "#n/a", "null", "none", "mm", "inf", "-inf", "nd"];
         let blank = |cell: &[u8]| {
             !cell.iter().any(u8::is_ascii_alphanumeric)
@@ -319,6 +334,8 @@ fn describe_values(
     let describe = |&at: &usize| {
         let mut name = grid.names.get(at).cloned().unwrap_or_else(|| format!("column {}", at + 1));
         let stated = grid.units.get(at).filter(|unit| !unit.is_empty() || per_row);
+        let suffix = grid.suffix(at);
+        let stated = Some(&suffix).filter(|suffix| !suffix.is_empty()).or(stated);
         let unit = stated.cloned().unwrap_or_else(|| heading::unit(&name));
         let count = taken.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
         if *count > 1 {
@@ -327,7 +344,7 @@ fn describe_values(
         let own = dialect.column_sentinels.iter().filter(|(column, _)| *column == at);
         let sentinels = own.map(|(_, mark)| mark).chain(&dialect.sentinels).copied().collect();
         let unproven = grid.census(at, dialect.letters.is_some()).0 == 0;
-        Value { at, name, unit, sentinels, unproven }
+        Value { at, name, unit, suffix, sentinels, unproven }
     };
     chosen.iter().map(describe).collect()
 }
@@ -335,7 +352,10 @@ fn describe_values(
 /// The mark under which more cells are numbers. Where both read them all, as with `1,234`, the
 /// separator and the unmarked cells decide, or the user must.
 fn decimal_mark(grid: &Grid<'_>, columns: &[usize]) -> Result<Decimal, ReadError> {
-    let column = |&at: &usize| grid.sample.iter().map(move |row| row[at]);
+    let column = |&at: &usize| {
+        let suffix = grid.suffix(at);
+        grid.sample.iter().map(move |row| without_suffix(row[at], &suffix))
+    };
     let all = || columns.iter().flat_map(column);
     let read = |decimal| all().filter(|cell| number::parse(cell, decimal).is_some()).count();
     let (points, commas) = (read(Decimal::Point), read(Decimal::Comma));

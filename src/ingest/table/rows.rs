@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Layout;
-use super::cells::{is_blank, is_comment, split, stops_short, text};
+use super::cells::{is_blank, is_comment, split, stops_short, text, without_suffix};
 use super::heading::bare_unit;
 use super::layout::Value;
 use crate::ingest::ReadError;
@@ -98,7 +98,7 @@ impl Layout {
         };
         values.clear();
         for value in &self.values {
-            let (mut cell, mut flagged) = (cells[value.at], false);
+            let (mut cell, mut flagged) = (without_suffix(cells[value.at], &value.suffix), false);
             if let (Some((missing, rejected)), [number @ .., letter]) = (self.dialect.letters, cell)
                 && letter.is_ascii_uppercase()
             {

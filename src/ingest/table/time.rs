@@ -63,7 +63,7 @@ impl TimeColumns {
                 Some(Field::Compact)
             } else {
                 // Unix seconds and milliseconds, and a spreadsheet's days.
-                let days = insisted || fold(name(at)).starts_with("date");
+                let days = insisted || heading::unit(name(at)).is_empty();
                 (count(3e8, 4e9, SECOND, 0).or_else(|| count(3e11, 4e12, 1000, 0)))
                     .or_else(|| count(2e4, 8e4, DAY, -25_569 * DAY).filter(|_| days))
             }
@@ -199,7 +199,7 @@ impl TimeColumns {
                     smooth[n] += usize::from(crosses && (now - then).abs() < DAY);
                 }
             }
-            before = times;
+            before = [0, 1, 2].map(|n| times[n].or(before[n]));
             let fixed = Stamp::parse(cell(column)).is_some_and(|stamp| stamp.order.is_some());
             if seen > 100 && example.is_none() && fixed {
                 return Ok(());

@@ -84,3 +84,6 @@ fn sheets(channel: Section<'_>) -> Result<Vec<Sheet>, KeyError> {
     }
     Ok(sheets)
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,1 +1,3 @@
 //! Exports, the store and the history.
+
+mod inspect;

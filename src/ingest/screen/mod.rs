@@ -254,3 +254,6 @@ fn local_step(times: &[Instant], row: usize) -> i64 {
     let near = &times[row.saturating_sub(1)..times.len().min(row + 2)];
     near.windows(2).map(|pair| pair[1].0 - pair[0].0).min().unwrap_or(0)
 }
+
+#[cfg(test)]
+mod tests;
