@@ -1,6 +1,7 @@
-//! Simplex, quadrature, roots, banded solve and random streams.
+//! Simplex, quadrature, roots, banded solve, random streams and vector arithmetic.
 
 pub(crate) mod banded;
+pub(crate) mod lanes;
 pub(crate) mod quadrature;
 pub(crate) mod random;
 pub(crate) mod roots;

@@ -13,6 +13,14 @@ pub(crate) fn polynomials(x: f64) -> impl Iterator<Item = f64> {
     })
 }
 
+/// Heₖ(x)/√k!, which have unit variance.
+pub(crate) fn orthonormal(x: f64) -> impl Iterator<Item = f64> {
+    (0_u32..).map(f64::from).scan((0.0, 1.0), move |(before, now), k| {
+        (*before, *now) = (*now, (x * *now - k.sqrt() * *before) / (k + 1.0).sqrt());
+        Some(*before)
+    })
+}
+
 /// Σ cₖ·Heₖ(x).
 pub(crate) fn evaluate(coefficients: &[f64], x: f64) -> f64 {
     coefficients.iter().zip(polynomials(x)).map(|(c, he)| c * he).sum()

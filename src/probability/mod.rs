@@ -1,9 +1,15 @@
 //! Laws, copulas and Hermite chaos.
 
+pub(crate) mod copula;
 pub(crate) mod hermite;
 mod law;
+mod map;
+mod nataf;
 pub(crate) mod normal;
 mod tails;
+mod variables;
 
+pub(crate) use law::reduced;
 pub use law::{Law, LawError};
 pub(crate) use tails::Tails;
+pub use variables::{DependenceError, Variables};

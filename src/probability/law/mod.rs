@@ -8,7 +8,7 @@ mod incomplete;
 mod tests;
 
 pub use build::LawError;
-pub(crate) use family::Family;
+pub(crate) use family::{Family, reduced};
 
 use super::{Tails, normal};
 use crate::numeric::quadrature::integrate;

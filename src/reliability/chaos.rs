@@ -1,0 +1,236 @@
+//! Projection on orthonormal Hermite polynomials of standard space, with Sobol's indices.
+//!
+//! Smolyak's combination of small tensor projections (Conrad and Marzouk, 2013) reaches many
+//! variables without aliasing. The order is the one that does best on separate random samples.
+
+use std::collections::BTreeMap;
+
+use super::event::{Event, Margin, Scratch};
+use super::{Error, Options};
+use crate::numeric::lanes::{Normals, add_scaled};
+use crate::numeric::quadrature::gauss_hermite;
+use crate::probability::{Variables, hermite};
+
+const VALIDATION: usize = 2048;
+const CLOSE_ENOUGH: f64 = 1e-4;
+/// Evaluations of one grid, when the order is ours to choose, and when it is the user's.
+const USUAL_GRID: u64 = 300_000;
+const LARGEST_GRID: u64 = 5_000_000;
+
+/// Axes in rising order, each with its degree, which is at least 1.
+type Degrees = Vec<(usize, usize)>;
+
+/// A response as a polynomial of independent standard normal variables.
+#[derive(Clone, Debug)]
+pub struct Expansion {
+    mean: f64,
+    terms: Vec<(Degrees, f64)>,
+    order: usize,
+    error: f64,
+    /// The variable on each axis.
+    random: Vec<usize>,
+    variables: usize,
+    independent: bool,
+}
+
+impl Expansion {
+    /// The highest total degree.
+    pub fn order(&self) -> usize {
+        self.order
+    }
+
+    /// The mean of the response.
+    pub fn mean(&self) -> f64 {
+        self.mean
+    }
+
+    /// The standard deviation of the response.
+    pub fn sd(&self) -> f64 {
+        self.terms.iter().fold(0.0, |sum, (_, c)| sum + c * c).sqrt()
+    }
+
+    /// The root-mean-square error on separate samples, over the response's standard deviation.
+    pub fn error(&self) -> f64 {
+        self.error
+    }
+
+    /// Each variable's share of the variance on its own. Dependent variables have none.
+    pub fn first_order(&self) -> Option<Vec<f64>> {
+        self.shares(1)
+    }
+
+    /// Each variable's share of the variance with its interactions. Dependent variables have none.
+    pub fn total(&self) -> Option<Vec<f64>> {
+        self.shares(usize::MAX)
+    }
+
+    fn shares(&self, most_axes: usize) -> Option<Vec<f64>> {
+        let (mut shares, sd) = (vec![0.0; self.variables], self.sd());
+        for (degrees, c) in self.terms.iter().filter(|(degrees, _)| degrees.len() <= most_axes) {
+            degrees.iter().for_each(|&(axis, _)| shares[self.random[axis]] += (c / sd).powi(2));
+        }
+        self.independent.then_some(shares)
+    }
+
+    /// The polynomial at one standard normal value for each variable. A constant's is ignored.
+    ///
+    /// # Panics
+    /// If there are fewer values than variables.
+    pub fn at(&self, standard: &[f64]) -> f64 {
+        let (u, mut g): (Vec<f64>, _) = (self.random.iter().map(|&i| standard[i]).collect(), [0.0]);
+        self.evaluate(&u, &mut g, &mut Scratch::default());
+        g[0]
+    }
+}
+
+impl Margin for Expansion {
+    fn dimension(&self) -> usize {
+        self.random.len()
+    }
+
+    fn evaluate(&self, u: &[f64], g: &mut [f64], Scratch { values, work }: &mut Scratch) {
+        let (n, order) = (g.len(), self.order);
+        values.resize(u.len() * order, 0.0);
+        for (at, &x) in u.iter().enumerate() {
+            for (degree, h) in hermite::orthonormal(x).skip(1).take(order).enumerate() {
+                values[(at / n * order + degree) * n + at % n] = h;
+            }
+        }
+        let column =
+            |(axis, degree): (usize, usize)| &values[(axis * order + degree - 1) * n..][..n];
+        g.fill(self.mean);
+        for (degrees, coefficient) in &self.terms {
+            work.clear();
+            work.extend_from_slice(column(degrees[0]));
+            for &factor in &degrees[1..] {
+                work.iter_mut().zip(column(factor)).for_each(|(product, h)| *product *= h);
+            }
+            add_scaled(g, *coefficient, work);
+        }
+    }
+}
+
+fn binomial(n: usize, k: usize) -> f64 {
+    (0..k).fold(1.0, |product, i| product * (n as f64 - i as f64) / (i + 1) as f64).round()
+}
+
+/// At most so many evaluations make the grid of a level.
+fn cost(d: usize, level: usize) -> u64 {
+    let up_to = |level: usize| binomial(2 * d + level, level);
+    (up_to(level) - level.checked_sub(d.max(1)).map_or(0.0, up_to)) as u64
+}
+
+pub(super) fn project(
+    event: Event<'_>,
+    variables: &Variables,
+    options: &Options,
+) -> Result<Expansion, Error> {
+    let d = event.dimension();
+    let mut samples = vec![0.0; VALIDATION * d];
+    Normals::new(options.seed, 0).fill(&mut samples);
+    let truth = event.at_points(VALIDATION, |k, axis| samples[axis * VALIDATION + k]);
+    if let Some(k) = truth.iter().position(|g| g.abs() >= f64::MAX) {
+        return Err(Error::Undefined(variables.at(&super::event::row(&samples, VALIDATION, k))));
+    }
+    let centre = truth.iter().sum::<f64>() / VALIDATION as f64;
+    let spread =
+        truth.iter().map(|g| (g - centre).powi(2)).sum::<f64>().max(1e-24 * centre * centre);
+    let mut best: Option<Expansion> = None;
+    for order in options.order.map_or(1..=Options::HIGHEST_ORDER, |order| order..=order) {
+        let most =
+            if best.is_none() { LARGEST_GRID } else { USUAL_GRID }.min(event.budget.left() / 2);
+        // A grid finer than the order makes a projection of what would be an interpolation.
+        let finer =
+            (order + 1..=order + 3).rev().find(|&level| cost(d, level) <= most.min(USUAL_GRID));
+        let Some(level) = finer.or((cost(d, order) <= most).then_some(order)) else {
+            return best.ok_or(Error::ChaosTooLarge(cost(d, order)));
+        };
+        let mut terms = match coefficients(event, level) {
+            Ok(terms) => terms,
+            Err(u) => return best.ok_or_else(|| Error::Undefined(variables.at(&u))),
+        };
+        let mean = terms.remove(&Vec::new()).unwrap_or(0.0);
+        let noise = 1e-9 * (spread / VALIDATION as f64).sqrt();
+        terms.retain(|degrees, c| {
+            c.abs() > noise && degrees.iter().map(|(_, k)| k).sum::<usize>() <= order
+        });
+        let mut expansion = Expansion {
+            mean,
+            terms: terms.into_iter().collect(),
+            order,
+            error: 0.0,
+            random: variables.random().to_vec(),
+            variables: variables.count(),
+            independent: variables.are_independent(),
+        };
+        let mut fitted = vec![0.0; VALIDATION];
+        expansion.evaluate(&samples, &mut fitted, &mut Scratch::default());
+        let missed: f64 = fitted.iter().zip(&truth).map(|(a, b)| (a - b).powi(2)).sum();
+        expansion.error = if spread > 0.0 { (missed / spread).sqrt() } else { 0.0 };
+        match &best {
+            Some(known) if expansion.error > 0.95 * known.error && order >= known.order + 4 => {
+                break;
+            }
+            Some(known) if expansion.error > 0.95 * known.error => {}
+            _ if expansion.error < CLOSE_ENOUGH => return Ok(expansion),
+            _ => best = Some(expansion),
+        }
+    }
+    best.ok_or(Error::ChaosTooLarge(cost(d, 1)))
+}
+
+/// Every coefficient up to a total degree, or a node at which the response is not finite.
+fn coefficients(event: Event<'_>, level: usize) -> Result<BTreeMap<Degrees, f64>, Vec<f64>> {
+    let d = event.dimension();
+    let rules: Vec<_> = (0..=level).map(|degree| gauss_hermite(degree + 1)).collect();
+    let mut terms = BTreeMap::new();
+    let mut pending: Vec<(Degrees, usize)> = vec![(Vec::new(), level)];
+    while let Some((grid, spare)) = pending.pop() {
+        for axis in grid.last().map_or(0, |&(axis, _)| axis + 1)..d {
+            pending.extend((1..=spare).map(|k| ([&grid[..], &[(axis, k)]].concat(), spare - k)));
+        }
+        if spare >= d.max(1) {
+            continue;
+        }
+        let factor = binomial(d.max(1) - 1, spare) * if spare % 2 == 0 { 1.0 } else { -1.0 };
+        // The digits of a place in the grid, one for each of its axes.
+        let digits = |place: usize| {
+            grid.iter().scan(place, |rest, &(axis, degree)| {
+                let digit = *rest % (degree + 1);
+                *rest /= degree + 1;
+                Some((axis, degree, digit))
+            })
+        };
+        let node = |place, wanted| {
+            let found = digits(place).find(|&(axis, ..)| axis == wanted);
+            found.map_or(0.0, |(_, degree, digit)| rules[degree][digit].0)
+        };
+        let mut values = event.at_points(grid.iter().map(|(_, k)| k + 1).product(), node);
+        if let Some(place) = values.iter().position(|g| g.abs() >= f64::MAX) {
+            return Err((0..d).map(|axis| node(place, axis)).collect());
+        }
+        let mut stride = 1;
+        for &(_, degree) in &grid {
+            values = project_axis(&values, stride, &rules[degree]);
+            stride *= degree + 1;
+        }
+        for (place, value) in values.into_iter().enumerate() {
+            let degrees = digits(place).filter(|&(.., k)| k > 0).map(|(axis, _, k)| (axis, k));
+            *terms.entry(degrees.collect()).or_insert(0.0) += factor * value;
+        }
+    }
+    Ok(terms)
+}
+
+/// Along one axis of a tensor, from values at the nodes to coefficients.
+fn project_axis(values: &[f64], stride: usize, rule: &[(f64, f64)]) -> Vec<f64> {
+    let mut projected = vec![0.0; values.len()];
+    for (place, value) in values.iter().enumerate() {
+        let digit = place / stride % rule.len();
+        let (node, weight) = rule[digit];
+        for (degree, h) in hermite::orthonormal(node).take(rule.len()).enumerate() {
+            projected[place - digit * stride + degree * stride] += weight * h * value;
+        }
+    }
+    projected
+}

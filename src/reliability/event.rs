@@ -1,0 +1,108 @@
+//! A limit state as the methods see it: on blocks of points of standard space, and counted.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// Samples evaluated together: their columns stay in the processor's nearest cache.
+pub(super) const BLOCK: usize = 256;
+
+/// Room that one thread reuses from block to block.
+#[derive(Default)]
+pub(super) struct Scratch {
+    pub values: Vec<f64>,
+    pub work: Vec<f64>,
+}
+
+/// A function of independent standard normal variables, negative where the event occurs.
+pub(super) trait Margin: Sync {
+    fn dimension(&self) -> usize;
+
+    /// `u` holds a column of `g.len()` samples for each axis.
+    fn evaluate(&self, u: &[f64], g: &mut [f64], scratch: &mut Scratch);
+}
+
+/// The evaluations spent, and those allowed.
+pub(super) struct Budget {
+    spent: AtomicU64,
+    limit: u64,
+}
+
+impl Budget {
+    pub fn new(limit: u64) -> Self {
+        Self { spent: AtomicU64::new(0), limit }
+    }
+
+    /// Read it between parallel stages only, or figures would depend on the threads.
+    pub fn spent(&self) -> u64 {
+        self.spent.load(Ordering::Relaxed)
+    }
+
+    pub fn left(&self) -> u64 {
+        self.limit.saturating_sub(self.spent())
+    }
+}
+
+/// Failure, or survival when that is the rarer of the two.
+#[derive(Clone, Copy)]
+pub(super) struct Event<'a> {
+    margin: &'a dyn Margin,
+    pub budget: &'a Budget,
+    pub survival: bool,
+}
+
+impl<'a> Event<'a> {
+    pub fn failure(margin: &'a dyn Margin, budget: &'a Budget) -> Self {
+        Self { margin, budget, survival: false }
+    }
+
+    pub fn opposite(self) -> Self {
+        Self { survival: !self.survival, ..self }
+    }
+
+    pub fn dimension(self) -> usize {
+        self.margin.dimension()
+    }
+
+    /// Negative where the event occurs. Never NaN: an undefined value, which counts as failure,
+    /// is infinite, and nothing else is.
+    pub fn evaluate(self, u: &[f64], g: &mut [f64], scratch: &mut Scratch) {
+        self.evaluate_unpaid(u, g, scratch);
+        self.pay(g.len());
+    }
+
+    /// For a thread that pays once for many blocks, so as not to fight over the counter.
+    pub fn evaluate_unpaid(self, u: &[f64], g: &mut [f64], scratch: &mut Scratch) {
+        self.margin.evaluate(u, g, scratch);
+        for g in g.iter_mut() {
+            *g = if g.is_nan() { f64::NEG_INFINITY } else { g.clamp(f64::MIN, f64::MAX) };
+        }
+        if self.survival {
+            g.iter_mut().for_each(|g| *g = if *g == 0.0 { -f64::MIN_POSITIVE } else { -*g });
+        }
+    }
+
+    pub fn pay(self, evaluations: usize) {
+        self.budget.spent.fetch_add(evaluations as u64, Ordering::Relaxed);
+    }
+
+    /// The values at `count` points, where `coordinate(point, axis)` places each.
+    pub fn at_points(self, count: usize, coordinate: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+        let (mut g, mut u, mut scratch) = (vec![0.0; count], Vec::new(), Scratch::default());
+        for (block, g) in g.chunks_mut(BLOCK).enumerate() {
+            u.clear();
+            for axis in 0..self.dimension() {
+                u.extend((0..g.len()).map(|k| coordinate(block * BLOCK + k, axis)));
+            }
+            self.evaluate(&u, g, &mut scratch);
+        }
+        g
+    }
+
+    pub fn at(self, u: &[f64]) -> f64 {
+        self.at_points(1, |_, axis| u[axis])[0]
+    }
+}
+
+/// One sample out of a block of `n`.
+pub(super) fn row(columns: &[f64], n: usize, k: usize) -> Vec<f64> {
+    columns.iter().skip(k).step_by(n).copied().collect()
+}

@@ -1,0 +1,144 @@
+//! The modes of failure: design points, searched from wherever the known ones explain no failure.
+
+use super::event::Event;
+use super::form::{self, Found, Verified};
+use super::mixture::Mixture;
+use super::sampler::Sampler;
+use crate::numeric::lanes::{dot, norm};
+use crate::numeric::random::branch;
+
+const MOST_SEARCHES: usize = 300;
+/// Searches in a row that may find nothing new, among one lot of failures.
+const PATIENCE: usize = 4;
+/// A point whose density is e⁻¹² that of the nearest cannot matter.
+const NEGLIGIBLE: f64 = 24.0;
+
+#[derive(Default)]
+pub(super) struct Modes {
+    /// Nearest first.
+    pub verified: Vec<Verified>,
+    /// Other points on or past the limit state that are worth sampling around.
+    corners: Vec<Vec<f64>>,
+    /// Unit vectors towards the starts already tried.
+    tried: Vec<Vec<f64>>,
+}
+
+impl Modes {
+    /// Searches from the origin, then from failures among ever wider samples. However many the
+    /// variables, a sample widened s times crosses a plane at β with probability Φ(−β/s).
+    pub fn survey(event: Event<'_>, seed: u64, allowance: u64) -> Self {
+        const WIDTHS: [f64; 6] = [1.0, 1.5, 2.0, 3.0, 5.0, 9.0];
+        let (d, until) = (event.dimension(), event.budget.spent() + allowance);
+        let mut modes = Self::default();
+        modes.record(form::search(event, &vec![0.0; d], until));
+        for (index, width) in (0..).zip(WIDTHS) {
+            // Wide enough once the nearest mode is met by about one sample in ten.
+            if modes.nearest().is_some_and(|distance| width > distance.max(2.0)) {
+                break;
+            }
+            let wide = Mixture::widened(d, width);
+            let mut sampler = Sampler::new(event, Some(&wide), branch(seed, index)).keeping(4096);
+            sampler.draw((until.saturating_sub(event.budget.spent()) / 8).min(4096));
+            let mut failures: Vec<_> = sampler.tally.points.into_iter().map(|p| p.u).collect();
+            failures.sort_by_cached_key(|u| norm(u).to_bits());
+            modes.explain(event, failures.iter(), until);
+        }
+        modes
+    }
+
+    /// Searches from each of these failures that lies beyond no known mode.
+    pub fn explain<'a>(
+        &mut self,
+        event: Event<'_>,
+        failures: impl Iterator<Item = &'a Vec<f64>>,
+        until: u64,
+    ) {
+        let mut fruitless = 0;
+        for u in failures {
+            if fruitless >= PATIENCE || self.tried.len() >= MOST_SEARCHES {
+                break;
+            }
+            if self.explains(u) {
+                continue;
+            }
+            let length = norm(u);
+            self.tried.push(u.iter().map(|x| x / length).collect());
+            let edge = edge(event, u, until);
+            let found = match form::search(event, &edge, until) {
+                Found::Nothing if norm(&edge) < form::FURTHEST => Found::Corner(edge),
+                found => found,
+            };
+            let smooth = matches!(found, Found::Verified(_));
+            let new = self.record(found);
+            fruitless = if new && (smooth || self.corners.len() < 24) { 0 } else { fruitless + 1 };
+        }
+    }
+
+    fn explains(&self, u: &[f64]) -> bool {
+        let length = norm(u);
+        self.verified.iter().any(|point| dot(point.normal(), u) >= point.beta() - 0.1)
+            || self.tried.iter().any(|direction| dot(direction, u) > 0.95 * length)
+            || self.corners.iter().any(|corner| dot(corner, u) > 0.95 * length * norm(corner))
+    }
+
+    /// Whether the point is new and may matter.
+    fn record(&mut self, found: Found) -> bool {
+        let apart =
+            |a: &[f64], b: &[f64], gap: f64| dot(a, a) + dot(b, b) - 2.0 * dot(a, b) > gap * gap;
+        match found {
+            Found::Verified(point) => {
+                let u = point.position();
+                if !self.verified.iter().all(|known| apart(known.position(), u, 0.2)) {
+                    return false;
+                }
+                let matters = self.matters(u);
+                let rank =
+                    self.verified.partition_point(|known| known.beta().abs() <= point.beta().abs());
+                self.verified.insert(rank, point);
+                matters
+            }
+            Found::Corner(u)
+                if self.matters(&u) && self.all().all(|known| apart(known, &u, 0.7)) =>
+            {
+                self.corners.push(u);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    fn all(&self) -> impl Iterator<Item = &[f64]> {
+        self.verified.iter().map(Verified::position).chain(self.corners.iter().map(Vec::as_slice))
+    }
+
+    fn nearest(&self) -> Option<f64> {
+        self.all().map(norm).min_by(f64::total_cmp)
+    }
+
+    pub fn matters(&self, u: &[f64]) -> bool {
+        self.nearest().is_none_or(|nearest| dot(u, u) < nearest * nearest + NEGLIGIBLE)
+    }
+
+    /// The nearest verified point, unless a corner is clearly nearer: FORM would then mislead.
+    pub fn governing(&self) -> Option<&Verified> {
+        let nearest = self.nearest()?;
+        self.verified.first().filter(|point| point.beta().abs() < nearest + 0.35)
+    }
+
+    /// The points to sample around.
+    pub fn centres(&self) -> Vec<&[f64]> {
+        self.all().filter(|u| self.matters(u)).collect()
+    }
+}
+
+/// Near where the ray from the origin to a failure first enters the event.
+fn edge(event: Event<'_>, u: &[f64], until: u64) -> Vec<f64> {
+    const STEPS: usize = 32;
+    if event.budget.spent() + STEPS as u64 > until {
+        return u.to_vec();
+    }
+    let share = |k: usize| (k + 1) as f64 / STEPS as f64;
+    let values = event.at_points(STEPS, |k, axis| share(k) * u[axis]);
+    let first = values.iter().position(|&g| g < 0.0).unwrap_or(STEPS - 1);
+    u.iter().map(|x| share(first) * x).collect()
+}

@@ -1,0 +1,125 @@
+//! Variables and a limit state, and the choice of a method for them.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::event::{Budget, Event, Margin, Scratch};
+use super::form::Verified;
+use super::{DesignPoint, Error, Estimate, Expansion, Method, Options, Route};
+use super::{approximate, auto, chaos, evidence};
+use crate::probability::Variables;
+
+/// A function of the variables, evaluated on a block of samples.
+pub(crate) trait LimitState: Sync {
+    /// `x` holds a column of `g.len()` values for each variable.
+    fn evaluate(&self, x: &[f64], g: &mut [f64], work: &mut Vec<f64>);
+}
+
+struct Closure<F>(F);
+
+impl<F: Fn(&[f64]) -> f64 + Sync> LimitState for Closure<F> {
+    fn evaluate(&self, x: &[f64], g: &mut [f64], point: &mut Vec<f64>) {
+        let n = g.len();
+        point.resize(x.len() / n, 0.0);
+        for (k, g) in g.iter_mut().enumerate() {
+            point.iter_mut().enumerate().for_each(|(i, value)| *value = x[i * n + k]);
+            *g = self.0(point);
+        }
+    }
+}
+
+/// Random variables, and a limit state that is negative where the structure fails.
+pub struct Problem<'a> {
+    pub(super) variables: Variables,
+    pub(super) limit_state: Box<dyn LimitState + 'a>,
+    pub(super) evidence: Vec<Box<dyn LimitState + 'a>>,
+}
+
+impl<'a> Problem<'a> {
+    /// `variables` is a `Vec<Law>` if they are independent. The limit state receives their values
+    /// in that order, from several threads; NaN counts as failure and raises a doubt.
+    pub fn new(
+        variables: impl Into<Variables>,
+        limit_state: impl Fn(&[f64]) -> f64 + Sync + 'a,
+    ) -> Self {
+        Self::of_blocks(variables.into(), Closure(limit_state))
+    }
+
+    pub(crate) fn of_blocks(variables: Variables, limit_state: impl LimitState + 'a) -> Self {
+        Self { variables, limit_state: Box::new(limit_state), evidence: Vec::new() }
+    }
+
+    /// Conditions the probability on `margin` having been found above zero: for a load that was
+    /// survived, the resistance less that load.
+    pub fn given(self, margin: impl Fn(&[f64]) -> f64 + Sync + 'a) -> Self {
+        self.given_blocks(Closure(margin))
+    }
+
+    pub(crate) fn given_blocks(mut self, margin: impl LimitState + 'a) -> Self {
+        self.evidence.push(Box::new(margin));
+        self
+    }
+
+    /// The probability of failure.
+    pub fn solve(&self, options: &Options) -> Result<Estimate, Error> {
+        options.validate()?;
+        let budget = Budget::new(options.budget);
+        let event = Event::failure(self, &budget);
+        let mut estimate = if self.variables.dimension() == 0 {
+            certain(event, &self.variables)?
+        } else if !self.evidence.is_empty() {
+            evidence::solve(self, options, &budget)?
+        } else if matches!(options.method, Method::Form | Method::Sorm | Method::Chaos) {
+            approximate::solve(event, &self.variables, options)?
+        } else {
+            auto::solve(event, &self.variables, options)
+        };
+        estimate.evaluations = budget.spent();
+        Ok(estimate)
+    }
+
+    /// The limit state, or any other response, as a polynomial chaos. Evidence plays no part.
+    pub fn project(&self, options: &Options) -> Result<Expansion, Error> {
+        options.validate()?;
+        chaos::project(Event::failure(self, &Budget::new(options.budget)), &self.variables, options)
+    }
+}
+
+impl Margin for Problem<'_> {
+    fn dimension(&self) -> usize {
+        self.variables.dimension()
+    }
+
+    fn evaluate(&self, u: &[f64], g: &mut [f64], Scratch { values, work }: &mut Scratch) {
+        self.variables.transform(u, g.len(), values, work);
+        self.limit_state.evaluate(values, g, work);
+    }
+}
+
+/// With no random variable, one evaluation settles it.
+fn certain(event: Event<'_>, variables: &Variables) -> Result<Estimate, Error> {
+    let g = event.at(&[]);
+    if g.is_infinite() {
+        return Err(Error::Undefined(variables.at(&[])));
+    }
+    let pf = f64::from(g < 0.0);
+    let route = Route::sampled(Method::MonteCarlo, pf, Some(0.0), [pf; 2]);
+    Ok(Estimate { confirmed: true, ..Estimate::of(route) })
+}
+
+/// A design point in the variables' own terms. With dependence, the factors are those of each
+/// variable's own normal image (Der Kiureghian's γ), so that their order does not matter.
+pub(super) fn design_point(point: &Verified, survival: bool, variables: &Variables) -> DesignPoint {
+    let (d, sign) = (variables.dimension(), if survival { -1.0 } else { 1.0 });
+    let mut normal = DVector::from_column_slice(point.normal());
+    if !variables.are_independent() {
+        let mut stencil = DMatrix::from_fn(d + 1, d, |_, axis| point.position()[axis]);
+        (0..d).for_each(|axis| stencil[(axis, axis)] += 1e-6);
+        let mut z = Vec::new();
+        variables.couple(stencil.as_slice(), d + 1, &mut z);
+        let slopes = DMatrix::from_fn(d, d, |by, of| z[of * (d + 1) + by] - z[of * (d + 1) + d]);
+        normal = slopes.lu().solve(&normal).map_or(normal, |solved| solved.normalize());
+    }
+    let mut alpha = vec![0.0; variables.count()];
+    variables.random().iter().zip(&normal).for_each(|(&i, n)| alpha[i] = 0.0 - sign * n);
+    DesignPoint { beta: sign * point.beta(), values: variables.at(point.position()), alpha }
+}
