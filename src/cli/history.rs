@@ -38,7 +38,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         let advice = "run the pipeline first, or give the same --out as for `run`";
         terminal::note(&format!("{} holds no assessment; {advice}", folder.display()));
     } else if arguments.json {
-        for entry in entries {
+        for entry in history.in_full() {
             terminal::print_json(&serde_json::to_value(entry)?)?;
         }
     } else {

@@ -1,6 +1,6 @@
 //! Past assessments, one JSON line each. Lines are added and never changed.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -25,11 +25,15 @@ pub(crate) struct Entry {
     pub baseline_digest: Option<String>,
     /// One digest of all the inputs together.
     pub inputs_digest: String,
-    /// The inputs that no earlier line lists, so that a line stays short after years of exports.
+    /// In the file, only those that the line before did not have, so that a line stays short after
+    /// years of exports.
     pub inputs: Vec<InputDigest>,
+    /// The inputs of the line before that this assessment does not have.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    dropped_inputs: Vec<InputDigest>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct InputDigest {
     pub path: String,
     pub digest: String,
@@ -57,7 +61,14 @@ impl Entry {
             baseline_digest: result.baseline_digest.clone(),
             inputs_digest: blake3::hash(digests.concat().as_bytes()).to_string(),
             inputs,
+            dropped_inputs: Vec::new(),
         }
+    }
+
+    /// Turns the inputs of the line before into those of this one.
+    fn advance<'a>(&'a self, inputs: &mut BTreeSet<&'a InputDigest>) {
+        self.dropped_inputs.iter().for_each(|input| _ = inputs.remove(input));
+        inputs.extend(&self.inputs);
     }
 
     /// Its place in the trend: the as-of date, or the run's for a structure without records.
@@ -114,6 +125,22 @@ impl History {
         entries
     }
 
+    /// As `entries`, each with all its inputs.
+    pub fn in_full(&self) -> impl Iterator<Item = Entry> {
+        let mut order = Vec::from_iter(0..self.entries.len());
+        order.sort_by_key(|&line| self.entries[line].date());
+        let (mut inputs, mut reached) = (BTreeSet::new(), 0);
+        order.into_iter().map(move |line| {
+            if line < reached {
+                (inputs, reached) = (BTreeSet::new(), 0);
+            }
+            self.entries[reached..=line].iter().for_each(|entry| entry.advance(&mut inputs));
+            reached = line + 1;
+            let inputs = inputs.iter().copied().cloned().collect();
+            Entry { inputs, dropped_inputs: Vec::new(), ..self.entries[line].clone() }
+        })
+    }
+
     pub fn damage(&self) -> Option<Finding> {
         let (first, count) = (self.damaged_lines.first()?, self.damaged_lines.len());
         let message = text!(
@@ -150,7 +177,10 @@ impl History {
     }
 
     fn push(&mut self, mut entry: Entry) {
-        let known: HashSet<_> = self.entries.iter().flat_map(|entry| &entry.inputs).collect();
+        let mut known = BTreeSet::new();
+        self.entries.iter().for_each(|entry| entry.advance(&mut known));
+        let kept: BTreeSet<_> = entry.inputs.iter().collect();
+        entry.dropped_inputs = known.difference(&kept).copied().cloned().collect();
         entry.inputs.retain(|input| !known.contains(input));
         if self.content.last().is_some_and(|&byte| byte != b'\n') {
             self.content.push(b'\n');

@@ -266,3 +266,29 @@ fn a_number_cut_by_a_copy_is_never_taken_for_a_reading() {
         Site::with(&[("a.csv", &whole[..length])]).gives(SOURCE, "X", &[201.5, 202.5]);
     }
 }
+
+#[test]
+fn the_examples_of_the_manual_give_their_values() {
+    let manual = include_str!("../../../docs/sources.md").replace('\r', "");
+    let examples = manual.split("```toml\n").skip(1).filter_map(|rest| rest.split("```").next());
+    let pipeline = examples.collect::<String>().replace("exports/", "");
+    let site = Site::with(&[
+        (
+            "rods_1.dat",
+            "time,Tirant1 (kN),T08 (Hz),Temp (degC),T11,PRESSURE (cm),Air (kPa)\n@01:00,200,2500,25,400,1205,98.0665\n",
+        ),
+        (
+            "rods_2.dat",
+            "time,T01 (kN),T08 (Hz)\n2024-06-01 01:00,210,2500\n2024-06-01 02:00,950,\n",
+        ),
+        ("cr10x_1.dat", "101,2021,164,100,12.5,180\n"),
+    ]);
+    site.gives(&pipeline, "T01", &[200e3, 210e3]);
+    site.gives(&pipeline, "T04", &[180e3]);
+    // 2650 − 0.38·6250 + 1.2e-7·6250² = 279.6875 kN.
+    site.gives(&pipeline, "T08", &[302e3, 279_687.5]);
+    site.gives(&pipeline, "logger.T11", &[400.0]);
+    site.gives(&pipeline, "T11", &[336e3]);
+    // 2.05 m of fresh water over the air's 10 m are 2 m of sea water.
+    site.gives(&pipeline, "PZ1", &[1.5]);
+}

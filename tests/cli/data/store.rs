@@ -1,0 +1,248 @@
+//! The habits of loggers and of people, and damage to the store: none loses or doubles a record.
+
+use std::fs;
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::*;
+use crate::support::{assert_near, project};
+
+/// The store's files of a source, with the times at which they were written.
+fn parts(folder: &Folder, source: &str) -> Vec<(PathBuf, std::time::SystemTime)> {
+    let pattern =
+        format!("{}/source={source}/year=*/*.parquet", folder.path("out/small/store").display());
+    let files = glob::glob(&pattern).unwrap().map(Result::unwrap);
+    files.map(|path| (path.clone(), path.metadata().unwrap().modified().unwrap())).collect()
+}
+
+#[test]
+fn a_file_that_grows_and_is_copied_mid_row_ends_as_a_cold_run_does() {
+    let folder = quay();
+    let (whole, expected) = (folder.read(LAST), cold(&folder));
+    let mut kept = Vec::new();
+    for length in [whole.len() / 2, whole.len() * 3 / 4 + 7, whole.len() - 3] {
+        folder.write(LAST, &whole[..length]);
+        assert_eq!(figures(&folder.assess(PIPELINE)), cold(&folder), "{length}");
+        kept.push(parts(&folder, "2"));
+    }
+    folder.write(LAST, &whole);
+    let result = folder.assess(PIPELINE);
+    assert_eq!(figures(&result), expected);
+    assert_eq!(
+        [found(&result, "rejected_rows"), found(&result, "conflicting_exports")],
+        [[""; 0]; 2]
+    );
+    assert!(
+        !kept[0].is_empty() && kept.iter().all(|tide| *tide == kept[0]),
+        "the tide was read again"
+    );
+}
+
+#[test]
+fn overlapping_downloads_copies_and_renamings_double_nothing() {
+    let folder = quay();
+    let expected = figures(&folder.assess(PIPELINE));
+    let ((header, first), (_, last)) = (rows(&folder, FIRST), rows(&folder, LAST));
+    folder
+        .write("q/exports/rods_again.dat", header + &first[500..].concat() + &last[..200].concat());
+    fs::copy(folder.path(LAST), folder.path("q/exports/rods_2024Q1 - Copy.dat")).unwrap();
+    fs::rename(folder.path(FIRST), folder.path("q/exports/rods_autumn.dat")).unwrap();
+    let result = folder.assess(PIPELINE);
+    assert_eq!((figures(&result), found(&result, "conflicting_exports").len()), (expected, 0));
+    assert!(!result["inputs"].to_string().contains("2023Q4"));
+}
+
+#[test]
+fn archived_exports_stay_and_follow_a_change_of_clock_or_unit() {
+    let (folder, witness) = (quay(), quay());
+    let before = figures(&folder.assess(PIPELINE));
+    fs::remove_dir_all(folder.path("q/exports")).unwrap();
+    let result = folder.assess(PIPELINE);
+    assert_eq!(
+        (figures(&result), &result["inputs"][0]["archived"]),
+        (before.clone(), &json!(true))
+    );
+    let mut seen = vec![before];
+    for change in ["clock = \"+01:20\"", "clock = \"+01:00\"\nunits = { T01 = \"daN\" }"] {
+        for site in [&folder, &witness] {
+            edit(
+                site,
+                PIPELINE,
+                if seen.len() == 1 { "clock = \"+01:00\"" } else { "clock = \"+01:20\"" },
+                change,
+            );
+        }
+        let after = figures(&folder.assess(PIPELINE));
+        assert!(after == cold(&witness) && !seen.contains(&after), "{change}");
+        seen.push(after);
+    }
+}
+
+#[test]
+fn a_logger_that_overwrites_its_one_file_loses_nothing() {
+    let folder = quay();
+    let (expected, (_, first), (header, last)) =
+        (cold(&folder), rows(&folder, FIRST), rows(&folder, LAST));
+    let all = [first, last].concat();
+    fs::remove_file(folder.path(FIRST)).unwrap();
+    for ring in [0..1200, 1000..1500, 1500..all.len()] {
+        folder.write(LAST, header.clone() + &all[ring].concat());
+        folder.assess(PIPELINE);
+    }
+    assert_eq!(figures(&folder.assess(PIPELINE)), expected);
+}
+
+#[test]
+fn a_corrected_file_replaces_its_values_and_a_rival_is_reported() {
+    let folder = quay();
+    let (before, (header, last)) = (figures(&folder.assess(PIPELINE)), rows(&folder, LAST));
+    let corrected = [&last[..300], &altered(&last[300..400]), &last[420..]].concat();
+    folder.write(LAST, header.clone() + &corrected.concat());
+    let result = folder.assess(PIPELINE);
+    assert!(figures(&result) == cold(&folder) && figures(&result) != before);
+    assert_eq!(found(&result, "conflicting_exports"), [""; 0]);
+
+    folder.write("q/exports/rods_rival.dat", header + &last[290..420].concat());
+    for _ in 0..2 {
+        let result = folder.assess(PIPELINE);
+        assert_eq!(figures(&result), before);
+        let [message] = &found(&result, "conflicting_exports")[..] else { panic!("{result}") };
+        assert!(
+            ["rods_rival.dat", "rods_2024Q1.dat", "100 instant"]
+                .iter()
+                .all(|word| message.contains(word)),
+            "{message}"
+        );
+    }
+}
+
+#[test]
+fn nothing_after_the_as_of_date_is_seen() {
+    let folder = quay();
+    let at = |folder: &Folder| {
+        figures(&folder.run(&["run", PIPELINE, "--json", "--as-of", "2024-01-21"]).json())
+    };
+    let (before, (header, last)) = (at(&folder), rows(&folder, LAST));
+    // Row 480 is the reading at the as-of instant.
+    folder.write(LAST, header + &last[..481].concat() + &altered(&last[481..]).concat());
+    assert_eq!(at(&folder), before);
+}
+
+#[test]
+fn an_unreadable_export_is_named_and_skipped() {
+    let folder = quay();
+    let expected = cold(&folder);
+    folder.write("q/exports/rods_broken.dat", [0_u8, 159, 146, 150, 1, 2]);
+    let result = folder.assess(PIPELINE);
+    assert_eq!(figures(&result), expected);
+    assert!(found(&result, "unreadable_export")[0].contains("rods_broken.dat"));
+    folder.run(&["check", PIPELINE]).refused(&["rods_broken.dat", "binary"]);
+    // A transfer that fails leaves an empty file where a sound one was.
+    folder.write(LAST, "");
+    assert_eq!(figures(&folder.assess(PIPELINE)), expected);
+}
+
+#[test]
+fn a_damaged_part_is_rebuilt_from_its_export_or_reported_if_that_is_gone() {
+    let folder = quay();
+    let expected = figures(&folder.assess(PIPELINE));
+    let (part, _) = parts(&folder, "1").remove(0);
+    let (name, sound) = (part.file_name().unwrap().to_str().unwrap(), fs::read(&part).unwrap());
+    let mut flipped = sound.clone();
+    flipped[sound.len() / 2] ^= 1;
+    for damage in [Some(&flipped[..]), Some(&sound[..100]), None] {
+        damage.map_or_else(|| fs::remove_file(&part), |bytes| fs::write(&part, bytes)).unwrap();
+        let result = folder.assess(PIPELINE);
+        assert_eq!(figures(&result), expected);
+        assert!(found(&result, "store_rebuilt")[0].contains(name));
+    }
+    fs::remove_file(folder.path(FIRST)).unwrap();
+    fs::write(&part, flipped).unwrap();
+    for _ in 0..2 {
+        let message = found(&folder.assess(PIPELINE), "store_damaged").remove(0);
+        assert!(message.contains(name) && message.contains("rods_2023Q4.dat"), "{message}");
+    }
+    fs::write(&part, sound).unwrap();
+    assert_eq!(figures(&folder.assess(PIPELINE)), expected);
+}
+
+#[test]
+fn a_damaged_manifest_or_cache_loses_nothing() {
+    let folder = quay();
+    let expected = figures(&folder.assess(PIPELINE));
+    fs::rename(folder.path(FIRST), folder.path("archived.dat")).unwrap();
+    edit(&folder, "out/small/store/_manifest.json", "\"kN\"", "\"MN\"");
+    for entry in folder.path("out/small/cache").read_dir().unwrap() {
+        fs::write(entry.unwrap().path(), [7; 40]).unwrap();
+    }
+    let result = folder.assess(PIPELINE);
+    assert_eq!(figures(&result), expected);
+    assert!(found(&result, "store_rebuilt")[0].contains("_manifest.json"));
+
+    fs::rename(folder.path("archived.dat"), folder.path(FIRST)).unwrap();
+    ["_manifest.json", "_manifest.copy.json"]
+        .iter()
+        .for_each(|name| folder.write(&format!("out/small/store/{name}"), "?"));
+    let result = folder.assess(PIPELINE);
+    assert_eq!(figures(&result), expected);
+    assert!(found(&result, "store_damaged")[0].contains("store.damaged-1"));
+    assert!(folder.path("out/small/store.damaged-1/source=1").is_dir());
+}
+
+#[test]
+fn a_store_or_a_history_from_a_newer_version_is_refused_and_left_alone() {
+    for file in ["out/small/store/_manifest.json", "out/small/history.jsonl"] {
+        let folder = quay();
+        folder.assess(PIPELINE);
+        edit(&folder, file, "\"format\":1", "\"format\":2");
+        let (content, stored) = (folder.read(file), parts(&folder, "1"));
+        folder.write(LAST, rows(&folder, LAST).0 + &rows(&folder, LAST).1[..300].concat());
+        folder.run(&["run", PIPELINE]).refused(&["newer version", "format 2"]);
+        assert_eq!((folder.read(file), parts(&folder, "1")), (content, stored));
+    }
+}
+
+#[test]
+fn a_store_and_a_history_of_format_1_open() {
+    let folder = Folder::new();
+    copy_tree(project("tests/fixtures/format-1").as_ref(), &folder.path(""));
+    let history = || folder.run(&["history", "quay.toml", "--json"]).succeeded().stdout;
+    let first: Value = serde_json::from_str(history().lines().next().unwrap()).unwrap();
+    assert_eq!(
+        json!([first["format"], first["as_of"], first["version"]]),
+        json!([1, "2024-01-20T00:00:00Z", "0.1.0"])
+    );
+    let before = history();
+
+    // No export is left: these are the simulation's 60 days of hourly rows, thrust and stiffness.
+    let result = folder.assess("quay.toml");
+    let rows: u64 = result["inputs"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|input| input["rows"].as_u64().unwrap())
+        .sum();
+    assert_eq!((rows, &result["as_of"]), (2 * 60 * 24, &json!("2024-01-29T23:00:00Z")));
+    assert_near(&result["thrust"]["per_anchorage_kn"], 400.0, 0.05);
+    assert_eq!([found(&result, "store_damaged"), found(&result, "history_damaged")], [[""; 0]; 2]);
+    assert!(history().starts_with(&before));
+}
+
+#[test]
+#[ignore = "needs Python with pandas and pyarrow"]
+fn slow_pandas_reads_the_store_as_the_manual_shows() {
+    let folder = quay();
+    folder.assess(PIPELINE);
+    let manual = fs::read_to_string(project("docs/scheduling.md")).unwrap();
+    let example = manual.split("```python\n").nth(1).unwrap().split("```").next().unwrap();
+    let script = example.replace("out/north-quay", RESULTS) + "print(len(rods), rods.T01.iloc[0])";
+    let output = std::process::Command::new("python3")
+        .args(["-c", &script])
+        .current_dir(folder.path(""))
+        .output()
+        .unwrap();
+    let first = rows(&folder, FIRST).1[0].split(',').nth(2).unwrap().parse::<f64>().unwrap();
+    let printed = String::from_utf8_lossy(&output.stdout);
+    assert!(printed.ends_with(&format!("{} {first:?}\n", 80 * 24)), "{output:?}");
+}
