@@ -55,6 +55,16 @@ pub(super) fn parse(cell: &[u8], decimal: Decimal) -> Option<f64> {
     fast_float2::parse::<f64, _>(&plain[..length]).ok().filter(|value| value.is_finite())
 }
 
+pub(super) fn ambiguous_mark(cell: &[u8]) -> super::ReadError {
+    super::ReadError::new(
+        format!(
+            "the mark in \"{}\" may or may not be the decimal one",
+            super::encoding::decode(cell)
+        ),
+        "set decimal = \",\" or \".\" in its [[source]] (--decimal for inspect)",
+    )
+}
+
 /// Whether the cell is a number under one mark or the other.
 pub(super) fn is_number(cell: &[u8]) -> bool {
     [Decimal::Point, Decimal::Comma].iter().any(|&d| parse(cell, d).is_some_and(f64::is_finite))

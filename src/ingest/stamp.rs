@@ -31,7 +31,7 @@ pub(super) struct Stamp {
 impl Stamp {
     pub fn parse(cell: &[u8]) -> Option<Self> {
         let mut rest = cell;
-        let (first, width) = digits(&mut rest)?;
+        let Some((first, width)) = digits(&mut rest) else { return Self::worded(cell) };
         let (&mark, after) = rest.split_first()?;
         if !matches!(mark, b'-' | b'/' | b'.' | b' ') || !matches!(width, 1 | 2 | 4) {
             return None;
@@ -63,6 +63,19 @@ impl Stamp {
             _ => return None,
         };
         Some(Self { fields: [first, second, third], order, time, offset })
+    }
+
+    /// `Jan 13, 2021 10:00`, or any date after the name of its weekday.
+    fn worded(cell: &[u8]) -> Option<Self> {
+        let (word, rest) = str::from_utf8(cell).ok()?.split_once(' ')?;
+        let rest = Some(rest.replacen(", ", " ", 1)).filter(|_| word.len() < 12)?;
+        let (day, rest) = rest
+            .split_once(' ')
+            .filter(|(day, _)| day.starts_with(|c: char| c.is_ascii_digit()))?;
+        let reordered = Self::parse(format!("{day} {word} {rest}").as_bytes());
+        reordered.or_else(|| {
+            Self::parse(format!("{day} {rest}").as_bytes()).filter(|_| word.ends_with(','))
+        })
     }
 
     /// `YYYYMMDD`, with hours, minutes and seconds as far as they go.
@@ -128,6 +141,9 @@ pub(super) fn time_of_day(cell: &[u8]) -> Option<(i64, Option<i64>)> {
     let (hour, 1 | 2) = digits(&mut rest)? else { return None };
     let [b':' | b'h' | b'H', after @ ..] = rest else { return None };
     rest = after;
+    if rest.is_empty() && !cell.ends_with(b":") {
+        return Some((hour_minute(hour, 0)?, None));
+    }
     let (minute, 2) = digits(&mut rest)? else { return None };
     let mut time = hour_minute(hour, minute)?;
     if let [b':', after @ ..] = rest {
@@ -203,6 +219,8 @@ mod tests {
             "03-Feb-2021",
             "3 févr. 2021 00h00",
             "2021-02-03-00",
+            "Feb 3, 2021 0h",
+            "Wed, 03 Feb 2021 00:00:00 GMT",
             "2021-02-03T01:00:00.000+01:00",
             "2021020224",
             "202102030000",

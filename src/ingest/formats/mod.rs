@@ -96,7 +96,7 @@ fn quoted(text: &str) -> String {
 }
 
 /// Recognises a maker's table, and amends the grid's names and units.
-pub(super) fn dialect(grid: &mut Grid<'_>) -> Result<Dialect, ReadError> {
+pub(super) fn dialect(grid: &mut Grid<'_>) -> Dialect {
     const DIALECTS: &[fn(&mut Grid<'_>) -> Option<Dialect>] = &[
         campbell::toa5,
         piezometer::diver,
@@ -117,14 +117,14 @@ pub(super) fn dialect(grid: &mut Grid<'_>) -> Result<Dialect, ReadError> {
         weather::meteo_france,
         weather::knmi,
     ];
-    Ok(DIALECTS.iter().find_map(|recognise| recognise(grid)).unwrap_or_else(|| {
+    DIALECTS.iter().find_map(|recognise| recognise(grid)).unwrap_or_else(|| {
         let format = match grid.separator {
             b'\t' => "TSV",
             b',' | b';' | b'|' => "CSV",
             _ => "text table",
         };
         Dialect::new(format, grid.stated_zone())
-    }))
+    })
 }
 
 impl Grid<'_> {

@@ -6,7 +6,7 @@ use super::cells::{NONE, cells, is_blank, is_comment, words};
 use super::heading;
 use crate::ingest::ReadError;
 use crate::ingest::encoding::decode;
-use crate::ingest::number;
+use crate::ingest::number::{self, Decimal, ambiguous_mark};
 use crate::ingest::stamp::{Stamp, time_of_day};
 
 pub(in crate::ingest) struct Grid<'a> {
@@ -16,6 +16,8 @@ pub(in crate::ingest) struct Grid<'a> {
     /// The first rows, with the usual number of cells.
     pub sample: Vec<Vec<&'a [u8]>>,
     pub width: usize,
+    /// Whether most rows leave out their last, empty cells.
+    pub ragged: bool,
     /// One a column, or none without a header.
     pub names: Vec<String>,
     pub units: Vec<String>,
@@ -26,7 +28,7 @@ const SAMPLE: usize = 400;
 const SEARCHED: usize = 3000;
 
 impl<'a> Grid<'a> {
-    pub fn find(lines: &'a [&'a [u8]]) -> Result<Self, ReadError> {
+    pub fn find(lines: &'a [&'a [u8]], decimal: Option<Decimal>) -> Result<Self, ReadError> {
         let head = &lines[..lines.len().min(SEARCHED)];
         let filled = head[below_header(head)..]
             .iter()
@@ -35,7 +37,17 @@ impl<'a> Grid<'a> {
         let numeric = filled.filter(|line| line.iter().any(u8::is_ascii_digit));
         let tail: Vec<_> = numeric.take(SAMPLE).copied().collect();
         let grid = Self::with(head, &tail, separator(&tail))?;
-        Ok(if grid.is_split_at_decimal_commas() { Self::with(head, &tail, NONE)? } else { grid })
+        let headed = grid
+            .preamble
+            .iter()
+            .rfind(|line| !is_blank(line))
+            .is_some_and(|line| !is_comment(line));
+        match decimal {
+            _ if !grid.may_be_split_at_decimal_commas() => Ok(grid),
+            Some(Decimal::Point) => Ok(grid),
+            None if !headed => Err(ambiguous_mark(&grid.sample[0].join(&b','))),
+            _ => Self::with(head, &tail, NONE),
+        }
     }
 
     fn with(head: &'a [&'a [u8]], tail: &[&[u8]], separator: u8) -> Result<Self, ReadError> {
@@ -86,9 +98,30 @@ impl<'a> Grid<'a> {
         let sample = head[body..].iter().filter(|line| !skipped(line)).map(split);
         let sample = sample.filter(|row| row.len() == width && is_row(row)).take(SAMPLE).collect();
         let preamble = &head[..body];
-        let mut grid = Self { separator, preamble, sample, width, names: vec![], units: vec![] };
+        let mut grid = Self {
+            separator,
+            preamble,
+            sample,
+            width,
+            ragged: false,
+            names: vec![],
+            units: vec![],
+        };
         if grid.sample.is_empty() {
             return Err(no_table());
+        }
+        let header =
+            preamble.iter().rfind(|line| !is_blank(line)).map(|line| words(line, separator));
+        let named = header
+            .and_then(|names| names.iter().rposition(|name| !name.is_empty()))
+            .map_or(0, |last| last + 1);
+        let is_full = |line: &&'a [u8]| {
+            Some(split(line)).is_some_and(|row| row.len() == named && has_date(&row))
+        };
+        if named > width && separator != b' ' && head[body..].iter().any(is_full) {
+            ReadError::columns(named)?;
+            (grid.width, grid.ragged) = (named, true);
+            grid.sample.iter_mut().for_each(|row| row.resize(named, &[]));
         }
         grid.read_header();
         Ok(grid)
@@ -97,7 +130,16 @@ impl<'a> Grid<'a> {
     /// Names are on the last full line above the rows, or on the one before if that holds units.
     fn read_header(&mut self) {
         let ruler = |line: &[u8]| line.iter().all(|byte| b"#-=+|_ \t,;".contains(byte));
-        let mut above = self.preamble.iter().rev().filter(|line| !is_blank(line) && !ruler(line));
+        // A logger's line that says how each column was sampled.
+        let processing = |line: &[u8]| {
+            words(line, self.separator).iter().any(|word| word == "Smp")
+                || words(line, self.separator).iter().filter(|word| *word == "Avg").count() > 1
+        };
+        let mut above = self
+            .preamble
+            .iter()
+            .rev()
+            .filter(|line| !is_blank(line) && !ruler(line) && !processing(line));
         let Some(last) = above.next().and_then(|line| self.fit(line)) else { return };
         let filled = |row: &[String]| row.iter().filter(|word| !word.is_empty()).count();
         let before = above.next().and_then(|line| self.fit(line));
@@ -146,13 +188,11 @@ impl<'a> Grid<'a> {
         })
     }
 
-    /// A single column of `4,03` under one name is not two columns.
-    fn is_split_at_decimal_commas(&self) -> bool {
-        let header = self.preamble.iter().rfind(|line| !is_blank(line));
+    /// Rows such as `4,03` are one column if they stand under one name.
+    fn may_be_split_at_decimal_commas(&self) -> bool {
         let digits = |cell: &&[u8]| cell.iter().all(|byte| byte.is_ascii_digit() || *byte == b'-');
         (self.separator, self.width) == (b',', 2)
             && self.names.is_empty()
-            && header.is_some_and(|line| !is_comment(line))
             && self.sample.iter().all(|row| is_number(row[0]) && row.iter().all(digits))
     }
 }

@@ -177,7 +177,7 @@ impl Grid<'_> {
             let time = time.read(|column| row[column]);
             time.is_some() && *seen.entry(time).or_insert(row[at]) != row[at]
         });
-        4 * repeats.count() >= self.sample.len()
+        !time.fields.is_empty() && 4 * repeats.count() >= self.sample.len()
     }
 }
 
@@ -185,8 +185,9 @@ impl Layout {
     /// Learns the layout from the first block of a file.
     pub fn find(block: &[u8], options: &Options) -> Result<Self, ReadError> {
         let head: Vec<_> = lines(without_bom(block)).take(3000).collect();
-        let mut grid = Grid::find(&head)?;
-        let mut dialect = formats::dialect(&mut grid)?;
+        let mut grid = Grid::find(&head, options.decimal)?;
+        let mut dialect = formats::dialect(&mut grid);
+        dialect.ragged |= grid.ragged;
         if !options.columns.is_empty() {
             if options.columns.len() != grid.width {
                 let (named, width) = (options.columns.len(), grid.width);
@@ -209,8 +210,11 @@ impl Layout {
             value = value.or(grid.column(VALUES).filter(|_| grid.column(CHANNELS).is_some()));
             let labels = |at: &usize| !numeric(at) && grid.tells_rows_apart(*at, &time);
             let station = grid.column(STATIONS);
-            channel = grid.column(CHANNELS).filter(|at| value.is_some() || !numeric(at));
-            channel = channel.filter(|at| value.is_some() || labels(at) || free.len() <= 3);
+            let dated = !time.fields.is_empty();
+            let lone_label = |at: &usize| dated && !numeric(at) && free.len() <= 3;
+            channel = grid.column(CHANNELS).filter(|at| {
+                value.is_some() || lone_label(at) || grid.tells_rows_apart(*at, &time)
+            });
             channel = channel.or(free.iter().copied().find(labels).filter(|_| station.is_none()));
             dialect.groups.extend(station);
         }
@@ -372,9 +376,6 @@ fn decimal_mark(grid: &Grid<'_>, columns: &[usize]) -> Result<Decimal, ReadError
     match (example.contains(&b','), grid.separator) {
         (false, separator) if !grouped || separator == b',' => Ok(Decimal::Point),
         (true, b';') if !grouped => Ok(Decimal::Comma),
-        _ => Err(ReadError::new(
-            format!("the mark in \"{}\" could separate decimals or thousands", text(example)),
-            "set decimal = \",\" or \".\" in its [[source]] (--decimal for inspect)",
-        )),
+        _ => Err(number::ambiguous_mark(example)),
     }
 }

@@ -112,7 +112,16 @@ impl Layout {
         }
         // Without a date to vouch for it, a line of words is a remark or a total.
         let worded = |value: &Value| cells[value.at].len() > 4;
-        if time.is_none() && values.iter().all(|v| v.0.is_nan()) && self.values.iter().any(worded) {
+        let sums = [
+            "total", "sum", "somme", "mean", "average", "moyenne", "max", "maximum", "min",
+            "minimum",
+        ];
+        let is_sum =
+            |cell: &&[u8]| sums.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(cell));
+        if time.is_none()
+            && (values.iter().all(|v| v.0.is_nan()) && self.values.iter().any(worded)
+                || cells.iter().take(1).any(is_sum))
+        {
             return Err(Fault::Number);
         }
         Ok(time)

@@ -163,7 +163,8 @@ impl TimeColumns {
                 Field::DayOfYear => date = Some(stamp::day_of_year(year, whole()?)?),
                 Field::Time => (time, offset) = time_of_day(cell)?,
                 Field::Meridiem => time = stamp::meridiem(time, cell)?,
-                Field::Hour => time = (real(24.0)? * 3600.0).round() as i64 * SECOND,
+                // "10.30" could be half past ten or 10:18, so an hour is whole.
+                Field::Hour => time = stamp::hour_minute(whole()?, 0)?,
                 Field::HourMinute => time = stamp::hour_minute(whole()? / 100, whole()? % 100)?,
                 Field::Minute => time += i64::from(whole().filter(|&m| m < 60)?) * MINUTE,
                 Field::Second => time += (real(60.0)? * 1e6).round() as i64,

@@ -27,6 +27,8 @@ fn what_init_writes_runs_once_its_blanks_are_filled() {
 
     // Each blank takes the simulation's own line for that key.
     let simulated = folder.read(PIPELINE);
+    let written = written.replace("min_range = ", "min_coefficient = \"TO FILL\"\nunit_height = ");
+    let written = written.replace("tide = ", "temperature = \"Temp\"\ntide = ");
     let fill = |line: &str| {
         let key = line
             .split_once(" = ")

@@ -268,3 +268,28 @@ fn the_shared_binary_tables_agree_with_their_text_twins() {
         }
     }
 }
+
+#[test]
+fn tables_of_other_shapes_give_their_channel() {
+    for (content, name, mean, rejected) in [
+        ("Time,A\nTS,kN\n,Smp\n@10:00,1\n@11:00,3\n", "A", 2.0, 0),
+        ("time,rod,force\n@10:00,1,1\n@10:00,2,5\n@11:00,1,3\n@11:00,2,7\n", "2", 6.0, 0),
+        ("time,A,B\n@10:00,1\n@11:00,1\n@12:00,1,4\n", "B", 4.0, 0),
+        ("time;A\n@10:00;1.234,5 kN\n@11:00;765,5 kN\n", "A", 1000.0, 0),
+        ("name,Hs\nXynthia,1.5\nLothar,2.5\nTotal,4\n", "Hs", 2.0, 1),
+        ("Hs\n1,5\n2,5\n", "Hs", 2.0, 0),
+        ("timestamp,A\n1610532000,1\n1610535600,3\n", "A", 2.0, 0),
+    ] {
+        let file = inspect(content.replace('@', "2021-01-13 "), &[]).json();
+        assert_eq!(
+            json!([channel(&file, name)["mean"], file["rejected"]]),
+            json!([mean, rejected]),
+            "{content}"
+        );
+    }
+    inspect("1,5\n2,5\n", &[]).refused(&["\"1,5\"", "decimal ="]);
+    assert_eq!(
+        channel(&inspect("1,5\n2,5\n", &["--decimal", ","]).json(), "column 1")["mean"],
+        2.0
+    );
+}
