@@ -8,6 +8,7 @@ use crate::ingest::ReadError;
 use crate::ingest::encoding::decode;
 use crate::ingest::number::{self, Decimal, ambiguous_mark};
 use crate::ingest::stamp::{Stamp, time_of_day};
+use crate::units::Unit;
 
 pub(in crate::ingest) struct Grid<'a> {
     pub separator: u8,
@@ -223,10 +224,15 @@ fn below_header(lines: &[&[u8]]) -> usize {
     headers.find(|&at| lines[at + 1..].iter().any(dated)).map_or(0, |at| at + 1)
 }
 
-/// A number, which may have a provider's quality letter glued to it.
+/// A number, which may be followed by a provider's quality letter or by its unit.
 fn is_number(cell: &[u8]) -> bool {
     match cell {
         [number @ .., b'A'..=b'Z'] if number.contains(&b'.') => number::is_number(number),
+        [b'0'..=b'9' | b'-', .., last] if last.is_ascii_alphabetic() => {
+            let (number, unit) =
+                cell.split_at(cell.iter().rposition(|&byte| byte == b' ').unwrap_or(0));
+            number::is_number(number) && Unit::parse(&decode(unit)).is_ok()
+        }
         _ => number::is_number(cell),
     }
 }
