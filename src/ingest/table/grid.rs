@@ -171,7 +171,9 @@ impl<'a> Grid<'a> {
             match time {
                 Some(at) if self.separator == b' ' => names.insert(at, "time".to_owned()),
                 // R leaves the column of row numbers without a name.
-                _ if self.is_counter(0) => names.insert(0, String::new()),
+                _ if self.is_counter(0) && (self.separator != b',' || line.starts_with(b"\"")) => {
+                    names.insert(0, String::new())
+                }
                 _ => return None,
             }
         }
