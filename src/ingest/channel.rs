@@ -1,11 +1,11 @@
 //! A channel: its columns merged, screened and calibrated, over any period.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use super::calibration::companion_at;
 use super::merge::{self, Doubts};
-use super::records::Tap;
+use super::records::{Edge, Tap};
 use super::screen::{Cadence, Screened};
 use super::{Cache, Calibration, Feed, Records, Screening, StoreError};
 use crate::series::{Instant, Mask, Period, Series};
@@ -51,7 +51,7 @@ pub(crate) struct Recipe {
 
 impl Recipe {
     fn taps(&self, period: Period) -> Vec<&Tap> {
-        let touches = |tap: &&Tap| tap.period().and_then(|own| own.overlap(period)).is_some();
+        let touches = |tap: &&Tap| tap.period.and_then(|own| own.overlap(period)).is_some();
         self.feed.taps.iter().filter(touches).collect()
     }
 
@@ -173,15 +173,42 @@ impl Records {
         channel: &Channel,
         last: bool,
         limit: Instant,
-    ) -> Result<Option<(Instant, usize)>, StoreError> {
+    ) -> Result<Option<Edge>, StoreError> {
+        let find = |limit: Instant| {
+            let (key, edges) = ((channel.name.clone(), last, limit), || {
+                self.edges.lock().unwrap_or_else(PoisonError::into_inner)
+            });
+            let known = edges().get(&key).copied();
+            let edge = known.map_or_else(|| self.search(channel, last, limit), Ok)?;
+            edges().insert(key, edge);
+            Ok(edge)
+        };
+        match find(Instant(i64::MAX))? {
+            Some((time, _)) if time > limit => {
+                if last {
+                    find(limit)
+                } else {
+                    Ok(None)
+                }
+            }
+            edge => Ok(edge),
+        }
+    }
+
+    fn search(
+        &self,
+        channel: &Channel,
+        last: bool,
+        limit: Instant,
+    ) -> Result<Option<Edge>, StoreError> {
         let seen = Period { from: Instant(i64::MIN), until: limit };
         let rank = |time: Instant| if last { time.0.saturating_neg() } else { time.0 };
         let reach =
-            |tap: &Tap| tap.period().map(|p| rank(if last { p.until.min(limit) } else { p.from }));
+            |tap: &Tap| tap.period.map(|p| rank(if last { p.until.min(limit) } else { p.from }));
         let mut taps = channel.recipe.taps(seen);
         taps.retain(|tap| !tap.part.columns[tap.column].empty);
         taps.sort_by_cached_key(|tap| reach(tap));
-        let mut best: Option<(Instant, usize)> = None;
+        let mut best: Option<Edge> = None;
         for tap in taps {
             if best.is_some_and(|(time, _)| reach(tap) >= Some(rank(time))) {
                 break;
@@ -193,15 +220,6 @@ impl Records {
             best = found.chain(best).min_by_key(|&(time, _)| rank(time));
         }
         Ok(best)
-    }
-
-    /// All that `edge` rests on.
-    pub fn edge_key(&self, channel: &Channel, last: bool, limit: Instant) -> String {
-        let seen = Period { from: Instant(i64::MIN), until: limit };
-        let taps = channel.recipe.taps(seen);
-        let end = taps.iter().filter_map(|tap| tap.period()).map(|own| own.until.min(limit)).max();
-        let taps = taps.iter().map(|tap| format!("{} {}", tap.source, self.identity(tap, seen)));
-        format!("{last} {end:?} {}", taps.collect::<String>())
     }
 
     /// A digest of all that `read` rests on.
@@ -245,7 +263,7 @@ impl Records {
         let mut all = BTreeMap::new();
         for (_, feeds) in bundles(channels, seen) {
             let mut found = Doubts::new();
-            let spans: Vec<_> = feeds[0].iter().map(|tap| tap.period()).collect();
+            let spans: Vec<_> = feeds[0].iter().map(|tap| tap.period).collect();
             for period in merge::doubtful(&feeds[0]).into_iter().filter_map(|p| p.overlap(seen)) {
                 let near = |at: &usize| spans[*at].and_then(|own| own.overlap(period)).is_some();
                 let near: Vec<_> = (0..spans.len()).filter(near).collect();

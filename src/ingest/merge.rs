@@ -191,7 +191,7 @@ impl Rows {
 
 /// Whether these taps may hold a doubt at all, and if so the period in which to look.
 pub(super) fn doubtful(taps: &[&Tap]) -> Vec<Period> {
-    let mut periods: Vec<_> = taps.iter().filter_map(|tap| Some((tap.period()?, tap))).collect();
+    let mut periods: Vec<_> = taps.iter().filter_map(|tap| Some((tap.period?, tap))).collect();
     periods.sort_by_key(|(period, _)| period.from);
     let (mut found, mut reach) = (Vec::new(), Instant(i64::MIN));
     for (period, tap) in periods {

@@ -20,7 +20,12 @@ pub(crate) struct Records {
     pub notices: Vec<Notice>,
     /// The parts whose digest this run has checked.
     trusted: Mutex<HashSet<String>>,
+    /// The first and last readings found so far, by channel, end and limit.
+    pub(super) edges: Mutex<HashMap<(String, bool, Instant), Option<Edge>>>,
 }
+
+/// The time of a reading, and the index of its source.
+pub(crate) type Edge = (Instant, usize);
 
 /// One column of one part.
 #[derive(Clone, Debug)]
@@ -29,20 +34,19 @@ pub(super) struct Tap {
     pub entry: usize,
     pub part: Arc<Part>,
     pub column: usize,
+    pub period: Option<Period>,
     pub clock: Clock,
     pub unit: Unit,
     /// The times that a better group of the source covers.
     pub hidden: Arc<[Period]>,
 }
 
-impl Tap {
-    /// In UTC, and a little wide around a change of the clocks.
-    pub fn period(&self) -> Option<Period> {
-        let [first, last] = self.part.span?;
-        let offsets = |time: i64| [time - DAY, time + DAY].map(|near| self.clock.offset(near));
-        let ([a, b], [c, d]) = (offsets(first), offsets(last));
-        Some(Period { from: Instant(first - a.max(b)), until: Instant(last - c.min(d)) })
-    }
+/// A part's span in UTC, a little wide around a change of the clocks.
+fn period(part: &Part, clock: Clock) -> Option<Period> {
+    let [first, last] = part.span?;
+    let offsets = |time: i64| [time - DAY, time + DAY].map(|near| clock.offset(near));
+    let ([a, b], [c, d]) = (offsets(first), offsets(last));
+    Some(Period { from: Instant(first - a.max(b)), until: Instant(last - c.min(d)) })
 }
 
 /// A quantity's columns in all exports, in rising order of precedence.
@@ -100,7 +104,14 @@ impl Records {
             let mut lists = HashSet::new();
             entries.retain(|entry| entry.span().is_some() || lists.insert(entry.digest.clone()));
         }
-        Ok(Self { root, sources, entries, notices, trusted: Mutex::default() })
+        Ok(Self {
+            root,
+            sources,
+            entries,
+            notices,
+            trusted: Mutex::default(),
+            edges: Mutex::default(),
+        })
     }
 
     pub fn is_empty(&self, source: usize) -> bool {
@@ -255,8 +266,8 @@ impl Records {
                     });
                 let (clock, group, part) =
                     (self.clock(source, entry)?, &part.group, Arc::clone(part));
-                let tap =
-                    Tap { source, entry: index, part, column, clock, unit, hidden: Arc::new([]) };
+                let (period, hidden) = (period(&part, clock), Arc::default());
+                let tap = Tap { source, entry: index, part, column, period, clock, unit, hidden };
                 groups.entry(group).or_default().push((tap, written));
             }
         }
@@ -266,7 +277,7 @@ impl Records {
             let mut spans: HashMap<usize, Period> = HashMap::new();
             for (tap, written) in groups.remove(group).unwrap_or_default() {
                 let entry = &self.entries[source][tap.entry];
-                if let Some(period) = tap.period() {
+                if let Some(period) = tap.period {
                     let span = spans.entry(tap.entry).or_insert(period);
                     *span = Period {
                         from: span.from.min(period.from),

@@ -235,10 +235,7 @@ impl Context {
         last: bool,
         limit: Instant,
     ) -> Result<Option<(Instant, usize)>, Error> {
-        let records = self.records()?;
-        self.cached("edge", &records.edge_key(channel, last, limit), || {
-            Ok(records.edge(channel, last, limit)?)
-        })
+        Ok(self.records()?.edge(channel, last, limit)?)
     }
 
     /// The channels opened so far that have times.

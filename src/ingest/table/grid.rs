@@ -37,7 +37,7 @@ impl<'a> Grid<'a> {
             .filter(|line| !is_blank(line) && !is_comment(line));
         let numeric = filled.filter(|line| line.iter().any(u8::is_ascii_digit));
         let tail: Vec<_> = numeric.take(SAMPLE).copied().collect();
-        let grid = Self::with(head, &tail, separator(&tail))?;
+        let grid = Self::with(head, &tail, separator(&tail[..tail.len().min(60)]))?;
         let headed = grid
             .preamble
             .iter()

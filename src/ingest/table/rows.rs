@@ -34,7 +34,7 @@ impl Layout {
         let (mut cells, mut values, mut key) = (Vec::new(), Vec::new(), Vec::new());
         let labels: Vec<_> =
             self.dialect.groups.iter().chain(&self.channel).chain(&self.unit).collect();
-        let mut before: &[u8] = &[];
+        let (mut before, mut index): (&[u8], _) = (&[], 0);
         for (number, line) in (first_line..).zip(lines(body)) {
             ReadError::within(line.len() as u64, MAX_LINE as u64, "bytes in a line")?;
             let line = without_bom(line);
@@ -58,8 +58,9 @@ impl Layout {
                 values.last_mut().into_iter().for_each(|(_, flagged)| *flagged = true);
             }
             before = line;
-            let mut index = 0;
-            if !labels.is_empty() || batch.frames.is_empty() {
+            if batch.frames.is_empty()
+                || !labels.iter().map(|&&at| cells[at]).eq(key.iter().copied())
+            {
                 key.clear();
                 key.extend(labels.iter().map(|&&at| cells[at]));
                 index = frames.get(&key).copied().unwrap_or(batch.frames.len());

@@ -202,6 +202,14 @@ impl TimeColumns {
             }
             before = [0, 1, 2].map(|n| times[n].or(before[n]));
             let fixed = Stamp::parse(cell(column)).is_some_and(|stamp| stamp.order.is_some());
+            if valid
+                .iter()
+                .filter(|&&count| count + 200 > valid[0].max(valid[1]).max(valid[2]))
+                .count()
+                == 1
+            {
+                break;
+            }
             if seen > 100 && example.is_none() && fixed {
                 return Ok(());
             }
