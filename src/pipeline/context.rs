@@ -205,7 +205,9 @@ impl Context {
         let (records, limit) = (self.records()?, self.limit()?);
         let doubts = records.doubts(&self.dated_channels(), limit, self.workspace.cache())?;
         let mut findings: Vec<_> = records.notices.iter().map(data_findings::notice).collect();
-        findings.extend(data_findings::rejections(&records.inputs(self.requested)));
+        let inputs = records.inputs(self.requested);
+        findings.extend(data_findings::rejections(&inputs));
+        findings.extend(data_findings::archived(&inputs));
         findings.extend(data_findings::doubts(doubts));
         Ok(findings)
     }

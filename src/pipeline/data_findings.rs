@@ -55,6 +55,16 @@ pub(super) fn notice(notice: &Notice) -> Finding {
                  retirés. Remettez-les ou restaurez l'archive, puis supprimez « {folder} »."
             ),
         ),
+        Notice::Foreign { folder } => warning(
+            "store_replaced",
+            text!(
+                "The results folder held the store of other exports under this name; it was moved to \
+                 {folder}. The history may mix the two: give each structure its own `name`.",
+                "Le dossier de résultats contenait l'archive d'autres exports sous ce nom ; elle a été \
+                 déplacée vers « {folder} ». L'historique peut mêler les deux : donnez à chaque ouvrage \
+                 son propre `name`."
+            ),
+        ),
         Notice::Unclaimed { count, example } => Finding::new(
             "store_unused",
             Severity::Info,
@@ -66,6 +76,20 @@ pub(super) fn notice(notice: &Notice) -> Finding {
             ),
         ),
     }
+}
+
+/// Says when the result rests on rows that the folders no longer hold.
+pub(super) fn archived(inputs: &[(Input, Rejected)]) -> Option<Finding> {
+    let archived = inputs.iter().map(|(input, _)| input).filter(|input| input.archived);
+    let (example, rows) =
+        (&archived.clone().next_back()?.path, archived.map(|input| input.rows).sum::<u64>());
+    let message = text!(
+        "{rows} stored row(s) come from exports that have since been removed or overwritten, such as \
+         {example}. To do without them, see docs/scheduling.md.",
+        "{rows} ligne(s) archivée(s) proviennent d'exports depuis retirés ou écrasés, dont « {example} ». \
+         Pour les écarter, voir docs/scheduling.md."
+    );
+    Some(Finding::new("archived_exports", Severity::Info, message))
 }
 
 pub(super) fn rejections(inputs: &[(Input, Rejected)]) -> Vec<Finding> {

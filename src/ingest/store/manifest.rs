@@ -23,7 +23,7 @@ pub(in crate::ingest) struct Entry {
     pub size: u64,
     /// The file's size and times when it was read; absent once it has gone or been overwritten.
     pub stamp: Option<String>,
-    /// A digest of the source's reading options and of the program's version.
+    /// The source's reading options as a digest, the program's version, and the source's name.
     pub reading: String,
     pub description: Description,
     pub blocks: Vec<Block>,
@@ -84,18 +84,31 @@ impl Entry {
     }
 }
 
-/// The first line of the manifest; the second is the list of entries that `digest` seals.
+#[derive(Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Manifest {
+    /// Where the pipeline file stood.
+    pub origin: String,
+    pub entries: Vec<Entry>,
+}
+
+/// The first line of the file; the second is the manifest that `digest` seals.
 #[derive(Serialize, Deserialize)]
 struct Seal {
     format: u64,
     digest: String,
 }
 
-/// The entries, and whether both copies of the manifest are sound and alike.
-pub(super) fn load(
-    root: &Path,
-    notices: &mut Vec<Notice>,
-) -> Result<(Vec<Entry>, bool), StoreError> {
+/// The manifest, and whether both its copies are sound and alike.
+pub(super) fn load(root: &Path, notices: &mut Vec<Notice>) -> Result<(Manifest, bool), StoreError> {
+    let beside =
+        root.parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
+    let names = beside.map(|entry| entry.file_name().to_string_lossy().into_owned());
+    notices.extend(
+        names
+            .filter(|name| name.starts_with("store.damaged-"))
+            .min()
+            .map(|folder| Notice::SetAside { folder }),
+    );
     let mut copies = Vec::new();
     for name in COPIES {
         let path = root.join(name);
@@ -109,25 +122,30 @@ pub(super) fn load(
         copies.push(content);
     }
     for (at, content) in copies.iter().enumerate() {
-        if let Some(entries) = content.as_deref().and_then(unseal) {
+        if let Some(manifest) = content.as_deref().and_then(unseal) {
             let other = &copies[1 - at];
             if other != content && other.as_deref().is_some_and(|other| unseal(other).is_none()) {
                 let [file, from] = [1 - at, at].map(|at| format!("store/{}", COPIES[at]));
                 notices.push(Notice::Rebuilt { file, from });
             }
-            return Ok((entries, other == content));
+            return Ok((manifest, other == content));
         }
     }
     // Parts without a manifest may be all that is left of archived exports.
     let holds_parts = |entry: fs::DirEntry| entry.path().is_dir();
     if root.read_dir().into_iter().flatten().flatten().any(holds_parts) {
-        let mut names = (1..).map(|n| format!("store.damaged-{n}"));
-        let folder = names.find(|name| !root.with_file_name(name).exists()).unwrap_or_default();
-        fs::rename(root, root.with_file_name(&folder)).map_err(StoreError::at(root))?;
-        notices.push(Notice::SetAside { folder });
+        notices.push(Notice::SetAside { folder: set_aside(root, "damaged")? });
     }
-    save(root, &[])?;
-    Ok((Vec::new(), true))
+    save(root, &Manifest::default())?;
+    Ok((Manifest::default(), true))
+}
+
+/// Moves the store to a folder beside it, and gives that folder's name.
+pub(super) fn set_aside(root: &Path, why: &str) -> Result<String, StoreError> {
+    let mut names = (1..).map(|n| format!("store.{why}-{n}"));
+    let folder = names.find(|name| !root.with_file_name(name).exists()).unwrap_or_default();
+    fs::rename(root, root.with_file_name(&folder)).map_err(StoreError::at(root))?;
+    Ok(folder)
 }
 
 /// The version that a manifest of any release opens with.
@@ -140,15 +158,14 @@ fn format_of(content: &[u8]) -> Option<u64> {
     Some(values.next()?.ok()?.format)
 }
 
-fn unseal(content: &[u8]) -> Option<Vec<Entry>> {
+fn unseal(content: &[u8]) -> Option<Manifest> {
     let (seal, list) = content.split_at(memchr::memchr(b'\n', content)?);
     let (seal, list) = (serde_json::from_slice::<Seal>(seal).ok()?, list.trim_ascii());
-    let entries: Vec<Entry> = serde_json::from_slice(list).ok()?;
-    (blake3::hash(list).to_string() == seal.digest).then_some(entries)
+    (blake3::hash(list).to_string() == seal.digest).then(|| serde_json::from_slice(list).ok())?
 }
 
-pub(super) fn save(root: &Path, entries: &[Entry]) -> Result<(), StoreError> {
-    let list = serde_json::to_string(entries).expect("entries are plain data");
+pub(super) fn save(root: &Path, manifest: &Manifest) -> Result<(), StoreError> {
+    let list = serde_json::to_string(manifest).expect("a manifest is plain data");
     let seal = Seal { format: FORMAT, digest: blake3::hash(list.as_bytes()).to_string() };
     let content = format!("{}\n{list}\n", serde_json::to_string(&seal).expect("so is a seal"));
     fs::create_dir_all(root).map_err(StoreError::at(root))?;

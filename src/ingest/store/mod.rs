@@ -5,6 +5,7 @@
 
 mod intake;
 mod manifest;
+mod origin;
 mod part;
 mod update;
 
@@ -64,6 +65,10 @@ pub(crate) enum Notice {
     },
     /// A store without a sound manifest, moved to this folder.
     SetAside {
+        folder: String,
+    },
+    /// The store of other exports under the same name, moved to this folder.
+    Foreign {
         folder: String,
     },
     /// Archived exports that no source's `files` matches any more.

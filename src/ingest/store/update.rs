@@ -5,9 +5,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::intake::{self, Failure, Task};
-use super::manifest::{self, Block, Entry};
+use super::manifest::{self, Block, Entry, Manifest};
 use super::part::{self, Provenance};
-use super::{Notice, StoreError, stamp};
+use super::{Notice, StoreError, origin, stamp};
 use crate::ingest::Source;
 
 /// The sound entries of each source.
@@ -18,18 +18,23 @@ pub(in crate::ingest) fn update(
     distrust: bool,
 ) -> Result<(Vec<Vec<Entry>>, Vec<Notice>), StoreError> {
     let mut notices = Vec::new();
-    let (stored, twinned) = manifest::load(root, &mut notices)?;
-    let mut old = stored.clone();
-    let damaged = examine(root, &mut old, distrust)?;
-    let readings: Vec<_> = sources.iter().map(reading).collect();
-    let renewed = renew(root, base, sources, &readings, &old, &damaged, &mut notices);
-    let entries = renewed.inspect_err(|_| manifest::sweep(root, &stored))?;
-    if entries != stored || !twinned {
-        manifest::save(root, &entries)?;
+    let (mut stored, mut twinned) = manifest::load(root, &mut notices)?;
+    let origin = origin::of(root, base);
+    if stored.origin != origin && origin::is_foreign(&stored.entries, base, sources) {
+        notices.push(Notice::Foreign { folder: manifest::set_aside(root, "other")? });
+        (stored, twinned) = manifest::load(root, &mut Vec::new())?;
     }
-    manifest::sweep(root, &entries);
+    let mut old = stored.entries.clone();
+    let damaged = examine(root, &mut old, distrust)?;
+    let renewed = renew(root, base, sources, &old, &damaged, &mut notices);
+    let entries = renewed.inspect_err(|_| manifest::sweep(root, &stored.entries))?;
+    let current = Manifest { origin, entries };
+    if current != stored || !twinned {
+        manifest::save(root, &current)?;
+    }
+    manifest::sweep(root, &current.entries);
 
-    let mut sound = entries;
+    let mut sound = current.entries;
     let mut lost = HashSet::new();
     for entry in &mut sound {
         for block in &mut entry.blocks {
@@ -56,29 +61,38 @@ pub(in crate::ingest) fn update(
     if let Some(first) = unclaimed.first() {
         notices.push(Notice::Unclaimed { count: unclaimed.len(), example: first.path.clone() });
     }
-    // A file that two sources read in two ways has an entry for each.
+    let readings: Vec<_> = sources.iter().map(reading).collect();
     let read: HashSet<_> = sound.iter().map(|entry| (&entry.path, &entry.reading)).collect();
-    let of_source = |(index, (source, reading)): (usize, (&Source, &String))| {
-        // What was read under other options does not stand in for a file that the present ones refuse.
-        let refused = |entry: &&Entry| {
+    let of_source = |(index, source): (usize, &Source)| {
+        // What was read under other options does not stand in for a file that these ones refuse.
+        let refused = |entry: &Entry| {
             notices.iter().any(|notice| matches!(notice, Notice::Unreadable { source, path, kept: false, .. } if *source == index && *path == entry.path))
         };
-        let others = |entry: &Entry| {
-            readings.contains(&entry.reading) && read.contains(&(&entry.path, reading))
+        let doubled = |entry: &Entry| {
+            is_anothers(entry, index, sources, &readings)
+                && read.contains(&(&entry.path, &readings[index]))
         };
-        let own = |entry: &&Entry| {
-            source.files.holds(&entry.path) && (entry.reading == *reading || !others(entry))
-        };
-        sound.iter().filter(own).filter(|entry| !refused(entry)).cloned().collect()
+        let own =
+            |entry: &&Entry| source.files.holds(&entry.path) && !doubled(entry) && !refused(entry);
+        sound.iter().filter(own).cloned().collect()
     };
-    let entries = sources.iter().zip(&readings).enumerate().map(of_source).collect();
+    let entries = sources.iter().enumerate().map(of_source).collect();
     Ok((entries, notices))
 }
 
-/// How a source's files are read: a digest of its options, then the program's version.
+/// A file that two sources read has an entry for each.
+fn is_anothers(entry: &Entry, source: usize, sources: &[Source], readings: &[String]) -> bool {
+    (0..sources.len()).any(|other| {
+        other != source
+            && readings[other] == entry.reading
+            && sources[other].files.holds(&entry.path)
+    })
+}
+
+/// How a source's files are read: a digest of its options, the program's version and its name.
 fn reading(source: &Source) -> String {
     let options = blake3::hash(format!("{:?}", source.options).as_bytes());
-    format!("{}@{}", &options.to_hex()[..12], env!("CARGO_PKG_VERSION"))
+    format!("{}@{}@{}", &options.to_hex()[..12], env!("CARGO_PKG_VERSION"), source.name)
 }
 
 fn same_options(a: &str, b: &str) -> bool {
@@ -111,25 +125,21 @@ fn renew(
     root: &Path,
     base: &Path,
     sources: &[Source],
-    readings: &[String],
     old: &[Entry],
     damaged: &HashMap<String, String>,
     notices: &mut Vec<Notice>,
 ) -> Result<Vec<Entry>, StoreError> {
+    let readings: Vec<_> = sources.iter().map(reading).collect();
     let is_sound =
         |block: &&Block| block.parts.iter().all(|part| !damaged.contains_key(&part.file));
     let mut by_path: HashMap<&str, Vec<usize>> = HashMap::new();
     (0..old.len()).for_each(|at| by_path.entry(&old[at].path).or_default().push(at));
-    let (mut tasks, mut origins, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+    let (mut tasks, mut origins) = (Vec::new(), Vec::new());
     let mut fates: Vec<_> = old.iter().map(|_| Fate::Archived).collect();
-    for (index, (source, reading)) in sources.iter().zip(readings).enumerate() {
+    for (index, (source, reading)) in sources.iter().zip(&readings).enumerate() {
         for (path, file) in source.files.list(base) {
-            if !seen.insert((path.clone(), reading)) {
-                continue;
-            }
             let versions = by_path.get(path.as_str()).into_iter().flatten().copied();
-            let ours =
-                |&at: &usize| old[at].reading == *reading || !readings.contains(&old[at].reading);
+            let ours = |&at: &usize| !is_anothers(&old[at], index, sources, &readings);
             let versions: Vec<_> = versions.filter(ours).collect();
             let stamp = stamp(&file).unwrap_or_default();
             let current = |&&at: &&usize| {
@@ -198,7 +208,8 @@ enum Fate {
 }
 
 /// What a file held that its new content does not cover. The new content rules from its first time
-/// to its last, and beyond that too unless the file has shrunk, as in an unfinished copy.
+/// to its last; and beyond that too if it is a correction, which starts as the old one did and has
+/// not shrunk as an unfinished copy would.
 fn remainder(
     root: &Path,
     source: &Source,
@@ -212,7 +223,7 @@ fn remainder(
     if old.digest == new.digest {
         return Ok(None);
     }
-    let tail = new.size < old.size || last < old_first || old.stamp.is_none();
+    let tail = new.size < old.size || first != old_first || old.stamp.is_none();
     let keep = |time: i64| time < first || tail && time > last;
     let mut parts = Vec::new();
     for part in old.parts() {

@@ -254,7 +254,7 @@ fn a_file_that_is_overwritten_keeps_its_earlier_rows_and_takes_its_corrections()
     site.write("a.csv", "time,X\n@02:00,2.5\n@04:0");
     site.gives(SOURCE, "X", &[1.0, 2.5, 4.0, 5.0]);
     site.write("a.csv", "time,X\n@02:00,2.5\n@04:00,4\n@05:00,6\n@06:00,7\n");
-    assert_eq!(site.read(SOURCE, "X").2, [""; 0]);
+    assert_eq!(site.read(SOURCE, "X").2, ["archived_exports"]);
     std::fs::remove_file(site.0.path().join("a.csv")).unwrap();
     site.gives(&format!("{SOURCE}unit = 'kN'"), "X", &[1e3, 2.5e3, 4e3, 6e3, 7e3]);
 }

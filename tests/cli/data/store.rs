@@ -191,6 +191,22 @@ fn a_damaged_manifest_or_cache_loses_nothing() {
 }
 
 #[test]
+fn another_quay_of_the_same_name_does_not_inherit_the_rows() {
+    let folder = quay();
+    folder.assess(PIPELINE);
+    let simulate = "simulate other --start 2024-01-01 --days 30 --step 1h --rods 8 --gauges 4 --piezometers 1 --seed 2";
+    folder.run(&Vec::from_iter(simulate.split(' '))).succeeded();
+    folder.write("other/quay.toml", folder.read(PIPELINE));
+    let alone = folder.run(&["run", "other/quay.toml", "--json", "--out", "alone"]).json();
+    let result = folder.assess("other/quay.toml");
+    assert_eq!(figures(&result), figures(&alone));
+    assert!(found(&result, "store_replaced")[0].contains("store.other-1"));
+    // The same exports in another place are the same record.
+    fs::rename(folder.path("other"), folder.path("moved")).unwrap();
+    assert_eq!(found(&folder.assess("moved/quay.toml"), "store_replaced"), [""; 0]);
+}
+
+#[test]
 fn a_store_or_a_history_from_a_newer_version_is_refused_and_left_alone() {
     for file in ["out/small/store/_manifest.json", "out/small/history.jsonl"] {
         let folder = quay();
