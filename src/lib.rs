@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod actions;
 #[doc(hidden)]
 pub mod cli;
 mod ingest;

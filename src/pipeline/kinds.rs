@@ -17,11 +17,17 @@ pub(crate) trait Structure {
 pub(crate) type Reader = fn(Section<'_>, &Context) -> Result<Box<dyn Structure>, Error>;
 
 /// The values of `kind`.
-pub(crate) const KINDS: &[(&str, Reader)] = &[("quay", super::quay::read)];
+pub(crate) const KINDS: &[(&str, Reader)] = &[
+    ("quay", super::quay::read),
+    ("formula", super::formula::read),
+    ("actions", super::actions::read),
+];
 
 /// The fields of `result.json` that belong to one kind.
 #[derive(Serialize)]
 #[serde(untagged)]
 pub(crate) enum Detail {
     Quay(Box<crate::quay::Assessment>),
+    Formula(Box<super::formula::Assessment>),
+    Actions(Box<super::actions::Assessment>),
 }

@@ -1,5 +1,6 @@
 //! The pipeline file, the order of stages, results and history.
 
+pub(crate) mod actions;
 mod assessment;
 mod changes;
 mod channels;
@@ -7,6 +8,7 @@ mod context;
 mod data_findings;
 mod document;
 mod error;
+pub(crate) mod formula;
 mod history;
 mod job;
 mod kinds;
@@ -17,6 +19,7 @@ mod output;
 mod quay;
 mod sources;
 mod staleness;
+mod target;
 mod workspace;
 
 pub(crate) use assessment::Assessment;

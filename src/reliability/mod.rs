@@ -7,6 +7,7 @@ mod estimate;
 mod event;
 mod evidence;
 mod form;
+pub(crate) mod formula;
 mod importance;
 mod mixture;
 mod modes;

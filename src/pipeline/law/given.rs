@@ -33,6 +33,24 @@ pub(super) fn read(table: Section<'_>, dimension: Dimension) -> Result<Law, KeyE
     truncate(law, table, dimension)
 }
 
+/// A parameter that the family reads if it is there, and that carries the variable's unit or, for
+/// `rate`, its inverse.
+pub(super) fn telling(table: Section<'_>) -> Result<Option<Item<'_>>, KeyError> {
+    let keys: &[&str] = match table.require("law")?.text()?.trim().to_lowercase().as_str() {
+        "constant" => &["value"],
+        "lognormal" => &["mean", "median"],
+        "uniform" => &["mean", "min"],
+        "beta" | "triangular" => &["min"],
+        "gev" | "pareto" | "gpd" => &["scale"],
+        "gamma" => &["mean", "rate", "scale"],
+        "exponential" => &["mean", "scale", "rate"],
+        "gumbel" | "weibull" => &["mean", "scale"],
+        "chaos" => &["coefficients"],
+        _ => &["mean"],
+    };
+    Ok(keys.iter().find_map(|key| table.get(key)).and_then(|item| item.list().first().copied()))
+}
+
 /// Applies `truncate = { min = …, max = … }`, if the table has it.
 pub(super) fn truncate(
     law: Law,

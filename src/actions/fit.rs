@@ -1,0 +1,265 @@
+//! Maximum-likelihood fits of extreme-value laws, with profile-likelihood intervals (Coles, 2001).
+//!
+//! The profile interval of a return level is its range over the parameters whose deviance is
+//! within χ²₁(95 %). The edge of that region is traced once, and serves every return period.
+
+use std::f64::consts::{PI, TAU};
+
+use nalgebra::{DMatrix, DVector};
+use serde::Serialize;
+
+use crate::numeric::roots::brent;
+use crate::numeric::simplex::minimise;
+use crate::probability::{Law, Tails, reduced};
+use crate::text::{Text, text};
+
+/// Half of χ²₁ at 95 %.
+pub(super) const HALF_DEVIANCE: f64 = 1.920_729;
+/// Towards a shape of −1 the likelihood grows without bound.
+const LOWEST_SHAPE: f64 = -0.9;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Model {
+    Gumbel,
+    Gev,
+    Exponential,
+    Weibull,
+    Pareto,
+}
+
+impl Model {
+    pub const OF_MAXIMA: [Self; 2] = [Self::Gev, Self::Gumbel];
+    pub const OF_PEAKS: [Self; 3] = [Self::Pareto, Self::Exponential, Self::Weibull];
+    pub const NAMES: [(&str, Self); 6] = [
+        ("gumbel", Self::Gumbel),
+        ("gev", Self::Gev),
+        ("exponential", Self::Exponential),
+        ("weibull", Self::Weibull),
+        ("pareto", Self::Pareto),
+        ("gpd", Self::Pareto),
+    ];
+
+    pub fn is_of_maxima(self) -> bool {
+        Self::OF_MAXIMA.contains(&self)
+    }
+
+    fn has_shape(self) -> bool {
+        !matches!(self, Self::Gumbel | Self::Exponential)
+    }
+
+    fn fewest(self) -> usize {
+        if self.has_shape() { 15 } else { 10 }
+    }
+
+    pub fn label(self) -> Text {
+        match self {
+            Self::Gumbel => Text::verbatim("Gumbel"),
+            Self::Gev => Text::verbatim("GEV"),
+            Self::Exponential => text!("exponential", "exponentielle"),
+            Self::Weibull => Text::verbatim("Weibull"),
+            Self::Pareto => text!("generalised Pareto", "Pareto généralisée"),
+        }
+    }
+}
+
+/// Why a sample gives no law.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum NoFit {
+    TooFew { found: usize, needed: usize },
+    NoSpread,
+    NotConverged,
+}
+
+impl NoFit {
+    pub fn reason(self, model: Model) -> Text {
+        match self {
+            Self::TooFew { found, needed } if model.is_of_maxima() => text!(
+                "{found} annual maxima are too few, where {needed} are needed",
+                "{found} maxima annuels ne suffisent pas, il en faut {needed}"
+            ),
+            Self::TooFew { found, needed } => {
+                text!(
+                    "{found} peaks are too few, where {needed} are needed",
+                    "{found} pics ne suffisent pas, il en faut {needed}"
+                )
+            }
+            Self::NoSpread => text!(
+                "the values are nearly all the same, as from a saturated sensor",
+                "les valeurs sont presque toutes égales, comme pour un capteur saturé"
+            ),
+            Self::NotConverged => {
+                text!("the fit does not converge", "l'ajustement ne converge pas")
+            }
+        }
+    }
+}
+
+/// In the units of the sample.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Parameters {
+    /// For peaks, the threshold.
+    pub location: f64,
+    pub scale: f64,
+    /// Positive for a heavy tail; for Weibull's law, its exponent.
+    pub shape: f64,
+    /// Peaks a year; absent for annual maxima.
+    pub rate_per_y: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Fit {
+    pub model: Model,
+    pub best: Parameters,
+    /// Of one peak, or of one annual maximum.
+    pub law: Law,
+    pub log_likelihood: f64,
+    pub aic: f64,
+    /// The edge of the 95 % region; empty if the likelihood does not close it.
+    edge: Vec<Parameters>,
+}
+
+impl Parameters {
+    /// The level passed once in so many years: for annual maxima, with a probability of 1/years.
+    fn return_level(self, model: Model, years: f64) -> Option<f64> {
+        let y = match self.rate_per_y {
+            Some(rate) => (rate * years).ln().max(0.0),
+            None => -Tails::above(years.recip()).count().ln(),
+        };
+        let z = match model {
+            Model::Weibull => y.powf(self.shape.recip()),
+            _ if self.shape == 0.0 => y,
+            _ => (self.shape * y).exp_m1() / self.shape,
+        };
+        Some(self.location + self.scale * z).filter(|level| level.is_finite())
+    }
+
+    fn log_density(self, model: Model, x: f64) -> f64 {
+        let z = (x - self.location) / self.scale;
+        let standard = match (model, reduced(z, self.shape)) {
+            (Model::Weibull, _) => {
+                self.shape.ln() + (self.shape - 1.0) * z.ln() - z.powf(self.shape)
+            }
+            (_, y) if y.is_infinite() => f64::NEG_INFINITY,
+            (Model::Gumbel | Model::Gev, y) => -(1.0 + self.shape) * y - (-y).exp(),
+            (_, y) => -(1.0 + self.shape) * y,
+        };
+        standard - self.scale.ln()
+    }
+}
+
+/// What is fitted.
+#[derive(Clone, Copy)]
+pub(crate) struct Sample<'a> {
+    pub values: &'a [f64],
+    /// For peaks: the threshold, which they all exceed, and the years observed.
+    pub over: Option<(f64, f64)>,
+}
+
+impl Fit {
+    pub fn new(model: Model, sample: Sample<'_>) -> Result<Self, NoFit> {
+        let (values, n) = (sample.values, sample.values.len() as f64);
+        if values.len() < model.fewest() {
+            return Err(NoFit::TooFew { found: values.len(), needed: model.fewest() });
+        }
+        let highest = values.iter().copied().fold(f64::MIN, f64::max);
+        if values.iter().filter(|&&x| x == highest).count() as f64 > (0.2 * n).max(3.0) {
+            return Err(NoFit::NoSpread);
+        }
+        let mean = values.iter().sum::<f64>() / n;
+        let sd = (values.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / n).sqrt();
+        // The free parameters are zero at the fit by moments: the scale's logarithm, then the
+        // location or the rate's logarithm, then the shape.
+        let parameters = |free: &[f64]| {
+            let shape =
+                free.get(2).map_or(0.0, |&x| if model == Model::Weibull { x.exp() } else { x });
+            let (location, scale, rate_per_y) = match sample.over {
+                Some((threshold, years)) => {
+                    (threshold, mean - threshold, Some(n / years * free[1].exp()))
+                }
+                None => (mean + sd * (free[1] - 0.45), 0.78 * sd, None),
+            };
+            Parameters { location, scale: scale * free[0].exp(), shape, rate_per_y }
+        };
+        let cost = |free: &[f64]| {
+            let at = parameters(free);
+            let count = if sample.over.is_some() { n * (free[1].exp_m1() - free[1]) } else { 0.0 };
+            let cost = count - values.iter().map(|&x| at.log_density(model, x)).sum::<f64>();
+            if at.shape > -1.0 && cost.is_finite() { cost } else { f64::INFINITY }
+        };
+        let size = 2 + usize::from(model.has_shape());
+        let found = minimise(cost, &[0.0; 3][..size], &[0.1; 3][..size]);
+        let mut best = parameters(&found.point);
+        best.rate_per_y = sample.over.map(|(_, years)| n / years);
+        let law = match model {
+            Model::Gumbel | Model::Gev => Law::gev(best.location, best.scale, best.shape),
+            Model::Weibull => Law::weibull(best.location, best.scale, best.shape),
+            _ => Law::pareto(best.location, best.scale, best.shape),
+        };
+        let law = law
+            .ok()
+            .filter(|_| found.converged && best.shape > LOWEST_SHAPE)
+            .ok_or(NoFit::NotConverged)?;
+        let edge = edge(&cost, &found.point)
+            .unwrap_or_default()
+            .iter()
+            .map(|free| parameters(free))
+            .collect();
+        let aic = 2.0 * (found.cost + (size - usize::from(sample.over.is_some())) as f64);
+        Ok(Self { model, best, law, log_likelihood: -found.cost, aic, edge })
+    }
+
+    /// `None` for a period so short that the level would lie below the threshold.
+    pub fn return_level(&self, years: f64) -> Option<f64> {
+        self.best
+            .return_level(self.model, years)
+            .filter(|_| self.best.rate_per_y.unwrap_or(1.0) * years > 1.0)
+    }
+
+    pub fn return_interval(&self, years: f64) -> Option<[f64; 2]> {
+        self.return_level(years).and(self.interval(|at| at.return_level(self.model, years)))
+    }
+
+    /// The 95 % interval of any function of the parameters.
+    pub fn interval(&self, of: impl Fn(Parameters) -> Option<f64>) -> Option<[f64; 2]> {
+        let values: Vec<f64> = self.edge.iter().map(|&at| of(at)).collect::<Option<_>>()?;
+        Some([values.iter().copied().reduce(f64::min)?, values.iter().copied().reduce(f64::max)?])
+    }
+}
+
+/// Where the cost has risen by [`HALF_DEVIANCE`], along rays spread evenly in the Hessian's metric.
+fn edge(cost: &impl Fn(&[f64]) -> f64, best: &[f64]) -> Option<Vec<Vec<f64>>> {
+    const STEP: f64 = 1e-4;
+    let (size, centre, lowest) = (best.len(), DVector::from_column_slice(best), cost(best));
+    let hessian = DMatrix::from_fn(size, size, |i, j| {
+        let corner = |a: f64, b: f64| {
+            let mut at = best.to_vec();
+            at[i] += a * STEP;
+            at[j] += b * STEP;
+            a * b * cost(&at)
+        };
+        (corner(1.0, 1.0) + corner(1.0, -1.0) + corner(-1.0, 1.0) + corner(-1.0, -1.0))
+            / (4.0 * STEP * STEP)
+    });
+    let spread = hessian.try_inverse()?.cholesky()?.l();
+    let rays = if size == 2 { 180 } else { 1200 };
+    let point = |ray: u32| {
+        // Evenly round a circle, or on Fibonacci's spiral over a sphere.
+        let share = (f64::from(ray) + 0.5) / f64::from(rays);
+        let (height, angle) = if size == 2 {
+            (0.0, TAU * share)
+        } else {
+            (2.0 * share - 1.0, f64::from(ray) * PI * (3.0 - 5_f64.sqrt()))
+        };
+        let ring = (1.0 - height * height).sqrt();
+        let direction = &spread
+            * DVector::from_column_slice(&[ring * angle.cos(), ring * angle.sin(), height][..size]);
+        let rise = |length: f64| {
+            (cost((&centre + &direction * length).as_slice()) - lowest).clamp(0.0, 50.0).sqrt()
+                - HALF_DEVIANCE.sqrt()
+        };
+        let far = [2.5, 5.0, 15.0, 60.0].into_iter().find(|&length| rise(length) > 0.0)?;
+        Some((&centre + &direction * brent(rise, 0.0, far, 1e-4)?).as_slice().to_vec())
+    };
+    (0..rays).map(point).collect()
+}

@@ -1,0 +1,14 @@
+//! Duration and frequency curves of actions, their extremes, and the factors of EN 1990.
+//!
+//! Time is in years. Nothing here depends on the unit of the levels.
+
+pub(crate) mod class;
+pub(crate) mod coincidence;
+pub(crate) mod curve;
+pub(crate) mod dependence;
+pub(crate) mod en1990;
+pub(crate) mod extremes;
+pub(crate) mod fit;
+pub(crate) mod reading;
+pub(crate) mod record;
+pub(crate) mod sum;

@@ -1,0 +1,334 @@
+//! A law fitted from a channel, anew at each assessment.
+
+use crate::actions::extremes::{self, Picking};
+use crate::actions::fit::{Fit, Model, Sample};
+use crate::actions::record::{Reading, Record};
+use crate::judgement::{Finding, Severity};
+use crate::pipeline::document::{Item, KeyError, Section};
+use crate::pipeline::law::Shown;
+use crate::pipeline::{Channel, ChannelName, Context, Error, Signal, target};
+use crate::probability::{Law, LawError};
+use crate::series::Instant;
+use crate::text::{Text, significant, text};
+use crate::units::{DAY, Dimension, YEAR};
+
+/// A return period of more than so many times the record is an extrapolation worth a warning.
+pub(in crate::pipeline) const FAR: f64 = 4.0;
+/// Less than about a year misses a season.
+pub(in crate::pipeline) const SHORTEST: f64 = 0.9;
+const FEWEST_VALUES: usize = 10;
+const LISTED: &str =
+    "say what they are: holds = \"annual-maxima\", or holds = \"peaks\" with the time `observed`";
+
+/// What a channel holds.
+pub(in crate::pipeline) enum Data {
+    Series(Record),
+    Maxima(Vec<f64>),
+    /// Independent peaks, and the years in which they were watched for.
+    Peaks(Vec<f64>, f64),
+}
+
+pub(in crate::pipeline) fn channel(
+    table: Section<'_>,
+    dimension: Option<Dimension>,
+    context: &Context,
+) -> Result<Channel, Error> {
+    context.channel(&ChannelName::read(table.require("channel")?)?, dimension, Signal::Rough)
+}
+
+/// Reads `holds`, `factor`, `averaging`, `months` and `max_gap`. Values come in units of `unit` SI.
+pub(in crate::pipeline) fn data(
+    table: Section<'_>,
+    channel: &Channel,
+    unit: f64,
+    context: &Context,
+) -> Result<Data, Error> {
+    let factor = table.optional("factor", Item::number)?.unwrap_or(1.0) / unit;
+    let listed =
+        || Ok::<_, Error>(context.values(channel)?.iter().map(|value| value * factor).collect());
+    let choices = ["series", "annual-maxima", "peaks"].map(|word| (word, word));
+    match table.optional("holds", |item| item.choice(&choices))? {
+        Some("annual-maxima") => return Ok(Data::Maxima(listed()?)),
+        Some("peaks") => {
+            return Ok(Data::Peaks(listed()?, target::years(table.require("observed")?)?));
+        }
+        _ if !channel.dated => {
+            return Err(table
+                .error(format!("\"{}\" is a list of values without times", channel.name), LISTED)
+                .into());
+        }
+        Some(_) => return Ok(Data::Series(record(table, channel, factor, context)?)),
+        None => {}
+    }
+    let record = record(table, channel, factor, context)?;
+    if record.step > 20.0 * DAY {
+        let cause =
+            format!("the values of \"{}\" are too far apart to follow an action", channel.name);
+        return Err(table.error(cause, LISTED).into());
+    }
+    Ok(Data::Series(record))
+}
+
+fn record(
+    table: Section<'_>,
+    channel: &Channel,
+    factor: f64,
+    context: &Context,
+) -> Result<Record, Error> {
+    let series = context.read(std::slice::from_ref(channel), context.span(channel)?)?;
+    let valid =
+        series.iter().flat_map(|series| series.valid()).map(|(time, value)| (time, value * factor));
+    let mut record =
+        Record::new(valid, table.optional("max_gap", |item| item.positive(Dimension::TIME))?);
+    if let Some(item) = table.get("averaging") {
+        let seconds = item.positive(Dimension::TIME)?;
+        if seconds < record.step {
+            let cause =
+                format!("the readings are {} s apart, which is longer than this", record.step);
+            return Err(item.error(cause, "average over a longer time, or remove the key").into());
+        }
+        record = record.averaged(seconds);
+    }
+    if let Some(item) = table.get("months") {
+        let months =
+            item.list().into_iter().map(|month| month.whole(1..=12).map(|month| month as u32));
+        let months: std::collections::BTreeSet<u32> = months.collect::<Result<_, _>>()?;
+        record = record.in_months(months.into_iter().collect());
+    }
+    if record.readings.len() < 2 || record.years() <= 0.0 {
+        let cause = format!("\"{}\" has no two readings in a row to work on", channel.name);
+        return Err(table
+            .error(cause, "check `months`, `averaging` and `max_gap`, and --as-of")
+            .into());
+    }
+    Ok(record)
+}
+
+/// Reads the keys that pick annual maxima, peaks or both, as far as they apply to the data.
+pub(in crate::pipeline) fn picking(
+    table: Section<'_>,
+    data: &Data,
+    models: &[Model],
+    shown: &Shown,
+) -> Result<Picking, KeyError> {
+    let mut picking = Picking::default();
+    let series = matches!(data, Data::Series(_));
+    if series && models.iter().any(|model| model.is_of_maxima()) {
+        picking.first_month =
+            table.optional("first_month", |item| item.whole(1..=12))?.unwrap_or(1) as u32;
+        picking.min_coverage =
+            table.optional("min_coverage", share)?.unwrap_or(picking.min_coverage);
+    }
+    if !matches!(data, Data::Maxima(_)) && models.iter().any(|model| !model.is_of_maxima()) {
+        picking.threshold = table
+            .optional("threshold", |item| item.quantity(shown.dimension))?
+            .map(|x| x / shown.factor);
+        if series {
+            picking.separation = table
+                .optional("separation", |item| item.positive(Dimension::TIME))?
+                .unwrap_or(picking.separation);
+        }
+    }
+    Ok(picking)
+}
+
+/// A number strictly between 0 and 1.
+pub(in crate::pipeline) fn share(item: Item<'_>) -> Result<f64, KeyError> {
+    let share = Some(item.number()?).filter(|&x| x > 0.0 && x < 1.0);
+    share.ok_or_else(|| {
+        item.error("this must lie between 0 and 1", "write 0.05 or \"5 %\" for five per cent")
+    })
+}
+
+impl Data {
+    pub fn years(&self) -> f64 {
+        match self {
+            Self::Series(record) => record.years(),
+            Self::Maxima(values) => values.len() as f64,
+            Self::Peaks(_, years) => *years,
+        }
+    }
+
+    pub fn maxima(&self, picking: Picking) -> Vec<f64> {
+        match self {
+            Self::Series(record) => extremes::annual_maxima(record, picking)
+                .iter()
+                .filter(|block| block.used)
+                .map(|block| block.maximum)
+                .collect(),
+            Self::Maxima(values) => values.clone(),
+            Self::Peaks(..) => Vec::new(),
+        }
+    }
+
+    pub fn threshold(&self, picking: Picking) -> Option<f64> {
+        picking.threshold.or_else(|| match self {
+            Self::Series(record) => {
+                extremes::choose_threshold(&record.readings, record.years(), picking.separation)
+            }
+            Self::Maxima(_) => None,
+            Self::Peaks(values, years) => {
+                let apart = (0..).zip(values).map(|(k, &value)| Reading {
+                    time: Instant(k),
+                    value,
+                    lasts: 0.0,
+                });
+                extremes::choose_threshold(&apart.collect::<Vec<_>>(), *years, 0.0)
+            }
+        })
+    }
+
+    pub fn peaks(&self, threshold: f64, picking: Picking) -> Vec<f64> {
+        // A reading at the threshold must not pass it by the rounding of a change of unit.
+        let threshold = threshold + 1e-12 * threshold.abs();
+        match self {
+            Self::Series(record) => {
+                extremes::peaks(&record.readings, threshold, picking.separation)
+                    .iter()
+                    .map(|peak| peak.value)
+                    .collect()
+            }
+            Self::Maxima(_) => Vec::new(),
+            Self::Peaks(values, _) => {
+                values.iter().copied().filter(|&value| value > threshold).collect()
+            }
+        }
+    }
+}
+
+/// An extreme-value law fitted to the table's channel, in SI.
+pub(in crate::pipeline) fn extremes(
+    table: Section<'_>,
+    dimension: Dimension,
+    context: &Context,
+) -> Result<Fit, Error> {
+    let (channel, item) = (channel(table, Some(dimension), context)?, table.require("law")?);
+    let (model, shown, name) =
+        (item.choice(&Model::NAMES)?, Shown::of_channel(&channel), &channel.name);
+    let data = data(table, &channel, 1.0, context)?;
+    let picking = picking(table, &data, &[model], &Shown { factor: 1.0, ..shown.clone() })?;
+    let (years, length) = (data.years(), significant(data.years(), 3));
+    if years < SHORTEST {
+        let cause = format!(
+            "\"{name}\" covers {length} of a year, which misses a season and says nothing of extremes"
+        );
+        return Err(table
+            .error(cause, "give the law's parameters until the record is a year long")
+            .into());
+    }
+    let threshold = if model.is_of_maxima() { None } else { data.threshold(picking) };
+    let values = match threshold {
+        Some(threshold) => data.peaks(threshold, picking),
+        None if model.is_of_maxima() => data.maxima(picking),
+        None => Vec::new(),
+    };
+    let fit = Fit::new(
+        model,
+        Sample { values: &values, over: threshold.map(|threshold| (threshold, years)) },
+    )
+    .map_err(|why| {
+        let remedy = match model.is_of_maxima() {
+            true => {
+                "fit storm peaks instead, with law = \"exponential\", or give the law's parameters"
+            }
+            false => "lower `threshold`, try law = \"exponential\", or give the law's parameters",
+        };
+        item.error(format!("no law can be fitted to \"{name}\": {}", why.reason(model).en), remedy)
+    })?;
+    let (count, horizon) =
+        (values.len(), 50.0 * (context.reference_period() / YEAR).clamp(1.0, 2.0));
+    let sample = match threshold.map(|threshold| shown.write(threshold)) {
+        Some(threshold) => text!(
+            " on {count} peaks over {threshold} in {length} years",
+            " sur {count} pics au-dessus de {threshold} en {length} ans"
+        ),
+        None => text!(" on {count} annual maxima", " sur {count} maxima annuels"),
+    };
+    let level = fit.return_level(horizon).zip(fit.return_interval(horizon)).map(|(level, ends)| {
+        let (level, [low, high]) = (shown.write(level), ends.map(|end| shown.write(end)));
+        text!(
+            " Its {horizon:.0}-year level is {level} ({low} to {high} at 95 %).",
+            " Son niveau de retour à {horizon:.0} ans est de {level} (de {low} à {high} à 95 %)."
+        )
+    });
+    let message = text!("The law of {name} is fitted: ", "La loi de « {name} » est ajustée : ")
+        + model.label()
+        + sample
+        + Text::verbatim(".")
+        + level.unwrap_or_default();
+    context.note(Finding::new("fitted_law", Severity::Info, message).channel(name));
+    if horizon > FAR * years {
+        let message = text!(
+            "Pf depends on levels of {name} far rarer than its {length} years of record can show. Compare with a regional study.",
+            "Pf dépend de niveaux de « {name} » bien plus rares que ce que montrent ses {length} ans de mesures. Comparez à une étude régionale."
+        );
+        context.note(Finding::new("extrapolation", Severity::Warning, message).channel(name));
+    }
+    context.assume(text!(
+        "The law fitted to {name} is taken as exact and unchanging: the error of the fit is not in Pf.",
+        "La loi ajustée sur « {name} » est tenue pour exacte et stationnaire : l'erreur d'ajustement n'entre pas dans Pf."
+    ));
+    Ok(fit)
+}
+
+/// An extreme-value family gives the law of the maximum over the reference period; the normal and
+/// the lognormal give that of one value, by its moments.
+pub(super) fn read(
+    table: Section<'_>,
+    dimension: Dimension,
+    context: &Context,
+) -> Result<Law, Error> {
+    type ByMoments = Option<fn(f64, f64) -> Result<Law, LawError>>;
+    let mut families: Vec<(&str, ByMoments)> =
+        vec![("normal", Some(Law::normal)), ("lognormal", Some(Law::lognormal))];
+    families.extend(Model::NAMES.map(|(name, _)| (name, None)));
+    let (item, years) = (table.require("law")?, context.reference_period() / YEAR);
+    let refuse = |error| {
+        item.error(format!("this law does not fit the channel: {error}"), "choose another family")
+            .into()
+    };
+    let Some(by_moments) = item.choice(&families)? else {
+        let fit = extremes(table, dimension, context)?;
+        return match fit.best.rate_per_y {
+            Some(rate) => fit.law.largest_peak(rate * years).map_err(refuse),
+            None => fit.law.largest_of(years).map_err(refuse),
+        };
+    };
+    let channel = channel(table, Some(dimension), context)?;
+    let (name, shown) = (&channel.name, Shown::of_channel(&channel));
+    let choices = [("values", false), ("annual-maxima", true)];
+    let of_maxima = table.optional("of", |item| item.choice(&choices))?.unwrap_or(false);
+    let values = if of_maxima {
+        let data = data(table, &channel, 1.0, context)?;
+        data.maxima(picking(table, &data, &Model::OF_MAXIMA, &shown)?)
+    } else if channel.dated {
+        record(table, &channel, 1.0, context)?
+            .readings
+            .iter()
+            .map(|reading| reading.value)
+            .collect()
+    } else {
+        context.values(&channel)?
+    };
+    let count = values.len();
+    if count < FEWEST_VALUES {
+        let cause = format!("\"{name}\" gives {count} values, where {FEWEST_VALUES} are needed");
+        return Err(item.error(cause, "give the law's parameters instead").into());
+    }
+    let mean = values.iter().sum::<f64>() / count as f64;
+    let sd = (values.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / (count - 1) as f64).sqrt();
+    let law = by_moments(mean, sd).map_err(refuse)?;
+    let sample = match of_maxima {
+        true => text!(
+            "The law of {name} is fitted to {count} annual maxima: ",
+            "La loi de « {name} » est ajustée sur {count} maxima annuels : "
+        ),
+        false => text!(
+            "The law of {name} is that of any one of its {count} values, not of their maximum: ",
+            "La loi de « {name} » est celle d'une valeur quelconque parmi {count}, non de leur maximum : "
+        ),
+    };
+    let message = sample + law.describe(shown.factor, &shown.symbol) + Text::verbatim(".");
+    context.note(Finding::new("fitted_law", Severity::Info, message).channel(name));
+    if of_maxima { law.largest_of(years).map_err(refuse) } else { Ok(law) }
+}

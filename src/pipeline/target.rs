@@ -1,0 +1,75 @@
+//! The target β of an `[assessment]` table, and the verdict of a probability against it.
+
+use super::document::{Item, KeyError, Section};
+use crate::actions::en1990::ConsequenceClass;
+use crate::judgement::{Headline, Verdict};
+use crate::probability::normal;
+use crate::text::{Text, probability, significant, text};
+use crate::units::{Dimension, YEAR};
+
+/// `target_beta`, or that of a `consequence_class` over `years`.
+pub(super) fn read(section: Section<'_>, years: f64) -> Result<Option<f64>, KeyError> {
+    match (section.get("target_beta"), section.get("consequence_class")) {
+        (Some(_), Some(class)) => {
+            Err(class
+                .error("the target is given twice", "keep `target_beta` or `consequence_class`"))
+        }
+        (Some(item), None) => beta(item).map(Some),
+        (None, Some(class)) => Ok(Some(class.choice(&ConsequenceClass::NAMES)?.beta(years))),
+        (None, None) => Ok(None),
+    }
+}
+
+pub(super) fn beta(item: Item<'_>) -> Result<f64, KeyError> {
+    match item.positive(Dimension::NONE)? {
+        beta if beta <= 12.0 => Ok(beta),
+        _ => Err(item.error(
+            "this is too high for a reliability index",
+            "write one from 0 to 12, such as 3.8",
+        )),
+    }
+}
+
+/// A duration, in years.
+pub(super) fn years(item: Item<'_>) -> Result<f64, KeyError> {
+    match item.positive(Dimension::TIME)? / YEAR {
+        years if (1e-9..=1e9).contains(&years) => Ok(years),
+        _ => Err(item.error("this duration is out of range", "check its digits and its unit")),
+    }
+}
+
+/// Years as a pipeline file writes them: "50 y".
+pub(super) fn written(years: f64) -> String {
+    if years.fract() == 0.0 { format!("{years} y") } else { format!("{} y", significant(years, 3)) }
+}
+
+/// "1 year", "50 years".
+pub(super) fn span(years: f64) -> Text {
+    let figure = written(years).replace(" y", "");
+    let (en, fr) = (if years == 1.0 { "" } else { "s" }, if years < 2.0 { "" } else { "s" });
+    text!("{figure} year{en}", "{figure} an{fr}")
+}
+
+/// For a figure whose error is too small to matter.
+pub(super) fn verdict(pf: f64, target_beta: f64) -> Verdict {
+    if pf <= normal::cdf(-target_beta) { Verdict::Pass } else { Verdict::Fail }
+}
+
+pub(super) fn headline(pf: f64, target_beta: Option<f64>, years: Option<f64>) -> Headline {
+    let beta = Some(normal::beta(pf)).filter(|beta| beta.is_finite());
+    Headline { pf, beta, interval: None, target_beta, reference_period: years.map(written) }
+}
+
+/// "Pf 8.1e-4, β 3.15".
+pub(super) fn figure(pf: f64) -> Text {
+    match (probability(pf), normal::beta(pf)) {
+        (pf, beta) if beta.is_finite() => text!("Pf {pf}, β {beta:.2}", "Pf {pf} ; β {beta:.2}"),
+        (pf, _) => Text::figure(format!("Pf {pf}")),
+    }
+}
+
+/// The summary's line for a target.
+pub(super) fn line(target_beta: f64, years: Option<f64>) -> (Text, Text) {
+    let basis = years.map(|years| text!(" over ", " sur ") + span(years)).unwrap_or_default();
+    (text!("Target", "Cible"), Text::figure(format!("β {target_beta:.2}")) + basis)
+}

@@ -1,0 +1,152 @@
+//! The engineer's own formulas: parsed once, checked for units, and run on blocks of samples.
+
+mod operation;
+mod parse;
+mod powers;
+mod program;
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashMap;
+
+use operation::Operation;
+use powers::Powers;
+pub(crate) use program::Program;
+
+use crate::units::Dimension;
+
+/// A fault in a formula: where, why, and what to do.
+#[derive(Debug, PartialEq)]
+pub(crate) struct FormulaError {
+    /// In characters, from 1.
+    pub column: usize,
+    pub cause: String,
+    pub remedy: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Node {
+    /// The bits of a number.
+    Number(u64),
+    Variable(usize),
+    /// Operands come earlier in the graph; spare places repeat the first.
+    Apply(Operation, [usize; 3]),
+}
+
+/// A value of the formulas.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Term {
+    node: usize,
+    /// Absent for a written zero, which goes with any unit.
+    powers: Option<Powers>,
+}
+
+/// Named values, and everything computed from them. What is written twice is computed once.
+#[derive(Default)]
+pub(crate) struct Formulas {
+    nodes: Vec<Node>,
+    places: HashMap<Node, usize>,
+    names: Vec<(String, Term)>,
+}
+
+impl Formulas {
+    pub fn number(&mut self, value: f64, dimension: Dimension) -> Term {
+        Term { node: self.add(Node::Number(value.to_bits())), powers: Some(dimension.into()) }
+    }
+
+    pub fn variable(&mut self, index: usize, dimension: Dimension) -> Term {
+        Term { node: self.add(Node::Variable(index)), powers: Some(dimension.into()) }
+    }
+
+    /// Gives a term a name, or says why the name cannot be used.
+    pub fn define(&mut self, name: &str, term: Term) -> Result<(), &'static str> {
+        if !parse::is_name(name) {
+            return Err("a name is made of letters, digits and _, and does not start with a digit");
+        }
+        if name == "pi" || self.named(name).is_some() {
+            return Err("this name is already taken");
+        }
+        self.names.push((name.to_owned(), term));
+        Ok(())
+    }
+
+    pub fn parse(&mut self, text: &str) -> Result<Term, FormulaError> {
+        parse::formula(self, text)
+    }
+
+    /// For an inequality, the margin by which it holds.
+    pub fn margin(&mut self, inequality: Term) -> Option<Term> {
+        let Node::Apply(Operation::Less | Operation::AtMost, [low, high, _]) =
+            self.nodes[inequality.node]
+        else {
+            return None;
+        };
+        Some(Term { node: self.apply(Operation::Subtract, &[high, low]), powers: None })
+    }
+
+    /// Whether the term is a yes or a no, and so is never negative.
+    pub fn is_condition(&self, term: Term) -> bool {
+        matches!(self.nodes[term.node], Node::Apply(operation, _) if operation.is_condition())
+    }
+
+    /// A system that fails when any member does, or if not `series`, when all do.
+    pub fn system(&mut self, series: bool, first: Term, second: Term) -> Term {
+        let operation = if series { Operation::Min } else { Operation::Max };
+        Term { node: self.apply(operation, &[first.node, second.node]), powers: None }
+    }
+
+    pub fn compile(&self, term: Term) -> Program {
+        Program::new(&self.nodes[..=term.node])
+    }
+
+    fn named(&self, name: &str) -> Option<Term> {
+        self.names.iter().find(|(known, _)| known == name).map(|(_, term)| *term)
+    }
+
+    fn add(&mut self, node: Node) -> usize {
+        *self.places.entry(node).or_insert_with(|| {
+            self.nodes.push(node);
+            self.nodes.len() - 1
+        })
+    }
+
+    fn value(&self, node: usize) -> Option<f64> {
+        match self.nodes[node] {
+            Node::Number(bits) => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+
+    /// Works out at once what holds no variable, and turns small whole powers into products.
+    fn apply(&mut self, operation: Operation, operands: &[usize]) -> usize {
+        let operands = [0, 1, 2].map(|k| *operands.get(k).unwrap_or(&operands[0]));
+        match operands.map(|node| self.value(node)) {
+            [Some(a), Some(b), Some(c)] => {
+                let mut out = [0.0];
+                operation::run(operation, &[a], &[b], &[c], &mut out);
+                self.add(Node::Number(out[0].to_bits()))
+            }
+            [_, Some(power), _]
+                if operation == Operation::Power
+                    && power.fract() == 0.0
+                    && (1.0..=64.0).contains(&power) =>
+            {
+                self.whole_power(operands[0], power as u32)
+            }
+            _ => self.add(Node::Apply(operation, operands)),
+        }
+    }
+
+    fn whole_power(&mut self, base: usize, power: u32) -> usize {
+        if power == 1 {
+            return base;
+        }
+        let root = self.whole_power(base, power / 2);
+        let square = self.apply(Operation::Multiply, &[root, root]);
+        if power.is_multiple_of(2) {
+            square
+        } else {
+            self.apply(Operation::Multiply, &[square, base])
+        }
+    }
+}
