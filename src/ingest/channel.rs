@@ -112,6 +112,12 @@ impl Records {
         let mut series = vec![Series::default(); channels.len()];
         for (members, feeds) in bundles(channels, wide) {
             let merged = self.merge(self.gather(&feeds, Some(wide))?);
+            if merged.doubts.is_empty() {
+                let mut clean = self.clean.lock().unwrap_or_else(PoisonError::into_inner);
+                members
+                    .iter()
+                    .for_each(|&at| clean.entry(channels[at].name.clone()).or_default().push(wide));
+            }
             let (all, cadence) = (&merged.times, Cadence::of(&merged.times));
             let start = all.partition_point(|&time| time < period.from);
             let rows = start..all.partition_point(|&time| time <= period.until).max(start);
@@ -252,6 +258,20 @@ impl Records {
         )
     }
 
+    /// Whether this run's reads have already covered the period without a doubt.
+    fn is_clean(&self, channel: &Channel, period: Period) -> bool {
+        let mut clean = self.clean.lock().unwrap_or_else(PoisonError::into_inner);
+        let Some(periods) = clean.get_mut(&channel.name) else { return false };
+        periods.sort_by_key(|known| known.from);
+        let mut reach = None;
+        for known in periods {
+            if known.contains(reach.unwrap_or(period.from)) {
+                reach = Some(known.until);
+            }
+        }
+        reach >= Some(period.until)
+    }
+
     /// What merging these channels leaves in doubt, over the whole record up to `limit`.
     pub fn doubts(
         &self,
@@ -261,7 +281,7 @@ impl Records {
     ) -> Result<Doubts, StoreError> {
         let seen = Period { from: Instant(i64::MIN), until: limit };
         let mut all = BTreeMap::new();
-        for (_, feeds) in bundles(channels, seen) {
+        for (members, feeds) in bundles(channels, seen) {
             let mut found = Doubts::new();
             let spans: Vec<_> = feeds[0].iter().map(|tap| tap.period).collect();
             for period in merge::doubtful(&feeds[0]).into_iter().filter_map(|p| p.overlap(seen)) {
@@ -271,8 +291,11 @@ impl Records {
                     feeds.iter().map(|taps| near.iter().map(|&at| taps[at]).collect()).collect();
                 let key: String =
                     feeds.iter().flatten().map(|tap| self.identity(tap, period)).collect();
-                let merge =
-                    || Ok::<_, StoreError>(self.merge(self.gather(&feeds, Some(period))?).doubts);
+                let merge = || match members.iter().all(|&at| self.is_clean(&channels[at], period))
+                {
+                    true => Ok::<_, StoreError>(Doubts::new()),
+                    false => Ok(self.merge(self.gather(&feeds, Some(period))?).doubts),
+                };
                 for (doubt, (count, first)) in
                     cache.get_or("doubts", &format!("{period:?} {key}"), merge)?
                 {

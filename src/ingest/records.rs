@@ -20,6 +20,8 @@ pub(crate) struct Records {
     pub notices: Vec<Notice>,
     /// The parts whose digest this run has checked.
     trusted: Mutex<HashSet<String>>,
+    /// By channel, the periods that this run has merged without a doubt.
+    pub(super) clean: Mutex<HashMap<String, Vec<Period>>>,
     /// The first and last readings found so far, by channel, end and limit.
     pub(super) edges: Mutex<HashMap<(String, bool, Instant), Option<Edge>>>,
 }
@@ -110,6 +112,7 @@ impl Records {
             entries,
             notices,
             trusted: Mutex::default(),
+            clean: Mutex::default(),
             edges: Mutex::default(),
         })
     }

@@ -6,6 +6,9 @@ use super::clock::{HOUR, MINUTE};
 use super::merge::FLAGGED;
 use crate::series::{Instant, Mask, Masked, Period};
 
+/// Rows tested at once without a branch, so that sound stretches go through vector instructions.
+const CHUNK: usize = 64;
+
 /// Which tests a channel goes through.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Screening {
@@ -65,11 +68,16 @@ pub(super) struct Screened {
 impl Screened {
     pub fn new(times: &[Instant], cadence: &Cadence, values: Vec<f64>, tests: Screening) -> Self {
         let mut column = Self { values, masks: Vec::new() };
-        for (row, value) in column.values.iter_mut().enumerate().filter(|(_, x)| !x.is_finite()) {
-            column
-                .masks
-                .push((row, if *value == FLAGGED { Mask::Flagged } else { Mask::Sentinel }));
-            *value = f64::NAN;
+        for (start, chunk) in (0..).step_by(CHUNK).zip(column.values.chunks_mut(CHUNK)) {
+            if chunk.iter().fold(true, |all, x| all & x.is_finite()) {
+                continue;
+            }
+            for (row, value) in (start..).zip(chunk).filter(|(_, x)| !x.is_finite()) {
+                column
+                    .masks
+                    .push((row, if *value == FLAGGED { Mask::Flagged } else { Mask::Sentinel }));
+                *value = f64::NAN;
+            }
         }
         if tests.stuck {
             let stuck = stuck(times, &column.values);
@@ -171,7 +179,7 @@ fn stuck(times: &[Instant], values: &[f64]) -> Vec<Range<usize>> {
 /// deviations of that distance for pure noise.
 fn spikes(times: &[Instant], cadence: &Cadence, values: &[f64]) -> Vec<usize> {
     let bend = |three: &[f64]| (three[1] - 0.5 * (three[0] + three[2])).abs();
-    let sampled = || values.windows(3).step_by(values.len() / 4000 + 1);
+    let sampled = || values.windows(3).step_by(values.len() / 2000 + 1);
     let mut bends: Vec<_> = sampled().map(bend).filter(|bend| !bend.is_nan()).collect();
     if bends.len() < 20 {
         return Vec::new();
@@ -201,9 +209,16 @@ fn spikes(times: &[Instant], cadence: &Cadence, values: &[f64]) -> Vec<usize> {
         values[a] + (values[b] - values[a]) * times[row].since(times[a]) / times[b].since(times[a])
     };
     let (mut found, mut resume) = (Vec::new(), 0);
-    for row in 0..values.len() {
-        let calm =
-            row > 0 && row + 1 < values.len() && bend(&values[row - 1..row + 2]) < 0.25 * limit;
+    // The first reading of a wide spike stands half its height from the mean of its neighbours.
+    let quiet = 0.45 * limit;
+    let is_calm = |start: usize| {
+        start.checked_sub(1).and_then(|before| values.get(before..before + CHUNK + 2)).is_some_and(
+            |near| (0..CHUNK).fold(true, |all, at| all & (bend(&near[at..at + 3]) < quiet)),
+        )
+    };
+    let stirred = (0..values.len()).step_by(CHUNK).filter(|&start| !is_calm(start));
+    for row in stirred.flat_map(|start| start..values.len().min(start + CHUNK)) {
+        let calm = row > 0 && row + 1 < values.len() && bend(&values[row - 1..row + 2]) < quiet;
         if calm || row < resume || values[row].is_nan() {
             continue;
         }

@@ -56,13 +56,21 @@ impl Layout {
         }
         for (value, column) in self.values.iter().zip(&mut frame.columns) {
             column.values.reserve_exact(rows);
+            let smallest_mark =
+                value.sentinels.iter().fold(f64::INFINITY, |least, mark| least.min(mark.abs()));
             for chunk in table.select_at_idx(value.at)?.f64().ok()?.downcast_iter() {
                 if chunk.validity().is_some() {
                     column
                         .values
                         .extend(chunk.iter().map(|x| x.map_or(f64::NAN, |&x| value.screen(x))));
                 } else {
-                    column.values.extend(chunk.values().iter().map(|&x| value.screen(x)));
+                    for values in chunk.values().chunks(64) {
+                        if values.iter().fold(true, |all, x| all & (x.abs() < smallest_mark)) {
+                            column.values.extend_from_slice(values);
+                        } else {
+                            column.values.extend(values.iter().map(|&x| value.screen(x)));
+                        }
+                    }
                 }
             }
         }

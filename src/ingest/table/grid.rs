@@ -25,7 +25,7 @@ pub(in crate::ingest) struct Grid<'a> {
 }
 
 /// The rows that the layout is learnt from, and the lines searched for them.
-const SAMPLE: usize = 400;
+const SAMPLE: usize = 200;
 const SEARCHED: usize = 3000;
 
 impl<'a> Grid<'a> {
@@ -56,22 +56,22 @@ impl<'a> Grid<'a> {
         let mut rows: Vec<_> = tail.iter().map(|line| cells(line, separator)).collect();
         ReadError::columns(rows.iter().map(Vec::len).min().unwrap_or(0))?;
         let date_of = |row: &[&[u8]]| row.iter().position(|cell| Stamp::parse(cell).is_some());
-        let numbers = |row: &[&[u8]]| row.iter().filter(|cell| is_number(cell)).count();
-        rows.retain(|row| numbers(row) > 0 || date_of(row).is_some());
+        let has_number = |row: &[&[u8]]| row.iter().any(|cell| is_number(cell));
+        rows.retain(|row| has_number(row) || date_of(row).is_some());
         // Rows are told from notes and titles by a date beside a number, or else by their numbers.
-        let dated = |row: &Vec<&[u8]>| date_of(row).filter(|_| numbers(row) > 0);
+        let dated = |row: &Vec<&[u8]>| date_of(row).filter(|_| has_number(row));
         let date = commonest(rows.iter().filter_map(dated))
             .filter(|_| 4 * rows.iter().filter(|row| date_of(row).is_some()).count() > rows.len());
         rows.retain(|row| date.is_none() || date_of(row) == date);
         let width = commonest(rows.iter().map(Vec::len)).ok_or_else(no_table)?;
         ReadError::columns(width)?;
         rows.retain(|row| row.len() == width);
-        let numeric: Vec<_> = (0..width)
+        let numeric: Vec<_> = (0..if date.is_none() { width } else { 0 })
             .filter(|&at| 2 * rows.iter().filter(|row| is_number(row[at])).count() > rows.len())
             .collect();
         let has_date = |row: &[&[u8]]| date.is_some() && date_of(row) == date;
         let is_row = |row: &[&[u8]]| match date {
-            Some(_) => has_date(row) && (numbers(row) > 0 || row.len() == width),
+            Some(_) => has_date(row) && (has_number(row) || row.len() == width),
             None => {
                 let found = numeric.iter().filter(|&&at| row.get(at).is_some_and(|c| is_number(c)));
                 let found = found.count();
@@ -82,7 +82,7 @@ impl<'a> Grid<'a> {
         // A title may look like a row, but is not followed by others.
         let opens = |&at: &usize| {
             let row = split(&head[at]);
-            let certain = has_date(&row) && numbers(&row) > 0 && row.len() == width;
+            let certain = has_date(&row) && has_number(&row) && row.len() == width;
             !skipped(head[at])
                 && is_row(&row)
                 && (certain || is_followed_by_rows(&head[at + 1..], separator, &is_row))
@@ -264,6 +264,9 @@ fn separator(lines: &[&[u8]]) -> u8 {
     };
     let score = |separator: u8| {
         let good = |line: &&&[u8]| {
+            if separator != b' ' && !line.contains(&separator) {
+                return false;
+            }
             let row = cells(line, separator);
             row.len() > 1 && row.iter().any(|cell| clean(cell))
         };
@@ -279,7 +282,7 @@ fn separator(lines: &[&[u8]]) -> u8 {
     let scores = [b';', b'\t', b'|', b',', b' '].map(|separator| (separator, score(separator)));
     let best = scores.iter().map(|(_, score)| *score).max().unwrap_or(0);
     match scores.iter().find(|(_, score)| *score > 0 && 2 * score > best) {
-        Some((b',', _)) if muddle(b' ') < muddle(b',') => b' ',
+        Some((b',', _)) if muddle(b',') > 0 && muddle(b' ') < muddle(b',') => b' ',
         Some(&(separator, _)) if 4 * best > lines.len() || lines.len() < 40 => separator,
         _ => NONE,
     }

@@ -166,8 +166,12 @@ impl Grid<'_> {
                 || missing.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(cell))
         };
         let filled = self.sample.iter().map(|row| row[at]).filter(|cell| !blank(cell));
-        let numbers = filled.clone().filter(|cell| bare(cell)).count();
-        (numbers, filled.filter(|cell| !bare(cell)).count())
+        filled.fold(
+            (0, 0),
+            |(numbers, words), cell| {
+                if bare(cell) { (numbers + 1, words) } else { (numbers, words + 1) }
+            },
+        )
     }
 
     /// Whether rows of one time differ by their text in this column.
@@ -361,6 +365,9 @@ fn decimal_mark(grid: &Grid<'_>, columns: &[usize]) -> Result<Decimal, ReadError
         grid.sample.iter().map(move |row| without_suffix(row[at], &suffix))
     };
     let all = || columns.iter().flat_map(column);
+    if grid.separator == b',' && !all().any(|cell| cell.contains(&b',')) {
+        return Ok(Decimal::Point);
+    }
     let read = |decimal| all().filter(|cell| number::parse(cell, decimal).is_some()).count();
     let (points, commas) = (read(Decimal::Point), read(Decimal::Comma));
     if points != commas {
