@@ -17,8 +17,10 @@
 //! ```
 
 mod actions;
+mod breakwater;
 #[doc(hidden)]
 pub mod cli;
+mod dam;
 mod ingest;
 mod judgement;
 mod numeric;

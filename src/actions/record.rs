@@ -97,7 +97,7 @@ impl Record {
     }
 
     /// The value at an instant, on the line between two readings; none in a gap.
-    fn at(&self, time: Instant) -> Option<f64> {
+    pub fn at(&self, time: Instant) -> Option<f64> {
         let next = self.readings.partition_point(|reading| reading.time <= time);
         let before = self.readings[next.checked_sub(1)?];
         if before.time == time {

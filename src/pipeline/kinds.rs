@@ -21,6 +21,8 @@ pub(crate) const KINDS: &[(&str, Reader)] = &[
     ("quay", super::quay::read),
     ("formula", super::formula::read),
     ("actions", super::actions::read),
+    ("breakwater", super::breakwater::read),
+    ("dam", super::dam::read),
 ];
 
 /// The fields of `result.json` that belong to one kind.
@@ -30,4 +32,6 @@ pub(crate) enum Detail {
     Quay(Box<crate::quay::Assessment>),
     Formula(Box<super::formula::Assessment>),
     Actions(Box<super::actions::Assessment>),
+    Breakwater(Box<super::breakwater::Assessment>),
+    Dam(Box<super::dam::Assessment>),
 }

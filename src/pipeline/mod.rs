@@ -2,9 +2,11 @@
 
 pub(crate) mod actions;
 mod assessment;
+pub(crate) mod breakwater;
 mod changes;
 mod channels;
 mod context;
+pub(crate) mod dam;
 mod data_findings;
 mod document;
 mod error;

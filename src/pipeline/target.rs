@@ -1,9 +1,10 @@
-//! The target β of an `[assessment]` table, and the verdict of a probability against it.
+//! What every kind reads and says of a probability: its target, its time basis and its verdict.
 
 use super::document::{Item, KeyError, Section};
 use crate::actions::en1990::ConsequenceClass;
-use crate::judgement::{Headline, Verdict};
+use crate::judgement::{Check, Headline, Verdict};
 use crate::probability::normal;
+use crate::reliability::Confirmation;
 use crate::text::{Text, probability, significant, text};
 use crate::units::{Dimension, YEAR};
 
@@ -36,6 +37,25 @@ pub(super) fn years(item: Item<'_>) -> Result<f64, KeyError> {
         years if (1e-9..=1e9).contains(&years) => Ok(years),
         _ => Err(item.error("this duration is out of range", "check its digits and its unit")),
     }
+}
+
+/// A rate a year: a bare number, or one with its unit, such as "2 1/d".
+pub(super) fn per_year(item: Item<'_>) -> Result<f64, KeyError> {
+    if item.measure()?.1.dimension == Dimension::NONE {
+        item.positive(Dimension::NONE)
+    } else {
+        Ok(item.positive(Dimension::RATE)? * YEAR)
+    }
+}
+
+/// The engine's samples against a quadrature, in standard errors. A mismatch undermines the answer.
+pub(super) fn agreement(confirmations: &[&Confirmation]) -> Check {
+    let worst = confirmations.iter().map(|each| each.standard_errors).fold(0.0, f64::max);
+    let label = text!(
+        "Gap between quadrature and sampling, in standard errors",
+        "Écart entre quadrature et tirages, en erreurs types"
+    );
+    Check::at_most("sampling_agreement", label, worst, 4.5).essential()
 }
 
 /// Years as a pipeline file writes them: "50 y".

@@ -2,6 +2,8 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
+use crate::numeric::quadrature::integrate;
+
 const PEAK: f64 = 0.398_942_280_401_432_7;
 
 pub(crate) fn pdf(u: f64) -> f64 {
@@ -29,6 +31,17 @@ pub(crate) fn quantile(p: f64) -> f64 {
 /// The reliability index of a probability of failure.
 pub(crate) fn beta(pf: f64) -> f64 {
     0.0 - quantile(pf)
+}
+
+/// ∫ f(u)·φ(u) du between two values, which may be infinite. Nothing counts beyond |u| = 12.
+pub(crate) fn expect_between(f: impl Fn(f64) -> f64, low: f64, high: f64) -> f64 {
+    let [low, high] = [low, high].map(|end| end.clamp(-12.0, 12.0));
+    if low < high { integrate(|u| f(u) * pdf(u), low, high, 1e-7) } else { 0.0 }
+}
+
+/// The mean of `f` of a standard normal variable.
+pub(crate) fn expect(f: impl Fn(f64) -> f64) -> f64 {
+    expect_between(f, f64::NEG_INFINITY, f64::INFINITY)
 }
 
 #[cfg(test)]

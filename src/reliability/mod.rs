@@ -3,6 +3,7 @@
 mod approximate;
 mod auto;
 mod chaos;
+mod confirmation;
 mod estimate;
 mod event;
 mod evidence;
@@ -20,6 +21,7 @@ mod subset;
 mod tests;
 
 pub use chaos::Expansion;
+pub(crate) use confirmation::Confirmation;
 pub use estimate::{DesignPoint, Doubt, Estimate, Route};
 pub use options::{Error, Method, Options};
 pub use problem::Problem;

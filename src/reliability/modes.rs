@@ -1,6 +1,6 @@
 //! The modes of failure: design points, searched from wherever the known ones explain no failure.
 
-use super::event::Event;
+use super::event::{BLOCK, Budget, Event, Margin, Scratch};
 use super::form::{self, Found, Verified};
 use super::mixture::Mixture;
 use super::sampler::Sampler;
@@ -64,12 +64,15 @@ impl Modes {
             let length = norm(u);
             self.tried.push(u.iter().map(|x| x / length).collect());
             let edge = edge(event, u, until);
-            let found = match form::search(event, &edge, until) {
-                Found::Nothing if norm(&edge) < form::FURTHEST => Found::Corner(edge),
-                found => found,
-            };
-            let smooth = matches!(found, Found::Verified(_));
-            let new = self.record(found);
+            let found = form::search(event, &edge, until);
+            let mut smooth = matches!(found, Found::Verified(_));
+            let mut new = self.record(found);
+            // The slope of g led elsewhere, as it does where g jumps: go by its sign alone.
+            if !new {
+                let corner = by_sign(event, &edge, until);
+                smooth = corner.is_some();
+                new = self.record(Found::Corner(corner.unwrap_or(edge)));
+            }
             fruitless = if new && (smooth || self.corners.len() < 24) { 0 } else { fruitless + 1 };
         }
     }
@@ -116,7 +119,8 @@ impl Modes {
     }
 
     pub fn matters(&self, u: &[f64]) -> bool {
-        self.nearest().is_none_or(|nearest| dot(u, u) < nearest * nearest + NEGLIGIBLE)
+        norm(u) < form::FURTHEST
+            && self.nearest().is_none_or(|nearest| dot(u, u) < nearest * nearest + NEGLIGIBLE)
     }
 
     /// The nearest verified point, unless a corner is clearly nearer: FORM would then mislead.
@@ -141,4 +145,45 @@ fn edge(event: Event<'_>, u: &[f64], until: u64) -> Vec<f64> {
     let values = event.at_points(STEPS, |k, axis| share(k) * u[axis]);
     let first = values.iter().position(|&g| g < 0.0).unwrap_or(STEPS - 1);
     u.iter().map(|x| share(first) * x).collect()
+}
+
+/// 1 − 1/t, where t·u lies on the edge of the event. It is smooth wherever the edge is, whatever g
+/// does there, and linear for a plane.
+struct Gauge<'a>(Event<'a>);
+
+impl Gauge<'_> {
+    const HALVINGS: u64 = 40;
+}
+
+impl Margin for Gauge<'_> {
+    fn dimension(&self) -> usize {
+        self.0.dimension()
+    }
+
+    fn evaluate(&self, u: &[f64], g: &mut [f64], scratch: &mut Scratch) {
+        const REACH: f64 = 1.5;
+        let (mut inside, mut trial, n) = ([REACH; BLOCK], u.to_vec(), g.len());
+        for step in (1..=Self::HALVINGS).map(|k| REACH * 0.5_f64.powi(k as i32)) {
+            for (trial, u) in trial.chunks_mut(n).zip(u.chunks(n)) {
+                (0..n).for_each(|k| trial[k] = (inside[k] - step) * u[k]);
+            }
+            self.0.evaluate(&trial, g, scratch);
+            inside.iter_mut().zip(&*g).filter(|(_, g)| **g < 0.0).for_each(|(t, _)| *t -= step);
+        }
+        g.iter_mut()
+            .zip(inside)
+            .for_each(|(g, t)| *g = if t < REACH { 1.0 - t.recip() } else { f64::NAN });
+    }
+}
+
+/// The point of the event's edge nearest the origin, searched from `start` by the sign of g.
+fn by_sign(event: Event<'_>, start: &[f64], until: u64) -> Option<Vec<f64>> {
+    let allowance = until.saturating_sub(event.budget.spent()) / Gauge::HALVINGS;
+    let (gauge, budget) = (Gauge(event), Budget::new(allowance));
+    let steps = 12 * (2 * start.len() as u64 + 17);
+    match form::search(Event::failure(&gauge, &budget), start, allowance.min(steps)) {
+        Found::Verified(point) => Some(point.position().to_vec()),
+        Found::Corner(u) => Some(u),
+        Found::Nothing => None,
+    }
 }

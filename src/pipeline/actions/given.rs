@@ -5,21 +5,13 @@ use crate::actions::coincidence::TwoState;
 use crate::actions::curve::{Curve, Curves};
 use crate::pipeline::document::{Item, KeyError, Section};
 use crate::pipeline::law::Shown;
+use crate::pipeline::target::per_year;
 use crate::pipeline::{Context, Error, formula, law, sources};
 use crate::probability::{Law, Tails};
 use crate::reliability::formula::Formulas;
 use crate::units::{Dimension, Unit, YEAR};
 
 type Function = Box<dyn Fn(f64) -> f64>;
-
-/// A rate a year: a bare number, or one with its unit, such as "2 1/d".
-pub(super) fn per_year(item: Item<'_>) -> Result<f64, KeyError> {
-    if item.measure()?.1.dimension == Dimension::NONE {
-        item.positive(Dimension::NONE)
-    } else {
-        Ok(item.positive(Dimension::RATE)? * YEAR)
-    }
-}
 
 /// The `unit` key of a table.
 pub(super) fn unit(section: Section<'_>) -> Result<Option<Shown>, KeyError> {
@@ -33,6 +25,9 @@ pub(super) fn read(section: Section<'_>, context: &Context) -> Result<(Shown, Or
         Ok::<_, Error>((law::read(item, shown.dimension, context)?, shown))
     };
     let varying = |item: Item<'_>| match law(item)? {
+        _ if item.is_table() && law::fitted::is_of_values(item.section()?)? => Err(item
+            .error("this is the law of any one reading", "give the action itself the `channel`")
+            .into()),
         (law, _) if law.is_constant() => {
             Err(item.error("a fixed value has no extremes", "give a law").into())
         }

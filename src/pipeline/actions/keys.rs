@@ -244,7 +244,7 @@ fn settings(root: Section<'_>, annex: Option<Section<'_>>) -> Result<Settings, K
             narrow: value(classes, "narrow", share, usual.narrow)?,
             seldom: value(classes, "seldom", share, usual.seldom)?,
             always: value(classes, "always", share, usual.always)?,
-            often: value(classes, "often", given::per_year, usual.often)?,
+            often: value(classes, "often", target::per_year, usual.often)?,
         },
         en1990: annex.map(annex_c).transpose()?,
     })

@@ -1,7 +1,7 @@
 //! A `[[pair]]` of actions: their coincidence, their dependence, and the exact ψ₀.
 
 use super::result::Pair;
-use super::{Origin, Study, given, keys};
+use super::{Origin, Study, keys};
 use crate::actions::coincidence::{Coincidence, States, companion};
 use crate::actions::curve::Curves;
 use crate::actions::dependence::{Combination, FEWEST_PAIRS, combine, fit_copula, paired_maxima};
@@ -50,7 +50,7 @@ pub(super) fn read(
         Gumbel::new(item.number()?)
             .ok_or_else(|| item.error(DependenceError::Theta, "check it, or leave it to be fitted"))
     };
-    let (mut events, mut points) = (section.optional("events", given::per_year)?, None);
+    let (mut events, mut points) = (section.optional("events", target::per_year)?, None);
     if let (Origin::Measured { data: x, .. }, Origin::Measured { data: y, .. }) =
         (&a.origin, &b.origin)
         && first != second

@@ -271,6 +271,16 @@ pub(in crate::pipeline) fn extremes(
     Ok(fit)
 }
 
+/// Whether the table fits a law to all of a channel's values, rather than to its extremes.
+pub(in crate::pipeline) fn is_of_values(table: Section<'_>) -> Result<bool, KeyError> {
+    if table.get("channel").is_none() || table.require("law")?.choice(&Model::NAMES).is_ok() {
+        return Ok(false);
+    }
+    Ok(table
+        .optional("of", |item| item.choice(&[("values", true), ("annual-maxima", false)]))?
+        .unwrap_or(true))
+}
+
 /// An extreme-value family gives the law of the maximum over the reference period; the normal and
 /// the lognormal give that of one value, by its moments.
 pub(super) fn read(
@@ -296,8 +306,7 @@ pub(super) fn read(
     };
     let channel = channel(table, Some(dimension), context)?;
     let (name, shown) = (&channel.name, Shown::of_channel(&channel));
-    let choices = [("values", false), ("annual-maxima", true)];
-    let of_maxima = table.optional("of", |item| item.choice(&choices))?.unwrap_or(false);
+    let of_maxima = !is_of_values(table)?;
     let values = if of_maxima {
         let data = data(table, &channel, 1.0, context)?;
         data.maxima(picking(table, &data, &Model::OF_MAXIMA, &shown)?)

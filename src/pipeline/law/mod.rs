@@ -20,6 +20,42 @@ pub(super) fn read(item: Item<'_>, dimension: Dimension, context: &Context) -> R
     }
 }
 
+/// The same, for a quantity that only makes sense above zero.
+pub(super) fn read_positive(
+    item: Item<'_>,
+    dimension: Dimension,
+    context: &Context,
+) -> Result<Law, Error> {
+    let law = read(item, dimension, context)?;
+    if law.cdf(0.0) > 0.01 || !law.mean().is_finite() {
+        return Err(item
+            .error(
+                "this must be above zero, with a finite mean",
+                "check its mean and its spread, or use a lognormal law",
+            )
+            .into());
+    }
+    Ok(law)
+}
+
+/// The same, for the highest value of the reference period.
+pub(super) fn read_maximum(
+    item: Item<'_>,
+    dimension: Dimension,
+    context: &Context,
+) -> Result<Law, Error> {
+    if item.is_table() && fitted::is_of_values(item.section()?)? {
+        let remedy = "add of = \"annual-maxima\", or fit a law of extremes such as \"gumbel\"";
+        return Err(item
+            .error(
+                "this is the law of any one reading, where that of the highest is needed",
+                remedy,
+            )
+            .into());
+    }
+    read(item, dimension, context)
+}
+
 /// The unit in which a quantity is shown: the one that the user wrote.
 #[derive(Clone, Debug)]
 pub(super) struct Shown {

@@ -56,6 +56,10 @@ impl Law {
         Self { family: Family::Constant(value), mean: value, sd: 0.0 }
     }
 
+    pub(crate) fn standard() -> Self {
+        Self { family: Family::Normal { mean: 0.0, sd: 1.0 }, mean: 0.0, sd: 1.0 }
+    }
+
     fn with_moments(family: Family, mean: f64, sd: f64) -> Built {
         Ok(Self { family, mean: finite("mean", mean)?, sd: positive("sd", sd)? })
     }

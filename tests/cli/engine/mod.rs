@@ -1,6 +1,8 @@
 //! Formulas, actions, breakwaters and dams.
 
 mod actions;
+mod breakwater;
+mod dam;
 mod extremes;
 mod formula;
 

@@ -1,0 +1,98 @@
+//! The resistance of one section: the wave height it bears is Δ·Dn times a stability number.
+
+use super::rock::Rock;
+use super::table::Table;
+use crate::probability::{Law, Tails, normal};
+
+/// What it takes to reach one state of damage.
+#[derive(Clone, Debug)]
+pub(crate) enum Resistance {
+    /// The stability number Hs/(Δ·Dn).
+    Number(Law),
+    /// Van der Meer's damage Sd.
+    Rock(Box<Rock>, f64),
+}
+
+pub(crate) struct Armour {
+    pub relative_density: Law,
+    /// The nominal diameter, in metres.
+    pub size: Law,
+    /// Their product, if both are random.
+    product: Option<Table>,
+}
+
+impl Armour {
+    pub fn new(relative_density: Law, size: Law) -> Self {
+        let mut pair = [&relative_density, &size];
+        pair.sort_by(|a, b| (a.sd() / a.mean()).total_cmp(&(b.sd() / b.mean())));
+        let ([narrow, wide], at) = (pair, |law: &Law, u| law.at_standard(u).max(0.0));
+        let tails = |product: f64| {
+            let given = |u| wide.tails(product / at(narrow, u).max(1e-300));
+            Tails {
+                below: normal::expect(|u| given(u).below),
+                above: normal::expect(|u| given(u).above),
+            }
+        };
+        let product = (!narrow.is_constant())
+            .then(|| Table::new(Table::levels().map(|u| at(narrow, u) * at(wide, u)), tails));
+        Self { relative_density, size, product }
+    }
+
+    /// Δ·Dn at a standard normal level.
+    fn weight(&self, u: f64) -> f64 {
+        match &self.product {
+            Some(table) => table.at(u),
+            None => self.relative_density.at_standard(u) * self.size.at_standard(u),
+        }
+    }
+
+    /// The probability of the damage under this wave, with the size multiplied by `scale`.
+    pub fn fragility(&self, resistance: &Resistance, height: f64, scale: f64) -> f64 {
+        let over_weights = |short: &dyn Fn(f64) -> f64| {
+            let given = |u| short((scale * self.weight(u)).max(1e-300));
+            if self.size.is_constant() && self.relative_density.is_constant() {
+                given(0.0)
+            } else {
+                normal::expect(given)
+            }
+        };
+        match resistance {
+            _ if height <= 0.0 => 0.0,
+            Resistance::Number(law) => over_weights(&|weight| law.cdf(height / weight)),
+            Resistance::Rock(rock, damage) => {
+                let [plunging, surging] = rock.needed(height, *damage);
+                over_weights(&|weight| {
+                    rock.plunging.cdf(plunging / weight) * rock.surging.cdf(surging / weight)
+                })
+            }
+        }
+    }
+
+    /// The variables of one section, as [`Resistance::margin`] takes them.
+    pub fn laws(&self, resistance: &Resistance) -> Vec<Law> {
+        let own = match resistance {
+            Resistance::Number(law) => vec![law],
+            Resistance::Rock(rock, _) => vec![&rock.plunging, &rock.surging],
+        };
+        [&self.relative_density, &self.size].into_iter().chain(own).cloned().collect()
+    }
+}
+
+impl Resistance {
+    /// Negative where the section is damaged.
+    pub fn margin(&self, section: &[f64], height: f64) -> f64 {
+        let weight = (section[0].max(0.0) * section[1]).max(1e-12);
+        match self {
+            _ if height <= 0.0 => 1e3,
+            Self::Number(_) => section[2] - height / weight,
+            Self::Rock(rock, damage) => {
+                (damage / rock.damage(height, weight, section[2], section[3])).ln()
+            }
+        }
+    }
+}
+
+/// The coefficient of variation of a product of independent variables.
+pub(crate) fn product_cov(covs: &[f64]) -> f64 {
+    covs.iter().map(|cov| (cov * cov).ln_1p()).sum::<f64>().exp_m1().sqrt()
+}

@@ -1,0 +1,41 @@
+//! The law of a function of two variables, as its value at each standard normal level.
+
+use crate::probability::Tails;
+
+/// Pairs of a standard normal level and a value, both rising.
+pub(super) struct Table(Vec<(f64, f64)>);
+
+impl Table {
+    /// Levels from −11 to 11, at which to take the candidates.
+    pub fn levels() -> impl Iterator<Item = f64> + Clone {
+        (-110..=110).map(|k| f64::from(k) / 10.0)
+    }
+
+    /// `candidates` are values that span the law, and `tails` its distribution function.
+    pub fn new(candidates: impl Iterator<Item = f64>, tails: impl Fn(f64) -> Tails) -> Self {
+        let mut values: Vec<f64> = candidates.collect();
+        values.sort_by(f64::total_cmp);
+        values.dedup();
+        let mut nodes: Vec<(f64, f64)> = Vec::new();
+        for &value in &values {
+            let u = tails(value).standard().clamp(-13.0, 13.0);
+            if nodes.last().is_none_or(|last| u > last.0 + 0.02) {
+                nodes.push((u, value));
+            }
+        }
+        Self(nodes)
+    }
+
+    /// By the cubic through the four nearest pairs.
+    pub fn at(&self, u: f64) -> f64 {
+        let (nodes, next) = (&self.0, self.0.partition_point(|node| node.0 < u));
+        if next == 0 || next == nodes.len() {
+            return nodes[next.saturating_sub(1)].1;
+        }
+        let near = &nodes[next.saturating_sub(2)..nodes.len().min(next + 2)];
+        let term = |a: &(f64, f64)| {
+            near.iter().filter(|b| b.0 != a.0).fold(a.1, |term, b| term * (u - b.0) / (a.0 - b.0))
+        };
+        near.iter().map(term).sum::<f64>().clamp(nodes[next - 1].1, nodes[next].1)
+    }
+}

@@ -1,0 +1,84 @@
+//! The probability of sliding or overturning: at one level, and over the law of the reservoir.
+
+use super::statics::{Base, Dam};
+use crate::probability::{DependenceError, Law, Variables, normal};
+use crate::reliability::Problem;
+
+/// The reservoir level, tan φ and the cohesion.
+#[derive(Clone)]
+pub(crate) struct Laws {
+    variables: Variables,
+    /// Of the two strengths.
+    pub correlation: f64,
+}
+
+impl Laws {
+    pub fn new(
+        reservoir: Law,
+        friction: Law,
+        cohesion: Law,
+        correlation: Option<f64>,
+    ) -> Result<Self, DependenceError> {
+        let pairs = Vec::from_iter(correlation.map(|pearson| (1, 2, pearson)));
+        let variables =
+            Variables::independent(vec![reservoir, friction, cohesion]).correlated(&pairs)?;
+        Ok(Self { variables, correlation: correlation.unwrap_or(0.0) })
+    }
+
+    pub fn reservoir(&self) -> &Law {
+        self.variables.law(0)
+    }
+
+    pub fn friction(&self) -> &Law {
+        self.variables.law(1)
+    }
+
+    pub fn cohesion(&self) -> &Law {
+        self.variables.law(2)
+    }
+
+    fn sliding(&self, base: &Base) -> f64 {
+        let (friction, cohesion) = (self.friction(), self.cohesion());
+        if friction.is_constant() {
+            return cohesion.cdf((base.thrust - base.vertical * friction.mean()) / base.uncracked);
+        }
+        let r = self.variables.gaussian_correlations().first().map_or(0.0, |pair| pair.2);
+        let given = |u: f64| {
+            let needed = (base.thrust - base.uncracked * cohesion.at_standard(u)) / base.vertical;
+            normal::cdf((friction.to_standard(needed) - r * u) / (1.0 - r * r).sqrt())
+        };
+        normal::expect(given).min(1.0)
+    }
+
+    /// With the crack of this level. Overturning is failure.
+    pub fn fragility(&self, dam: &Dam, level: f64) -> f64 {
+        dam.base(level).map_or(1.0, |base| self.sliding(&base))
+    }
+
+    /// The probabilities of sliding and of overturning. The integral is split where the fragility
+    /// has a kink or a jump.
+    pub fn probabilities(&self, dam: &Dam) -> [f64; 2] {
+        let (reservoir, thresholds) = (self.reservoir(), dam.thresholds());
+        let mut edges = vec![f64::NEG_INFINITY, f64::INFINITY];
+        edges.extend(thresholds.iter().flatten().map(|&level| reservoir.to_standard(level)));
+        edges.sort_by(f64::total_cmp);
+        let over_levels = |of: &dyn Fn(Option<Base>) -> f64| {
+            let part = |ends: &[f64]| {
+                normal::expect_between(|u| of(dam.base(reservoir.at_standard(u))), ends[0], ends[1])
+            };
+            edges.windows(2).map(part).sum::<f64>().min(1.0)
+        };
+        [
+            over_levels(&|base| base.map_or(0.0, |base| self.sliding(&base))),
+            over_levels(&|base| f64::from(base.is_none())),
+        ]
+    }
+
+    /// The same event for the engine, with the crack recomputed for each draw.
+    pub fn problem<'a>(&self, dam: &'a Dam) -> Problem<'a> {
+        let weight = dam.section.area().force * dam.concrete;
+        Problem::new(self.variables.clone(), move |x| {
+            dam.base(x[0]).map_or(-1.0, |base| (base.resistance(x[1], x[2]) - base.thrust) / weight)
+        })
+    }
+}
