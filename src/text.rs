@@ -82,6 +82,15 @@ pub(crate) fn probability(p: f64) -> String {
     if p == 0.0 || p >= 0.01 { significant(p, 2) } else { format!("{p:.1e}") }
 }
 
+/// A reference period as written, such as "50 y", in words.
+pub(crate) fn period(written: &str) -> Text {
+    match written.strip_suffix('y').and_then(|count| count.trim().parse::<f64>().ok()) {
+        Some(1.0) => text!("1 year", "1 an"),
+        Some(years) => text!("{years} years", "{years} ans"),
+        None => Text::figure(written),
+    }
+}
+
 /// A number to `digits` significant figures, with an exponent only when it is very large or small.
 pub(crate) fn significant(x: f64, digits: usize) -> String {
     if x == 0.0 || !x.is_finite() {

@@ -1,8 +1,193 @@
 //! `wharfinger simulate`: the exports of a simulated quay with known truth.
 
-#[derive(clap::Args)]
-pub(super) struct Arguments {}
+use std::io::{self, BufWriter, Write};
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
-pub(super) fn run(_: &Arguments) -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
-    Err("quays cannot be simulated yet".into())
+use clap::value_parser;
+
+use crate::quay::simulate::{Event, LoggerFormat, Scatter, Simulation, TideFormat};
+use crate::series::Instant;
+use crate::units::{Dimension, HOUR, MINUTE, Unit, split_quantity};
+
+const EVENTS: &str = "\
+Damage or a sensor fault: KIND,DATE[,size=X][,rod=N][,days=N][,until=DATE]
+
+  rods, piles, thrust  size is the factor on the stiffness or the thrust
+  gain                 size is the factor on a gauge's calibration
+  offset               size is the kilonewtons added to a gauge
+  clock                size is the hours added to the logger's clock
+  stuck, dead          a gauge repeats its last reading, or gives none
+
+Without rod=N an event bears on every rod. With days=N it comes on gradually.
+Example: --event rods,2024-06-01,size=0.6,rod=21";
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// Where to write quay.toml, the exports and the truth
+    #[arg(default_value = "simulated-quay")]
+    folder: PathBuf,
+    /// The first day of the record
+    #[arg(long, value_name = "DATE", default_value = "2023-01-01", value_parser = date)]
+    start: Instant,
+    /// The length of the record
+    #[arg(long, default_value_t = 730, value_parser = value_parser!(u32).range(1..=100_000))]
+    days: u32,
+    /// The length of the baseline; 0 for none [default: 365, or none in a record under 400 days]
+    #[arg(long, value_name = "DAYS", value_parser = value_parser!(u32).range(..=100_000))]
+    baseline_days: Option<u32>,
+    /// The logger's step, in whole minutes up to an hour
+    #[arg(long, value_name = "DURATION", default_value = "30min", value_parser = step)]
+    step: f64,
+    /// The tide gauge's step [default: the logger's]
+    #[arg(long, value_name = "DURATION", value_parser = step)]
+    tide_step: Option<f64>,
+    /// The layout of the logger's files
+    #[arg(long, value_enum, default_value = "toa5")]
+    logger_format: LoggerFormat,
+    /// The layout of the tide gauge's files
+    #[arg(long, value_enum, default_value = "refmar")]
+    tide_format: TideFormat,
+    /// Rods, 4.8 m apart, each with a pile row
+    #[arg(long, default_value_t = 38, value_parser = value_parser!(u16).range(2..=5000))]
+    rods: u16,
+    /// Gauged rods, spread evenly [default: 12, or every rod if fewer]
+    #[arg(long, value_parser = value_parser!(u16).range(1..=500))]
+    gauges: Option<u16>,
+    /// Piezometers in the fill
+    #[arg(long, default_value_t = 3)]
+    piezometers: u8,
+    /// Displacement sensors on the deck
+    #[arg(long, default_value_t = 0)]
+    displacements: u8,
+    /// The rods' mean stiffness
+    #[arg(long, default_value = "61.9 MN/m", value_parser = quantity(Dimension::STIFFNESS, 1e5..=1e11))]
+    stiffness: f64,
+    /// Its coefficient of variation from tide to tide
+    #[arg(long, default_value = "0.147", value_parser = quantity(Dimension::NONE, 0.0..=1.0))]
+    cov: f64,
+    /// Its law
+    #[arg(long, value_enum, default_value = "cubic")]
+    law: Scatter,
+    /// The stiffness of a pile row
+    #[arg(long, default_value = "62.9 MN/m", value_parser = quantity(Dimension::STIFFNESS, 1e5..=1e11))]
+    pile_stiffness: f64,
+    /// The fill's thrust on each anchorage
+    #[arg(long, default_value = "400 kN", value_parser = quantity(Dimension::FORCE, 0.0..=1e8))]
+    thrust: f64,
+    /// The load on each anchorage for a metre of head across the wall
+    #[arg(long, default_value = "21 kN", value_parser = quantity(Dimension::FORCE, 0.0..=1e7))]
+    head_load: f64,
+    /// The factor on a tide like Saint-Nazaire's, whose range reaches 6 m
+    #[arg(long, default_value = "1", value_parser = quantity(Dimension::NONE, 0.05..=3.0))]
+    tide_scale: f64,
+    /// The standard deviation of a force reading
+    #[arg(long, default_value = "0.5 kN", value_parser = quantity(Dimension::FORCE, 0.0..=1e6))]
+    noise: f64,
+    /// Add spikes, overflows, runs of NAN, a five-day gap and overlapping downloads
+    #[arg(long)]
+    dirt: bool,
+    /// Damage or a sensor fault, such as rods,2024-06-01,size=0.6,rod=21; may be repeated
+    #[arg(long, long_help = EVENTS)]
+    event: Vec<Event>,
+    /// The same seed gives the same files, and a longer record begins with the shorter one
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Error {
+    #[error("{} already exists\n  help: name another folder, or remove it", .0.display())]
+    Occupied(PathBuf),
+    #[error("--gauges {0} is more than the rods\n  help: lower it, or raise --rods")]
+    Gauges(usize),
+    #[error(
+        "an --event names rod {rod}, which it cannot bear on\n  help: choose one of {choices:?}"
+    )]
+    Rod { rod: usize, choices: Vec<usize> },
+    #[error("cannot write in {}: {cause}\n  help: check the free space and the permissions", folder.display())]
+    Write { folder: PathBuf, cause: io::Error },
+}
+
+fn date(written: &str) -> Result<Instant, &'static str> {
+    Instant::parse(written).ok_or("write it year first: 2023-01-31")
+}
+
+fn step(written: &str) -> Result<f64, String> {
+    let seconds = quantity(Dimension::TIME, MINUTE..=HOUR)(written)?;
+    if seconds % MINUTE == 0.0 { Ok(seconds) } else { Err("write whole minutes".into()) }
+}
+
+fn quantity(
+    dimension: Dimension,
+    range: RangeInclusive<f64>,
+) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |written| {
+        let (value, symbol) = split_quantity(written).map_err(|error| error.to_string())?;
+        let unit = Unit::parse(symbol).map_err(|error| error.to_string())?;
+        match unit.to_si(value) {
+            _ if unit.dimension != dimension => {
+                Err(format!("{} is needed", dimension.describe().0))
+            }
+            value if range.contains(&value) => Ok(value),
+            _ => Err(format!("it must lie from {} to {} in SI units", range.start(), range.end())),
+        }
+    }
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
+    let Arguments { folder, days, rods, .. } = arguments;
+    let simulation = Simulation {
+        start: arguments.start,
+        days: *days,
+        baseline_days: arguments.baseline_days.unwrap_or(if *days >= 400 { 365 } else { 0 }),
+        step: arguments.step,
+        tide_step: arguments.tide_step.unwrap_or(arguments.step),
+        logger_format: arguments.logger_format,
+        tide_format: arguments.tide_format,
+        rods: usize::from(*rods),
+        gauges: arguments.gauges.unwrap_or(12.min(*rods)).into(),
+        piezometers: arguments.piezometers.into(),
+        displacements: arguments.displacements.into(),
+        stiffness: arguments.stiffness,
+        cov: arguments.cov,
+        scatter: arguments.law,
+        pile_stiffness: arguments.pile_stiffness,
+        thrust: arguments.thrust,
+        head_load: arguments.head_load,
+        tide_scale: arguments.tide_scale,
+        noise: arguments.noise,
+        dirt: arguments.dirt,
+        events: arguments.event.clone(),
+        seed: arguments.seed,
+    };
+    if simulation.gauges > simulation.rods {
+        return Err(Error::Gauges(simulation.gauges).into());
+    }
+    for event in &simulation.events {
+        let indices = if event.is_sensor_fault() {
+            simulation.gauged_rods()
+        } else {
+            (0..simulation.rods).collect()
+        };
+        let choices: Vec<usize> = indices.iter().map(|index| index + 1).collect();
+        if let Some(rod) = event.rod.filter(|rod| !choices.contains(rod)) {
+            return Err(Error::Rod { rod, choices }.into());
+        }
+    }
+    let outputs =
+        ["quay.toml", "exports", "truth.json", "true_tides.csv"].map(|name| folder.join(name));
+    if let Some(path) = outputs.iter().find(|path| path.exists()) {
+        return Err(Error::Occupied(path.clone()).into());
+    }
+    let mut open = |name: &str| {
+        Ok(Box::new(BufWriter::new(std::fs::File::create(folder.join(name))?)) as Box<dyn Write>)
+    };
+    std::fs::create_dir_all(folder.join("exports"))
+        .and_then(|()| simulation.write(&mut open))
+        .map_err(|cause| Error::Write { folder: folder.clone(), cause })?;
+    let pipeline = outputs[0].display();
+    Ok(super::terminal::print(&format!(
+        "Simulated {days} days. To assess them:\n  wharfinger run {pipeline}\n"
+    ))?)
 }

@@ -1,0 +1,109 @@
+//! The record reduced one calendar year at a time, each year kept until its readings change.
+
+use chrono::{Datelike, NaiveDate, NaiveTime};
+use rayon::prelude::*;
+
+use super::channels::Opened;
+use crate::pipeline::{Context, Error, VERSION};
+use crate::quay::model::Quay;
+use crate::quay::monitor::clock::Clock;
+use crate::quay::record::{MARGIN, Realignment, Record};
+use crate::series::{Instant, Period};
+
+/// The record, with any clock that moved by whole hours put right.
+pub(super) fn record(
+    quay: &Quay,
+    opened: &Opened,
+    context: &Context,
+) -> Result<(Record, Clock), Error> {
+    let as_stamped = reduce(quay, opened, &[], context)?;
+    let clock = Clock::review(&as_stamped.ebbs, opened.periods);
+    let realignments = clock.realignments();
+    Ok((
+        if realignments.is_empty() {
+            as_stamped
+        } else {
+            reduce(quay, opened, &realignments, context)?
+        },
+        clock,
+    ))
+}
+
+fn reduce(
+    quay: &Quay,
+    opened: &Opened,
+    realignments: &[Realignment],
+    context: &Context,
+) -> Result<Record, Error> {
+    let reduce_year = |&(year, stretch): &(i32, Period)| {
+        let read = Period { from: stretch.from.plus(-MARGIN), until: stretch.until.plus(MARGIN) };
+        let within = |late: &Realignment| {
+            Some(Realignment { period: late.period.overlap(stretch)?, ..*late })
+        };
+        let realignments: Vec<_> = realignments.iter().filter_map(within).collect();
+        let fingerprint = context.fingerprint(&opened.channels, read)?;
+        let key = format!(
+            "{VERSION} {fingerprint} {stretch:?} {:?} {:?} {realignments:?}",
+            quay.sensors, quay.exclusions
+        );
+        let name =
+            format!("ebbs-{year}{}", if realignments.is_empty() { "" } else { "-realigned" });
+        context.cached(&name, &blake3::hash(key.as_bytes()).to_string(), || {
+            Ok(Record::reduce(
+                &quay.sensors,
+                context.read(&opened.channels, read)?,
+                stretch,
+                &quay.exclusions,
+                &realignments,
+            ))
+        })
+    };
+    let mut record = Record::default();
+    for year in years(opened.recorded)
+        .par_iter()
+        .map(reduce_year)
+        .collect::<Result<Vec<Record>, Error>>()?
+    {
+        record.extend(year);
+    }
+    Ok(record)
+}
+
+fn years(period: Period) -> Vec<(i32, Period)> {
+    let start = |year: i32| {
+        NaiveDate::from_yo_opt(year, 1)
+            .map(|date| Instant::from(date.and_time(NaiveTime::MIN).and_utc()))
+    };
+    let part = |year: i32| {
+        Some((
+            year,
+            Period { from: start(year)?, until: Instant(start(year + 1)?.0 - 1) }
+                .overlap(period)?,
+        ))
+    };
+    (period.from.utc().year()..=period.until.utc().year()).filter_map(part).collect()
+}
+
+/// A digest of the baseline's ebbs and of the settings that they are read with.
+pub(super) fn baseline_digest(quay: &Quay, record: &Record, baseline: Period) -> Option<String> {
+    let mut digest = blake3::Hasher::new();
+    digest.update(
+        format!("{:?} {:?} {:?} {:?}", quay.baseline?, quay.deck, quay.tides, quay.sensors)
+            .as_bytes(),
+    );
+    // Rounded and cut short, so that the readings which later come in beside it change nothing.
+    let baseline = Period { until: baseline.until.plus(-MARGIN), ..baseline };
+    for ebb in record.ebbs.iter().filter(|ebb| baseline.contains(ebb.high_water)) {
+        let levels = ebb.fill_falls.iter().chain([&ebb.range]).map(|level| 1e3 * level);
+        for value in ebb
+            .gains
+            .iter()
+            .copied()
+            .chain(levels)
+            .chain(ebb.movements.iter().map(|movement| 1e6 * movement))
+        {
+            digest.update(&(value.round() as i64).to_le_bytes());
+        }
+    }
+    Some(digest.finalize().to_string())
+}

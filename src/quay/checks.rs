@@ -1,0 +1,208 @@
+//! Whether the data and the computation support the answer.
+
+use super::failure::Failure;
+use super::identify::absolute::Movement;
+use super::identify::analysis::Analysis;
+use super::law::fit::Fit;
+use super::model::{Quay, Sensors};
+use super::record::{Day, Record};
+use super::statistics::{median, robust_sd};
+use crate::judgement::Check;
+use crate::text::text;
+use crate::units::DAY;
+
+/// Large ebbs that a period needs for its law to be relied on.
+pub(super) const ENOUGH_EBBS: usize = 30;
+
+pub(super) fn all(
+    quay: &Quay,
+    record: &Record,
+    analysis: &Analysis,
+    fit: &Fit,
+    failure: &Failure,
+) -> Vec<Check> {
+    [data(quay, record, analysis), model(analysis, fit), convergence(failure)].concat()
+}
+
+fn data(quay: &Quay, record: &Record, analysis: &Analysis) -> Vec<Check> {
+    let periods = analysis.periods;
+    let [baseline, window] =
+        [periods.baseline, periods.window].map(|period| analysis.identified(period).count() as f64);
+    let days: Vec<&Day> =
+        record.days.iter().filter(|day| day.start.plus(DAY) > periods.window.from).collect();
+    let logged = |day: &&&Day| {
+        day.channels[Sensors::TIDE].absence.is_none()
+            && day.channels[quay.sensors.gauge_columns()]
+                .iter()
+                .any(|gauge| gauge.absence.is_none())
+    };
+    let coverage = days.iter().filter(logged).count() as f64 / days.len() as f64;
+    let spanned = (days.len() as f64 * DAY / periods.window.seconds()).min(1.0);
+    let age = analysis
+        .observations
+        .ebbs
+        .last()
+        .map_or(f64::INFINITY, |ebb| periods.window.until.since(ebb.high_water) / DAY);
+    let enough = ENOUGH_EBBS as f64;
+    vec![
+        Check::at_least(
+            "window_ebbs",
+            text!("Large ebbs in the window", "Grands jusants dans la fenêtre"),
+            window,
+            enough,
+        )
+        .essential(),
+        Check::at_least(
+            "baseline_ebbs",
+            text!("Large ebbs in the baseline", "Grands jusants dans la période de référence"),
+            baseline,
+            enough,
+        )
+        .essential(),
+        Check::at_least(
+            "window_coverage",
+            text!(
+                "Share of the window's days, since the record began, with tide and forces",
+                "Part des jours de la fenêtre, depuis le début des mesures, avec marée et efforts"
+            ),
+            coverage,
+            0.5,
+        )
+        .essential(),
+        Check::at_least(
+            "window_spanned",
+            text!(
+                "Share of the window that the record spans",
+                "Part de la fenêtre couverte par l'historique"
+            ),
+            spanned,
+            0.9,
+        ),
+        Check::at_most(
+            "latest_ebb_days",
+            text!("Days since the last usable ebb", "Jours depuis le dernier jusant exploitable"),
+            age,
+            30.0,
+        )
+        .essential(),
+    ]
+}
+
+fn model(analysis: &Analysis, fit: &Fit) -> Vec<Check> {
+    let periods = analysis.periods;
+    let window: Vec<_> =
+        analysis.tides.iter().filter(|tide| periods.window.contains(tide.high_water)).collect();
+    // An ebb without a displacement is only absent, as long as the forces explain it.
+    let absolute = matches!(analysis.movement, Movement::Measured { .. });
+    let lost =
+        window.iter().filter(|tide| if absolute { tide.by_force } else { tide.stiffness }.is_nan());
+    let unexplained = lost.count() as f64 / window.len() as f64;
+    let scatter = robust_sd(analysis.identified(periods.baseline).map(|tide| tide.response - 1.0));
+    let misfit = median(window.iter().map(|tide| tide.misfit));
+    // Below this the rods go slack at high water, and their gain no longer measures their stiffness.
+    let tension = analysis.thrust.per_anchorage / analysis.design_load;
+    vec![
+        Check::at_most(
+            "unexplained_ebbs",
+            text!(
+                "Share of the window's ebbs that no stiffness explains",
+                "Part des jusants de la fenêtre qu'aucune raideur n'explique"
+            ),
+            unexplained,
+            0.1,
+        )
+        .essential(),
+        Check::at_most(
+            "load_scatter",
+            text!(
+                "Scatter of the baseline's gains about the load model",
+                "Dispersion des gains d'effort de référence autour du modèle de charge"
+            ),
+            scatter,
+            0.25,
+        )
+        .essential(),
+        Check::at_most(
+            "gauge_misfit",
+            text!(
+                "Misfit of the gauges to the deck model, over the mean gain",
+                "Écart des capteurs au modèle du tablier, rapporté au gain moyen"
+            ),
+            misfit,
+            0.15,
+        )
+        .essential(),
+        Check::at_least(
+            "thrust_over_tidal_load",
+            text!(
+                "Thrust over design tidal load, which keeps the rods taut",
+                "Poussée rapportée à la charge de marée, qui maintient les tirants tendus"
+            ),
+            tension,
+            0.5,
+        )
+        .essential(),
+        // The 1 % point for a normal law of estimated mean and variance (Stephens).
+        Check::at_most(
+            "law_fit",
+            text!(
+                "Anderson-Darling statistic of the fitted law",
+                "Statistique d'Anderson-Darling de la loi ajustée"
+            ),
+            fit.anderson_darling,
+            1.035,
+        ),
+    ]
+}
+
+fn convergence(failure: &Failure) -> Vec<Check> {
+    let (updated, cautious) = (&failure.reliability.updated, &failure.reliability.cautious);
+    let error = updated.error_within_interval().max(cautious.error_within_interval());
+    let mut checks = vec![
+        Check::at_most(
+            "posterior_r_hat",
+            text!(
+                "Disagreement of the posterior's chains (R̂)",
+                "Désaccord des chaînes a posteriori (R̂)"
+            ),
+            updated.r_hat.max(cautious.r_hat),
+            1.05,
+        )
+        .essential(),
+        Check::at_most(
+            "sampling_error",
+            text!(
+                "Sampling error of Pf, over the width of its interval",
+                "Erreur d'échantillonnage de Pf, rapportée à la largeur de son intervalle"
+            ),
+            error,
+            0.1,
+        )
+        .essential(),
+    ];
+    checks.extend(failure.fragility.sampling_error.map(|cov| {
+        Check::at_most(
+            "load_sampling_cov",
+            text!(
+                "Sampling error of Pf over the loads",
+                "Erreur d'échantillonnage de Pf sur les charges"
+            ),
+            cov,
+            0.1,
+        )
+        .essential()
+    }));
+    checks.extend(failure.rupture.iter().map(|rupture| {
+        Check::at_most(
+            "rupture_cov",
+            text!(
+                "Sampling error of the probability of rupture",
+                "Erreur d'échantillonnage de la probabilité de rupture"
+            ),
+            rupture.cov,
+            0.1,
+        )
+        .essential()
+    }));
+    checks
+}

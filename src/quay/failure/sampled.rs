@@ -1,0 +1,40 @@
+//! The reliability engine, on limit states of standard normal variables.
+
+use crate::probability::Law;
+use crate::reliability::{Doubt, Error, Estimate, Options, Problem};
+
+/// Evaluations allowed for one probability, each of which may solve the deck.
+const BUDGET: u64 = 2_000_000;
+
+pub(super) fn problem<'a>(
+    variables: usize,
+    margin: impl Fn(&[f64]) -> f64 + Sync + 'a,
+) -> Problem<'a> {
+    let standard = Law::normal(0.0, 1.0).expect("the standard normal law is a law");
+    Problem::new(vec![standard; variables], margin)
+}
+
+pub(super) fn sample(
+    variables: usize,
+    margin: impl Fn(&[f64]) -> f64 + Sync,
+    seed: u64,
+    target_cov: f64,
+) -> Result<Estimate, Error> {
+    problem(variables, margin).solve(&Options {
+        seed,
+        target_cov,
+        budget: BUDGET,
+        ..Options::default()
+    })
+}
+
+/// The standard error of ln Pf, widened by any doubt. An upper bound errs on the safe side only.
+pub(super) fn relative_error(estimate: &Estimate) -> f64 {
+    let bound = estimate.doubts.contains(&Doubt::NoFailureSeen);
+    match estimate.interval {
+        Some([low, high]) if !bound && estimate.pf > 1e3 * super::fragility::FLOOR => {
+            (high / low).ln() / 3.92
+        }
+        _ => 0.0,
+    }
+}

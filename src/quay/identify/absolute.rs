@@ -1,0 +1,80 @@
+//! What the deck's measured movement adds: an absolute stiffness, and the piles'.
+
+use super::observed::{Observations, Observed};
+use super::piles::{self, Piles};
+use super::stiffness::{Load, identify};
+use crate::quay::deck::Mesh;
+use crate::quay::model::{Periods, Quay};
+use crate::quay::monitor::trend::Trend;
+use crate::units::DAY;
+
+/// The piles' stiffness is adopted if it is known to within this share of itself.
+const PILES_KNOWN: f64 = 0.15;
+/// The displacement sensors must have worked on half the ebbs, and this recently.
+const RECENT: f64 = 30.0 * DAY;
+
+pub(crate) enum Movement {
+    /// There are no sensors, or the baseline saw too little of them.
+    Unmeasured,
+    /// The baseline is absolute, but the sensors say nothing reliable of the present.
+    Lapsed { piles: Option<Piles> },
+    Measured {
+        /// Present if they were known well enough to be adopted.
+        piles: Option<Piles>,
+        rod_trend: Trend,
+        pile_trend: Trend,
+    },
+}
+
+pub(super) fn stiffness(observations: &Observations, ebb: &Observed) -> Option<f64> {
+    let measured = !ebb.movements.is_empty();
+    measured.then(|| identify(observations, ebb, Load::FromMovement))?.map(|found| found.stiffness)
+}
+
+impl Movement {
+    /// Moves `observations` onto the identified piles, if they are adopted.
+    pub(super) fn review(
+        quay: &Quay,
+        mesh: &Mesh,
+        observations: &mut Observations,
+        periods: Periods,
+        least: usize,
+    ) -> Self {
+        let absolute = |ebb| {
+            stiffness(observations, ebb).map(|k| (ebb, k, observations.load_by_movements(ebb, k)))
+        };
+        let baseline: Vec<_> =
+            observations.large_within(periods.baseline).into_iter().filter_map(absolute).collect();
+        if baseline.len() < least {
+            return Self::Unmeasured;
+        }
+        let piles = piles::identify(&baseline, observations.piles_per_rod)
+            .filter(|piles| piles.standard_error <= PILES_KNOWN * piles.ratio);
+        if let Some(piles) = piles {
+            observations.set_piles(quay, mesh, piles.ratio * quay.deck.pile_stiffness);
+        }
+
+        let window = observations.within(periods.window);
+        let seen: Vec<_> = window.iter().filter(|ebb| !ebb.movements.is_empty()).collect();
+        let recent = window
+            .last()
+            .zip(seen.last())
+            .is_some_and(|(last, seen)| last.high_water.since(seen.high_water) <= RECENT);
+        match Trend::of_displacements(observations, periods.baseline) {
+            // Less movement for the same force is what a failing sensor shows, and earns no credit.
+            Some((rod_trend, pile_trend))
+                if recent && 2 * seen.len() >= window.len() && !rod_trend.rose() =>
+            {
+                Self::Measured { piles, rod_trend, pile_trend }
+            }
+            _ => Self::Lapsed { piles },
+        }
+    }
+
+    pub fn piles(&self) -> Option<Piles> {
+        match *self {
+            Self::Unmeasured => None,
+            Self::Lapsed { piles } | Self::Measured { piles, .. } => piles,
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! What the engineer states about a quay, in SI units.
+
+use std::ops::Range;
+
+use super::deck::Deck;
+use super::loads::Load;
+use crate::probability::Law;
+use crate::series::{Instant, Period};
+
+pub(crate) struct Quay {
+    pub deck: Deck,
+    pub sensors: Sensors,
+    pub tides: Tides,
+    pub baseline: Option<Baseline>,
+    pub exclusions: Vec<Exclusion>,
+    /// The rods' stiffness as believed before monitoring.
+    pub prior: Option<Law>,
+    pub loads: Vec<Load>,
+    pub criteria: Criteria,
+    pub rupture: Option<Rupture>,
+}
+
+/// Channel names by role. Readings come in the order of [`Sensors::names`].
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sensors {
+    pub tide: String,
+    pub piezometers: Vec<String>,
+    pub gauges: Vec<Gauge>,
+    /// Channel, and position along the deck.
+    pub displacements: Vec<(String, f64)>,
+    pub temperature: Option<String>,
+    pub coefficient: Option<String>,
+}
+
+/// A force gauge, on the rod of that index.
+#[derive(Clone, Debug)]
+pub(crate) struct Gauge {
+    pub channel: String,
+    pub rod: usize,
+}
+
+impl Sensors {
+    pub const TIDE: usize = 0;
+
+    pub fn names(&self) -> Vec<&str> {
+        std::iter::once(&self.tide)
+            .chain(&self.piezometers)
+            .chain(self.gauges.iter().map(|gauge| &gauge.channel))
+            .chain(self.displacements.iter().map(|(channel, _)| channel))
+            .chain(&self.temperature)
+            .chain(&self.coefficient)
+            .map(String::as_str)
+            .collect()
+    }
+
+    pub fn piezometer_columns(&self) -> Range<usize> {
+        1..1 + self.piezometers.len()
+    }
+
+    pub fn gauge_columns(&self) -> Range<usize> {
+        let start = self.piezometer_columns().end;
+        start..start + self.gauges.len()
+    }
+
+    pub fn displacement_columns(&self) -> Range<usize> {
+        let start = self.gauge_columns().end;
+        start..start + self.displacements.len()
+    }
+
+    pub fn temperature_column(&self) -> Option<usize> {
+        self.temperature.as_ref().map(|_| self.displacement_columns().end)
+    }
+
+    pub fn coefficient_column(&self) -> Option<usize> {
+        let column = self.displacement_columns().end + usize::from(self.temperature.is_some());
+        self.coefficient.as_ref().map(|_| column)
+    }
+}
+
+/// Which ebbs count as large, and how their load is modelled.
+#[derive(Clone, Debug)]
+pub(crate) struct Tides {
+    pub min_range: Option<f64>,
+    pub min_coefficient: Option<f64>,
+    /// Half the range of a tide of coefficient 100.
+    pub unit_height: Option<f64>,
+    pub load_model: LoadModel,
+    pub design_load: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum LoadModel {
+    Regression,
+    /// The published way: one load for each 10 % interval of range.
+    Intervals,
+}
+
+/// The time when the rods are taken to have had their nominal stiffness.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Baseline {
+    pub from: Option<Instant>,
+    pub until: Instant,
+}
+
+/// Readings that the engineer sets aside.
+#[derive(Clone, Debug, serde::Serialize)]
+pub(crate) struct Exclusion {
+    pub from: Option<Instant>,
+    pub until: Option<Instant>,
+    /// Every channel, if empty.
+    pub channels: Vec<String>,
+    pub reason: String,
+}
+
+impl Exclusion {
+    /// The time set aside on `channel`, if any.
+    pub fn on(&self, channel: &str) -> Option<Period> {
+        (self.channels.is_empty() || self.channels.iter().any(|name| name == channel)).then(|| {
+            Period {
+                from: self.from.unwrap_or(Instant(i64::MIN)),
+                until: self.until.unwrap_or(Instant(i64::MAX)),
+            }
+        })
+    }
+}
+
+pub(crate) struct Criteria {
+    /// Length of the assessment window, s.
+    pub window: f64,
+    /// The reference period of every probability, in years and as written.
+    pub years: f64,
+    pub reference_period: String,
+    pub displacement_limit: f64,
+    pub target_beta: Option<f64>,
+    pub chaos_order: usize,
+    pub seed: u64,
+}
+
+/// The second limit state: any one rod breaks.
+pub(crate) struct Rupture {
+    /// Breaking force of one rod as installed; independent from rod to rod.
+    pub resistance: Law,
+    pub corrosion: Option<Corrosion>,
+    pub target_beta: Option<f64>,
+}
+
+pub(crate) struct Corrosion {
+    pub diameter: f64,
+    /// Loss of radius, m/s; one draw for the whole quay.
+    pub rate: Law,
+    pub since: Instant,
+}
+
+/// The two periods that an assessment compares.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+pub(crate) struct Periods {
+    pub baseline: Period,
+    pub window: Period,
+}
+
+impl Periods {
+    /// Without a baseline of its own, the window stands for it.
+    pub fn new(quay: &Quay, first_record: Instant, as_of: Instant) -> Self {
+        let window = Period { from: as_of.plus(-quay.criteria.window), until: as_of };
+        let baseline = quay.baseline.map_or(window, |baseline| Period {
+            from: baseline.from.unwrap_or(first_record),
+            until: baseline.until.min(as_of),
+        });
+        Self { baseline, window }
+    }
+
+    /// From the earlier start to the end of the window.
+    pub fn whole(self) -> Period {
+        Period { from: self.baseline.from.min(self.window.from), until: self.window.until }
+    }
+}

@@ -1,0 +1,111 @@
+//! Clocks that move: the forces' lag behind the tide should never change by an hour overnight.
+
+use super::change::{Sensitivity, Track};
+use crate::quay::model::Periods;
+use crate::quay::record::{Ebb, Realignment};
+use crate::quay::statistics::median;
+use crate::series::{Instant, Period};
+use crate::units::{DAY, HOUR, MINUTE};
+
+/// A lag that moves by less is within what a quay does by itself.
+const NOTICEABLE: f64 = 30.0 * MINUTE;
+/// How close to whole hours a shift must be to be taken out.
+const WHOLE_HOUR: f64 = 15.0 * MINUTE;
+const TIDE: f64 = 12.42 * HOUR;
+
+/// A time when the forces were stamped out of step with the tide.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shift {
+    pub period: Period,
+    pub seconds: f64,
+    /// Present if the shift is whole hours; the period's ebbs are left out otherwise.
+    pub realignment: Option<Realignment>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Clock {
+    pub shifts: Vec<Shift>,
+    /// The forces' lag behind the head across the wall, outside any shift; NaN without piezometers.
+    pub standing_lag: f64,
+}
+
+impl Clock {
+    pub fn review(ebbs: &[Ebb], periods: Periods) -> Self {
+        let least = 0.5 * median(ebbs.iter().map(|ebb| ebb.range));
+        let ebbs: Vec<&Ebb> = ebbs
+            .iter()
+            .filter(|ebb| ebb.range >= least && periods.whole().contains(ebb.high_water))
+            .collect();
+        let during = |period: Period| {
+            let row = |instant: Instant| ebbs.partition_point(|ebb| ebb.high_water < instant);
+            &ebbs[row(period.from)..row(period.until.plus(1.0))]
+        };
+        let usual = |period: Period, lag: fn(&Ebb) -> f64| {
+            median(during(period).iter().map(|ebb| lag(ebb)))
+        };
+        let centre = usual(periods.whole(), |ebb| ebb.lags.force);
+        let lags = ebbs.iter().map(|ebb| (ebb.high_water, wrapped(ebb.lags.force - centre)));
+        let runs: Vec<_> =
+            Track::new(lags, Sensitivity { effect: NOTICEABLE, run: 6 }).runs().collect();
+
+        // The right clock is the one that puts the forces in step with the head. Without
+        // piezometers, it is the one that the baseline kept longest.
+        let in_baseline =
+            |period: Period| period.overlap(periods.baseline).map_or(0.0, Period::seconds);
+        let merit = |&(period, lag): &(Period, f64)| {
+            let alike = runs.iter().filter(|run| (run.1 - lag).abs() < NOTICEABLE);
+            let kept: f64 = alike.map(|run| in_baseline(run.0)).sum();
+            let hours_out = (usual(period, |ebb| ebb.lags.force_after_head).abs() / HOUR).round();
+            (kept > 0.0, -(hours_out as i64), kept as i64, period.seconds() as i64)
+        };
+        let Some(&(right, right_lag)) = runs.iter().max_by_key(|run| merit(run)) else {
+            return Self { shifts: vec![], standing_lag: f64::NAN };
+        };
+
+        let mut shifts: Vec<Shift> = Vec::new();
+        for (index, &(mut period, lag)) in
+            runs.iter().enumerate().filter(|(_, run)| (run.1 - right_lag).abs() >= NOTICEABLE)
+        {
+            let seconds = lag - right_lag;
+            let hours = (seconds / HOUR).round() * HOUR;
+            // Sensors on the same logger move with the forces; others do not.
+            let along = |lag: fn(&Ebb) -> f64| {
+                if wrapped(usual(period, lag) - usual(right, lag) - hours).abs() < NOTICEABLE {
+                    hours
+                } else {
+                    0.0
+                }
+            };
+            let (fill, movement) = (along(|ebb| ebb.lags.fill), along(|ebb| ebb.lags.movement));
+            period.until =
+                runs.get(index + 1).map_or(periods.window.until, |next| next.0.from.plus(-1.0));
+            let realignment = ((seconds - hours).abs() <= WHOLE_HOUR).then_some(Realignment {
+                period,
+                forces: hours,
+                fill,
+                movement,
+            });
+            shifts.push(Shift { period, seconds, realignment });
+        }
+        Self { shifts, standing_lag: usual(right, |ebb| ebb.lags.force_after_head) }
+    }
+
+    pub fn realignments(&self) -> Vec<Realignment> {
+        self.shifts.iter().filter_map(|shift| shift.realignment).collect()
+    }
+
+    /// Whether the clock is known at `instant`: it is not within a day of moving.
+    pub fn trusts(&self, instant: Instant) -> bool {
+        self.shifts.iter().all(|Shift { period, realignment, .. }| {
+            let near = |edge: Instant| instant.since(edge).abs() < DAY;
+            !near(period.from)
+                && !near(period.until)
+                && (realignment.is_some() || !period.contains(instant))
+        })
+    }
+}
+
+/// A phase is known only to within one tide.
+fn wrapped(lag: f64) -> f64 {
+    lag - (lag / TIDE).round() * TIDE
+}

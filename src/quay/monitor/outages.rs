@@ -1,0 +1,54 @@
+//! Channels that have stuck or fallen silent while the rest kept logging.
+
+use crate::quay::model::Sensors;
+use crate::quay::record::{Absence, Day};
+use crate::series::{Instant, Mask, Period};
+use crate::units::DAY;
+
+/// Days that a fault must last to be reported: stuck; silent until now; silent and since restored.
+const STUCK_DAYS: usize = 2;
+const SILENT_DAYS: usize = 7;
+const RESTORED_DAYS: usize = 21;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Outage {
+    pub column: usize,
+    pub stuck: bool,
+    pub since: Instant,
+    /// Absent while it lasts.
+    pub until: Option<Instant>,
+}
+
+/// For each channel, its latest outage that reaches into the window.
+pub(crate) fn find(days: &[Day], sensors: &Sensors, window: Period) -> Vec<Outage> {
+    // A day without any force is the logger's outage, which the coverage check accounts for.
+    let logged = |day: &&Day| {
+        day.channels[sensors.gauge_columns()]
+            .iter()
+            .any(|gauge| matches!(gauge.absence, None | Some(Absence::Masked(Mask::Stuck))))
+    };
+    let days: Vec<&Day> = days.iter().filter(logged).collect();
+    let latest = |column: usize| {
+        let lost = |day: &Day| matches!(day.channels[column].absence, Some(Absence::Masked(_)));
+        let runs = days.chunk_by(|a, b| lost(a) == lost(b)).rev().enumerate();
+        runs.filter(|(_, run)| lost(run[0])).find_map(|(from_end, run)| {
+            let stuck_days = run
+                .iter()
+                .filter(|day| day.channels[column].absence == Some(Absence::Masked(Mask::Stuck)))
+                .count();
+            let stuck = stuck_days >= STUCK_DAYS;
+            let end = run[run.len() - 1].start.plus(DAY);
+            let long =
+                stuck || run.len() >= if from_end == 0 { SILENT_DAYS } else { RESTORED_DAYS };
+            // A channel that had not been fitted yet was not out of order.
+            let fitted_later = from_end > 0 && !stuck && run[0].start == days[0].start;
+            (long && !fitted_later && end > window.from).then(|| Outage {
+                column,
+                stuck,
+                since: run[0].start,
+                until: (from_end > 0).then_some(end),
+            })
+        })
+    };
+    (0..sensors.names().len()).filter_map(latest).collect()
+}

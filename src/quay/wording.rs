@@ -1,0 +1,171 @@
+//! A quay's summary lines, and the assumptions that its figures rest on.
+
+use super::failure::fragility::FLOOR;
+use super::failure::updated::Updated;
+use super::failure::{Probability, Reliability};
+use super::loads::{Intensity, Load};
+use super::model::Quay;
+use super::result::{Assessment, Basis};
+use crate::text::{Text, probability, text};
+
+pub(crate) fn summary(result: &Assessment) -> Vec<(Text, Text)> {
+    let Reliability { reference_period, target_beta, prior, fitted, updated, cautious } =
+        &result.reliability;
+    let target = |beta: Option<f64>| {
+        beta.map(|beta| text!(", target {beta:.2}", ", cible {beta:.2}")).unwrap_or_default()
+    };
+    let plain = |Probability { pf, beta }: Probability| {
+        Text::figure(format!("{}, β {beta:.2}", probability(pf)))
+    };
+    let with_interval = |estimate: &Updated| {
+        let [low, high] = estimate.interval.map(probability);
+        plain(estimate.pf.into()) + text!(" (Pf {low} to {high})", " (Pf de {low} à {high})")
+    };
+    let Text { en, fr } = crate::text::period(reference_period);
+    let mut lines = vec![
+        (
+            text!("Updated Pf in {en}", "Pf actualisée sur {fr}"),
+            with_interval(updated) + target(*target_beta),
+        ),
+        (text!("Cautious Pf in {en}", "Pf prudente sur {fr}"), with_interval(cautious)),
+        (text!("Fitted Pf in {en}", "Pf ajustée sur {fr}"), plain(*fitted)),
+    ];
+    lines.extend(
+        prior.map(|prior| (text!("Prior Pf in {en}", "Pf a priori sur {fr}"), plain(prior))),
+    );
+    lines.extend(result.rupture.iter().map(|rupture| {
+        (
+            text!("Rod rupture in {en}", "Rupture d'un tirant sur {fr}"),
+            plain(rupture.pf.into()) + target(rupture.target_beta),
+        )
+    }));
+
+    let stiffness = &result.stiffness;
+    let (mean, sd, baseline) =
+        (stiffness.mean_mn_m, stiffness.sd_mn_m, stiffness.baseline_mean_mn_m);
+    let basis = match stiffness.basis {
+        Basis::Assumed => {
+            text!("the mean is assumed, not measured", "moyenne supposée, non mesurée")
+        }
+        Basis::Baseline => text!("baseline {baseline:.1}", "référence {baseline:.1}"),
+        Basis::Displacement => text!(
+            "baseline {baseline:.1}, from displacements",
+            "référence {baseline:.1}, d'après les déplacements"
+        ),
+    };
+    let (thrust, tidal) = (result.thrust.assessed_kn, result.tidal_load.design_kn);
+    let (moves, scatter, limit) =
+        (result.displacement.mean_mm, result.displacement.sd_mm, result.displacement.limit_mm);
+    let (window, baseline) = (result.tides.window, result.tides.baseline);
+    lines.extend([
+        (
+            text!("Rod stiffness", "Raideur des tirants"),
+            text!("{mean:.1} MN/m, sd {sd:.1}; ", "{mean:.1} MN/m, écart-type {sd:.1} ; ") + basis,
+        ),
+        (
+            text!("Load per anchorage", "Charge par ancrage"),
+            text!(
+                "thrust {thrust:.0} kN + tide {tidal:.0} kN",
+                "poussée {thrust:.0} kN + marée {tidal:.0} kN"
+            ),
+        ),
+        (
+            text!("Largest displacement", "Déplacement maximal"),
+            text!(
+                "{moves:.2} mm, sd {scatter:.2}; limit {limit:.1} mm",
+                "{moves:.2} mm, écart-type {scatter:.2} ; limite {limit:.1} mm"
+            ),
+        ),
+        (
+            text!("Large ebbs", "Grands jusants"),
+            text!(
+                "{window} in the window, {baseline} in the baseline",
+                "{window} dans la fenêtre, {baseline} en référence"
+            ),
+        ),
+    ]);
+    lines
+}
+
+pub(crate) fn assumptions(quay: &Quay, result: &Assessment) -> Vec<Text> {
+    let limit = result.displacement.limit_mm;
+    let nominal = quay.deck.nominal_stiffness / 1e6;
+    let [from, until] =
+        [result.periods.baseline.from, result.periods.baseline.until].map(|instant| instant.date());
+    let mut all = vec![
+        text!(
+            "Failure is a movement of the deck toward the water of more than {limit:.1} mm, under the thrust, the design tidal load and the loads below, all at once.",
+            "La défaillance est un déplacement du tablier vers l'eau de plus de {limit:.1} mm, sous la poussée, la charge de marée de calcul et les charges ci-dessous, simultanées."
+        ),
+        match result.stiffness.basis {
+            Basis::Assumed => text!(
+                "No baseline precedes the window, so the mean stiffness is assumed ({nominal:.1} MN/m) rather than measured. Only its scatter, and changes within the window, are seen.",
+                "Aucune période de référence ne précède la fenêtre : la raideur moyenne est supposée ({nominal:.1} MN/m), non mesurée. Seules sa dispersion et ses variations dans la fenêtre sont observées."
+            ),
+            Basis::Baseline => text!(
+                "From {from} to {until} the rods are taken to have had their nominal stiffness, {nominal:.1} MN/m. The tidal load is fitted there and held; no credit is taken for a greater stiffness.",
+                "Du {from} au {until}, les tirants sont supposés avoir eu leur raideur nominale, {nominal:.1} MN/m. La charge de marée y est ajustée puis maintenue ; une raideur supérieure n'est pas prise en compte."
+            ),
+            Basis::Displacement => text!(
+                "The stiffness from {from} to {until} is measured, as force over displacement; no credit is taken for a greater one since.",
+                "La raideur du {from} au {until} est mesurée, comme rapport de l'effort au déplacement ; une raideur supérieure depuis n'est pas prise en compte."
+            ),
+        },
+        text!(
+            "Rods without a sound gauge are taken to be as stiff as the others. One stiffness, common to all rods, is drawn once for the reference period; the loads are annual maxima, drawn every year.",
+            "Les tirants sans capteur valide sont supposés aussi raides que les autres. Une raideur commune à tous est tirée une fois pour la période de référence ; les charges sont des maximums annuels, tirés chaque année."
+        ),
+    ];
+    if result.piles.standard_error_mn_m.is_some() {
+        let (piles, error) =
+            (result.piles.row_stiffness_mn_m, result.piles.standard_error_mn_m.unwrap_or_default());
+        all.push(text!(
+            "A pile row's stiffness is identified as {piles:.1} MN/m, with a standard error of {error:.1}.",
+            "La raideur d'une file de pieux est identifiée à {piles:.1} MN/m, avec une erreur-type de {error:.1}."
+        ));
+    }
+    all.extend(result.thrust.temperature_effect_kn_degc.map(|effect| text!(
+        "A temperature effect of {effect:+.2} kN/°C is taken out of the thrust, which is given at the baseline's mean temperature.",
+        "Un effet thermique de {effect:+.2} kN/°C est retiré de la poussée, donnée à la température moyenne de la période de référence."
+    )));
+    all.extend(quay.loads.iter().map(load));
+    all.extend(
+        quay.prior.iter().map(|law| {
+            text!("Prior stiffness: ", "Raideur a priori : ") + law.describe(1e6, "MN/m")
+        }),
+    );
+    all.extend(quay.rupture.iter().map(|rupture| {
+        text!(
+            "Rupture is that of any one rod, with independent resistances, the section left at the end of the reference period, and each load at its largest over that period. Resistance as installed: ",
+            "La rupture est celle d'un tirant quelconque, avec des résistances indépendantes, la section restante en fin de période de référence et chaque charge à son maximum sur cette période. Résistance à la pose : "
+        ) + rupture.resistance.describe(1e3, "kN")
+    }));
+    if result.reliability.updated.pf < 1e3 * FLOOR * quay.criteria.years {
+        all.push(text!(
+            "No annual probability below {FLOOR:e} is computed: a figure that small is an upper bound.",
+            "Aucune probabilité annuelle inférieure à {FLOOR:e} n'est calculée : une valeur de cet ordre est un majorant."
+        ));
+    }
+    all
+}
+
+fn load(load: &Load) -> Text {
+    let name = &load.name;
+    let feet: Vec<String> = load.feet.iter().map(|(at, _)| format!("{at:.1} m")).collect();
+    let (en, fr) = (feet.join(", "), feet.join(" ; "));
+    let place = if load.feet.iter().any(|foot| foot.1 < 0.0) {
+        text!("{name}, at {en}, toward the land: ", "« {name} », à {fr}, vers la terre : ")
+    } else {
+        text!("{name}, at {en}, toward the water: ", "« {name} », à {fr}, vers l'eau : ")
+    };
+    place
+        + match &load.intensity {
+            Intensity::Force(law) => law.describe(1e3, "kN"),
+            Intensity::Wind { speed, drag } => {
+                text!(
+                    "{drag:.0} kg/m times the square of the wind speed, ",
+                    "{drag:.0} kg/m fois le carré de la vitesse du vent, "
+                ) + speed.describe(1.0, "m/s")
+            }
+        }
+}
