@@ -64,16 +64,6 @@ fn duration(written: &str) -> Result<f64, &'static str> {
         .ok_or("write a duration of an hour or more, with its unit: 30d, 1y")
 }
 
-/// `report.html`.
-fn page(_result: &Assessment, _lang: Lang) -> Option<String> {
-    None
-}
-
-/// `index.html`.
-fn index(_results: &[&Assessment], _failures: &[(String, String)], _lang: Lang) -> Option<String> {
-    None
-}
-
 pub(super) fn run(arguments: &Arguments) -> Result<Status, Failure> {
     let Arguments { out, lang, .. } = arguments;
     let paths = expand(&arguments.pipelines);
@@ -81,7 +71,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status, Failure> {
         out,
         as_of: arguments.as_of,
         every: arguments.every,
-        page: &|result| page(result, *lang),
+        page: &|result| crate::report::page(result, *lang),
         progress: &|message| terminal::note(&message),
     };
     let outcomes = in_parallel(open(&paths), &request);
@@ -183,8 +173,8 @@ fn write_index(
     lang: Lang,
 ) -> Result<(), Error> {
     let mut staged = Staged::default();
-    if let Some(page) = index(results, failures, lang).filter(|_| out.is_dir()) {
-        staged.add(out.join("index.html"), page)?;
+    if out.is_dir() {
+        staged.add(out.join("index.html"), crate::report::index(results, failures, lang))?;
     }
     staged.commit()
 }

@@ -25,7 +25,7 @@ pub(crate) struct Request<'a> {
     /// Seconds between the past assessments to fill in.
     pub every: Option<f64>,
     /// Draws `report.html`.
-    pub page: &'a (dyn Fn(&Assessment) -> Option<String> + Sync),
+    pub page: &'a (dyn Fn(&Assessment) -> String + Sync),
     /// Hears of the work as it goes.
     pub progress: &'a (dyn Fn(&str) + Sync),
 }
@@ -97,9 +97,7 @@ impl Job {
             let content = output::csv(table).map_err(Error::writing(&path))?;
             staged.add(path, content)?;
         }
-        if let Some(page) = (request.page)(&result) {
-            staged.add(folder.join("report.html"), page)?;
-        }
+        staged.add(folder.join("report.html"), (request.page)(&result))?;
         let last_record = staleness::last_record(&context, now())?;
         staged.add(folder.join("metrics.prom"), metrics::textfile(&result, last_record, now()))?;
         staged.add(folder.join("result.json"), format!("{:#}\n", result.json()))?;

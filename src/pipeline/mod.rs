@@ -30,6 +30,7 @@ pub(crate) use document::BLANK;
 pub(crate) use error::Error;
 pub(crate) use history::{Entry, History};
 pub(crate) use job::{Job, Request};
+pub(crate) use kinds::Detail;
 pub(crate) use outcome::Outcome;
 pub(crate) use output::Staged;
 

@@ -1,1 +1,59 @@
-//! The HTML page and its figures, from a result alone.
+//! The HTML page of a structure and its figures, from a result alone.
+
+mod answers;
+mod chart;
+mod evidence;
+mod index;
+mod numbers;
+mod parts;
+mod quay;
+
+pub(crate) use index::index;
+use maud::html;
+
+use self::parts::{Voice, badge, document};
+use crate::pipeline::{Assessment, Detail};
+use crate::text::{Lang, Text, text};
+
+/// `report.html`.
+pub(crate) fn page(result: &Assessment, lang: Lang) -> String {
+    let voice = Voice(lang);
+    let (doubt, figures) = match &result.detail {
+        Detail::Quay(detail) => {
+            (quay::doubt(detail), quay::sections(voice, detail, &result.findings))
+        }
+        _ => (vec![], html! {}),
+    };
+    let as_of = result
+        .as_of
+        .map(|as_of| as_of.utc().format("%Y-%m-%d %H:%M UTC"))
+        .map(|at| text!(", as of {at}", ", à la date du {at}"));
+    let (version, seed) =
+        (result.version, result.seed.map(|seed| text!(", seed {seed}", ", graine {seed}")));
+    let body = html! {
+        header {
+            div { h1 { (result.name) } p { (voice.say(&(kind(result) + as_of.unwrap_or_default()))) } }
+            @if result.verdict.is_some() { (badge(voice, result.verdict)) }
+        }
+        @if let Some(headline) = &result.headline { (answers::answers(voice, result, headline, doubt)) }
+        (evidence::summary(voice, result))
+        (evidence::findings(voice, result))
+        (figures)
+        (evidence::history(voice, result))
+        (evidence::checks(voice, result))
+        (evidence::assumptions(voice, result))
+        (evidence::inputs(voice, result))
+        footer { (voice.say(&(Text::verbatim(&format!("Wharfinger {version}")) + seed.unwrap_or_default()))) }
+    };
+    document(voice, &result.name, &body)
+}
+
+fn kind(result: &Assessment) -> Text {
+    match result.detail {
+        Detail::Quay(_) => text!("Monitored quay", "Quai instrumenté"),
+        Detail::Formula(_) => text!("Limit state formula", "État limite par formule"),
+        Detail::Actions(_) => text!("Statistics of actions", "Statistique des actions"),
+        Detail::Breakwater(_) => text!("Breakwater armour", "Carapace de digue"),
+        Detail::Dam(_) => text!("Gravity dam or wall", "Barrage ou mur poids"),
+    }
+}

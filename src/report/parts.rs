@@ -1,0 +1,116 @@
+//! The parts that every page is built from. Markup escapes all text, so users' words stay words.
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use crate::judgement::Verdict;
+use crate::text::{Lang, Text, text};
+
+/// The page's language.
+#[derive(Clone, Copy)]
+pub(super) struct Voice(pub Lang);
+
+impl Voice {
+    pub fn say(self, text: &Text) -> String {
+        let said = text.get(self.0);
+        // French punctuation and units never start a line.
+        match self.0 {
+            Lang::En => said.replace(" %", "\u{a0}%"),
+            Lang::Fr => {
+                [" :", " ;", " ?", " %", " »", "« "].iter().fold(said.to_owned(), |said, mark| {
+                    said.replace(mark, &mark.replace(' ', "\u{a0}"))
+                })
+            }
+        }
+    }
+
+    /// A number, with the language's decimal mark.
+    pub fn figure(self, figure: &str) -> String {
+        self.say(&Text::figure(figure))
+    }
+}
+
+/// A cell of a table.
+pub(super) enum Cell {
+    Words(Text),
+    /// Aligned to the right.
+    Figure(String),
+    Markup(Markup),
+}
+
+impl Cell {
+    pub fn name(name: &str) -> Self {
+        Self::Words(Text::verbatim(name))
+    }
+
+    /// A dash if the value is absent or not finite.
+    pub fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> Self {
+        Self::Figure(
+            value
+                .into()
+                .filter(|x| x.is_finite())
+                .map_or("–".into(), |x| format!("{x:.decimals$}")),
+        )
+    }
+
+    pub fn pf(p: f64) -> Self {
+        Self::Figure(super::numbers::pf(p))
+    }
+}
+
+pub(super) fn table(
+    voice: Voice,
+    titles: &[Text],
+    rows: impl IntoIterator<Item = Vec<Cell>>,
+) -> Markup {
+    let rows: Vec<_> = rows.into_iter().collect();
+    let numeric =
+        |column: usize| rows.iter().any(|row| matches!(row.get(column), Some(Cell::Figure(_))));
+    html! {
+        div.table { table {
+            thead { tr { @for (column, title) in titles.iter().enumerate() { th.figure[numeric(column)] scope="col" { (voice.say(title)) } } } }
+            tbody { @for row in &rows { tr { @for cell in row {
+                @match cell {
+                    Cell::Words(words) => td { (voice.say(words)) },
+                    Cell::Figure(figure) => td.figure { (voice.figure(figure)) },
+                    Cell::Markup(markup) => td { (markup) },
+                }
+            } } } }
+        } }
+    }
+}
+
+pub(super) fn section(voice: Voice, title: &Text, content: &Markup) -> Markup {
+    html! { section { h2 { (voice.say(title)) } (content) } }
+}
+
+/// The verdict by shape, word and colour.
+pub(super) fn badge(voice: Voice, verdict: Option<Verdict>) -> Markup {
+    let (class, sign) = match verdict {
+        Some(Verdict::Pass) => ("pass", "✓"),
+        Some(Verdict::Watch) => ("watch", "▲"),
+        Some(Verdict::Fail) => ("fail", "✕"),
+        Some(Verdict::Undetermined) => ("undetermined", "?"),
+        None => ("none", "–"),
+    };
+    let label = verdict.map_or_else(|| text!("no target", "sans cible"), Verdict::label);
+    html! { span class={"badge " (class)} { span aria-hidden="true" { (sign) } " " (voice.say(&label)) } }
+}
+
+/// A whole page, which may load nothing and run nothing.
+pub(super) fn document(voice: Voice, title: &str, body: &Markup) -> String {
+    let page = html! {
+        (DOCTYPE)
+        html lang=(voice.say(&text!("en", "fr"))) {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+                link rel="icon" href="data:,";
+                title { (title) }
+                style { (PreEscaped(include_str!("style.css"))) }
+            }
+            body { main { (body) } }
+        }
+    };
+    page.into_string()
+}

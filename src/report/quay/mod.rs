@@ -1,0 +1,65 @@
+//! A quay's figures, in the order of the method.
+
+mod coverage;
+mod deck;
+mod records;
+mod reliability;
+mod stiffness;
+
+use maud::{Markup, html};
+
+use super::numbers::odds;
+use super::parts::{Voice, section};
+use crate::judgement::Finding;
+use crate::quay::Assessment;
+use crate::quay::result::Basis;
+use crate::text::{Text, text};
+
+/// What a quay adds on how sure its figure is.
+pub(super) fn doubt(quay: &Assessment) -> Vec<Text> {
+    let mut sentences = vec![if quay.rupture_governs() {
+        text!(
+            "This is the chance that a rod breaks, which stands nearer its target than the deck's movement.",
+            "Il s'agit de la rupture d'un tirant, plus proche de sa cible que le déplacement du tablier."
+        )
+    } else {
+        text!(
+            "If the rods can be far softer than was ever seen, it is ",
+            "Si les tirants peuvent être bien plus souples qu'on ne l'a jamais vu, elle vaut "
+        ) + odds(quay.reliability.cautious.pf)
+            + Text::verbatim(".")
+    }];
+    if quay.stiffness.basis == Basis::Assumed {
+        sentences.push(text!(
+            "The rods' mean stiffness is assumed, not measured.",
+            "La raideur moyenne des tirants est supposée, non mesurée."
+        ));
+    }
+    sentences
+}
+
+pub(super) fn sections(voice: Voice, quay: &Assessment, findings: &[Finding]) -> Markup {
+    let pair = |left: Markup, right: Markup| html! { div.pair { (left) (right) } };
+    html! {
+        (section(voice, &text!("The deck and its rods", "Le tablier et ses tirants"), &deck::plan(voice, quay)))
+        (section(voice, &text!("The records", "Les mesures"), &html! {
+            (coverage::figure(voice, quay))
+            (records::levels(voice, quay))
+            (records::forces(voice, quay))
+        }))
+        (section(voice, &text!("Thrust and tidal load", "Poussée et charge de marée"), &html! {
+            (pair(deck::forces(voice, quay), deck::monthly_profiles(voice, quay)))
+            (records::gains(voice, quay))
+        }))
+        (section(voice, &text!("Stiffness of the rods", "Raideur des tirants"), &html! {
+            (stiffness::through_time(voice, quay, findings))
+            (deck::factors(voice, quay))
+            (pair(stiffness::histogram(voice, quay), stiffness::lower_tail(voice, quay)))
+            (stiffness::orders(voice, quay))
+        }))
+        (section(voice, &text!("Displacement and probability of failure", "Déplacement et probabilité de défaillance"), &html! {
+            (pair(reliability::displacement(voice, quay), reliability::drivers(voice, quay)))
+            (reliability::probabilities(voice, quay))
+        }))
+    }
+}
