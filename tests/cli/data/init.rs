@@ -88,7 +88,11 @@ fn a_fault_in_a_source_is_named_with_its_line_and_its_remedy() {
         ("clock = \"+01:00\"", "", &["rods_2023Q4.dat states no time zone", "Europe/Paris"]),
         ("clock =", "clok =", &["`source.clok`", "did you mean `clock`?"]),
         ("\"Valeur\"", "\"Valuer\"", &["`sensors.tide`", "did you mean \"Valeur\"?"]),
-        ("\"Valeur\"", "\"Temp\"", &["a temperature, where a length is needed"]),
+        (
+            "clock =",
+            "units = { T01 = \"m\" }\nclock =",
+            &["`sensors.rod_forces.T01`", "a length, where a force is needed"],
+        ),
         (
             "[deck]",
             "[channel.T1]\nmask_stuck = false\n[deck]",
