@@ -1,6 +1,6 @@
 //! A channel: its columns merged, screened and calibrated, over any period.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, PoisonError};
 
 use super::calibration::companion_at;
@@ -256,6 +256,20 @@ impl Records {
             part.digest,
             self.source(tap).missing
         )
+    }
+
+    /// The exports that hold none of these channels, though others of their source do.
+    pub fn idle(&self, channels: &[Channel]) -> Vec<&str> {
+        let taps = channels.iter().flat_map(|channel| &channel.recipe.feed.taps);
+        let used: BTreeSet<_> = taps.map(|tap| (tap.source, tap.entry)).collect();
+        let sources: BTreeSet<_> = used.iter().map(|&(source, _)| source).collect();
+        let present = sources
+            .into_iter()
+            .flat_map(|source| self.present(source).map(move |entry| (source, entry)));
+        present
+            .filter(|key| !used.contains(key))
+            .map(|(source, entry)| self.path(source, entry))
+            .collect()
     }
 
     /// Whether this run's reads have already covered the period without a doubt.

@@ -129,6 +129,11 @@ impl Records {
         &self.entries[source][entry].path
     }
 
+    /// The entries of a source whose files are still there.
+    pub(super) fn present(&self, source: usize) -> impl Iterator<Item = usize> {
+        (0..self.entries[source].len()).filter(move |&at| self.entries[source][at].stamp.is_some())
+    }
+
     pub(super) fn frame(&self, part: &Part, columns: &[usize]) -> Result<Frame, StoreError> {
         let trusted = || self.trusted.lock().unwrap_or_else(PoisonError::into_inner);
         let known = trusted().contains(&part.file);

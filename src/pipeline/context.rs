@@ -208,6 +208,7 @@ impl Context {
         let inputs = records.inputs(self.requested);
         findings.extend(data_findings::rejections(&inputs));
         findings.extend(data_findings::archived(&inputs));
+        findings.extend(data_findings::idle(&records.idle(&self.channels())));
         findings.extend(data_findings::doubts(doubts));
         Ok(findings)
     }

@@ -78,6 +78,18 @@ pub(super) fn notice(notice: &Notice) -> Finding {
     }
 }
 
+/// A damaged or stray file may still read as some table, though not as the one expected.
+pub(super) fn idle(paths: &[&str]) -> Option<Finding> {
+    let (count, shown) = (paths.len(), paths[..paths.len().min(SHOWN)].join(", "));
+    let message = text!(
+        "{count} export(s) hold none of the channels in use and were skipped: {shown}. Look at them \
+         with `wharfinger inspect`, or name them in `exclude`.",
+        "{count} export(s) ne contiennent aucune des voies utilisées et ont été ignorés : « {shown} ». \
+         Examinez-les avec `wharfinger inspect`, ou citez-les dans `exclude`."
+    );
+    (count > 0).then(|| warning("unused_export", message))
+}
+
 /// Says when the result rests on rows that the folders no longer hold.
 pub(super) fn archived(inputs: &[(Input, Rejected)]) -> Option<Finding> {
     let archived = inputs.iter().map(|(input, _)| input).filter(|input| input.archived);

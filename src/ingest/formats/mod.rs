@@ -58,7 +58,7 @@ pub(super) fn whole(start: &[u8], options: &Options) -> Result<Option<Reader>, R
                 "export the readings as a table, such as CSV",
             );
         }
-        _ if opening.chars().take(64).any(|c| c < '\t') => {
+        _ if opening.chars().filter(|&c| c < '\t').count() >= 3 => {
             return refuse(
                 "a binary file of an unknown format",
                 "docs/formats.md lists those that are read",

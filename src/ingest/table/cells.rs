@@ -61,7 +61,10 @@ pub(in crate::ingest) fn words(line: &[u8], separator: u8) -> Vec<String> {
         [b'#', rest @ ..] if separator == b' ' || rest.first() != Some(&separator) => rest,
         _ => line,
     };
-    cells(line, separator).iter().map(|cell| text(cell)).collect()
+    cells(line, separator)
+        .iter()
+        .map(|cell| text(cell.strip_prefix(b"# ").unwrap_or(cell)))
+        .collect()
 }
 
 pub(in crate::ingest) fn text(cell: &[u8]) -> String {

@@ -144,8 +144,11 @@ impl<'a> Grid<'a> {
         let Some(last) = above.next().and_then(|line| self.fit(line)) else { return };
         let filled = |row: &[String]| row.iter().filter(|word| !word.is_empty()).count();
         let before = above.next().and_then(|line| self.fit(line));
+        let skips_time = |names: &[String]| {
+            names.iter().zip(&last).any(|(name, below)| below.is_empty() && heading::is_time(name))
+        };
         match before.filter(|before| filled(before) >= filled(&last).max(self.width.min(2))) {
-            Some(names) if heading::are_units(&last) => {
+            Some(names) if heading::are_units(&last) || skips_time(&names) => {
                 self.units = last.iter().map(|unit| heading::bare_unit(unit)).collect();
                 self.names = names;
             }

@@ -176,7 +176,12 @@ impl Layout {
             let own = self.values.len() > 1 && !value.unit.is_empty();
             Column::new(name, unit.filter(|u| !u.is_empty() && !own).unwrap_or(value.unit.clone()))
         };
-        let group: Vec<_> = self.dialect.groups.iter().map(|&at| text(cells[at])).collect();
+        let group: Vec<_> = self
+            .dialect
+            .groups
+            .iter()
+            .map(|&at| text(cells[at].strip_suffix(b".0").unwrap_or(cells[at])))
+            .collect();
         let columns = self.values.iter().map(column).collect();
         Frame { group: group.join(" ").trim().to_owned(), times: Vec::new(), columns }
     }

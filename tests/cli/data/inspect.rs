@@ -277,6 +277,7 @@ fn tables_of_other_shapes_give_their_channel() {
         ("time,A,B\n@10:00,1\n@11:00,1\n@12:00,1,4\n", "B", 4.0, 0),
         ("time;A\n@10:00;1.234,5 kN\n@11:00;765,5 kN\n", "A", 1000.0, 0),
         ("name,Hs\nXynthia,1.5\nLothar,2.5\nTotal,4\n", "Hs", 2.0, 1),
+        ("time,A\n,mV/V\n@10:00,1\n@11:00,3\n", "A", 2.0, 0),
         ("Hs\n1,5\n2,5\n", "Hs", 2.0, 0),
         ("timestamp,A\n1610532000,1\n1610535600,3\n", "A", 2.0, 0),
     ] {

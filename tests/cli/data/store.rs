@@ -134,7 +134,9 @@ fn an_unreadable_export_is_named_and_skipped() {
     let folder = quay();
     let expected = cold(&folder);
     folder.write("q/exports/rods_broken.dat", [0_u8, 159, 146, 150, 1, 2]);
+    folder.write("q/exports/rods_notes.dat", "error 404\nerror 500\n");
     let result = folder.assess(PIPELINE);
+    assert!(found(&result, "unused_export")[0].contains("rods_notes.dat"));
     assert_eq!(figures(&result), expected);
     assert!(found(&result, "unreadable_export")[0].contains("rods_broken.dat"));
     folder.run(&["check", PIPELINE]).refused(&["rods_broken.dat", "binary"]);
