@@ -31,7 +31,7 @@ impl State {
         let periods = analysis.periods;
         let (trend, piles, absolute) = match &analysis.movement {
             Movement::Measured { rod_trend, pile_trend, .. } => {
-                (rod_trend, pile_trend.change, true)
+                (&**rod_trend, pile_trend.change, true)
             }
             _ => (&analysis.trend, None, false),
         };

@@ -1,8 +1,12 @@
 //! The HTML page of a structure and its figures, from a result alone.
 
+mod actions;
 mod answers;
+mod breakwater;
 mod chart;
+mod dam;
 mod evidence;
+mod formula;
 mod index;
 mod numbers;
 mod parts;
@@ -22,7 +26,10 @@ pub(crate) fn page(result: &Assessment, lang: Lang) -> String {
         Detail::Quay(detail) => {
             (quay::doubt(detail), quay::sections(voice, detail, &result.findings))
         }
-        _ => (vec![], html! {}),
+        Detail::Formula(detail) => (formula::doubt(detail), formula::sections(voice, detail)),
+        Detail::Actions(detail) => (vec![], actions::sections(voice, detail)),
+        Detail::Breakwater(detail) => (vec![], breakwater::sections(voice, detail)),
+        Detail::Dam(detail) => (vec![], dam::sections(voice, detail)),
     };
     let as_of = result
         .as_of

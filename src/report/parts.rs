@@ -52,6 +52,12 @@ impl Cell {
         )
     }
 
+    /// To four significant figures, for a quantity of unknown size.
+    pub fn rounded(value: impl Into<Option<f64>>) -> Self {
+        let written = |x: f64| super::numbers::power_of_ten(&crate::text::significant(x, 4));
+        Self::Figure(value.into().filter(|x| x.is_finite()).map_or("–".into(), written))
+    }
+
     pub fn pf(p: f64) -> Self {
         Self::Figure(super::numbers::pf(p))
     }

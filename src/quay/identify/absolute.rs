@@ -21,8 +21,8 @@ pub(crate) enum Movement {
     Measured {
         /// Present if they were known well enough to be adopted.
         piles: Option<Piles>,
-        rod_trend: Trend,
-        pile_trend: Trend,
+        rod_trend: Box<Trend>,
+        pile_trend: Box<Trend>,
     },
 }
 
@@ -65,7 +65,7 @@ impl Movement {
             Some((rod_trend, pile_trend))
                 if recent && 2 * seen.len() >= window.len() && !rod_trend.rose() =>
             {
-                Self::Measured { piles, rod_trend, pile_trend }
+                Self::Measured { piles, rod_trend: rod_trend.into(), pile_trend: pile_trend.into() }
             }
             _ => Self::Lapsed { piles },
         }

@@ -41,25 +41,26 @@ pub(super) fn doubt(quay: &Assessment) -> Vec<Text> {
 pub(super) fn sections(voice: Voice, quay: &Assessment, findings: &[Finding]) -> Markup {
     let pair = |left: Markup, right: Markup| html! { div.pair { (left) (right) } };
     html! {
-        (section(voice, &text!("The deck and its rods", "Le tablier et ses tirants"), &deck::plan(voice, quay)))
-        (section(voice, &text!("The records", "Les mesures"), &html! {
-            (coverage::figure(voice, quay))
-            (records::levels(voice, quay))
-            (records::forces(voice, quay))
-        }))
-        (section(voice, &text!("Thrust and tidal load", "Poussée et charge de marée"), &html! {
-            (pair(deck::forces(voice, quay), deck::monthly_profiles(voice, quay)))
-            (records::gains(voice, quay))
-        }))
-        (section(voice, &text!("Stiffness of the rods", "Raideur des tirants"), &html! {
-            (stiffness::through_time(voice, quay, findings))
-            (deck::factors(voice, quay))
-            (pair(stiffness::histogram(voice, quay), stiffness::lower_tail(voice, quay)))
-            (stiffness::orders(voice, quay))
-        }))
-        (section(voice, &text!("Displacement and probability of failure", "Déplacement et probabilité de défaillance"), &html! {
-            (pair(reliability::displacement(voice, quay), reliability::drivers(voice, quay)))
-            (reliability::probabilities(voice, quay))
-        }))
-    }
+            (section(voice, &text!("The deck and its rods", "Le tablier et ses tirants"), &deck::plan(voice, quay)))
+            (section(voice, &text!("The records", "Les mesures"), &html! {
+                (coverage::figure(voice, quay))
+                (records::levels(voice, quay))
+                (records::forces(voice, quay))
+            }))
+            (section(voice, &text!("Thrust and tidal load", "Poussée et charge de marée"), &html! {
+                (pair(deck::forces(voice, quay), deck::monthly_profiles(voice, quay)))
+                (records::gains(voice, quay))
+            }))
+            (section(voice, &text!("Stiffness of the rods", "Raideur des tirants"), &html! {
+                (stiffness::through_time(voice, quay, findings))
+                (deck::factors(voice, quay))
+                (pair(stiffness::histogram(voice, quay), stiffness::lower_tail(voice, quay)))
+                (stiffness::orders(voice, quay))
+            }))
+            (section(voice, &text!("Displacement and probability of failure", "Déplacement et probabilité de défaillance"), &html! {
+                (pair(reliability::displacement(voice, quay), reliability::drivers(voice, quay)))
+                (reliability::fragility(voice, quay))
+    (reliability::probabilities(voice, quay))
+            }))
+        }
 }

@@ -61,6 +61,31 @@ pub(super) fn drivers(voice: Voice, quay: &Assessment) -> Markup {
     )
 }
 
+pub(super) fn fragility(voice: Voice, quay: &Assessment) -> Markup {
+    let curve = quay.traces.fragility.iter().map(|&(k, p)| (k / 1e6, p));
+    let x = Axis::linear(text!("Stiffness k (MN/m)", "Raideur k (MN/m)")).from(0.0);
+    let chart = Chart::new(
+        x,
+        Axis::log(text!(
+            "Annual probability of passing the limit",
+            "Probabilité annuelle de dépasser la limite"
+        ))
+        .to(2.0),
+    )
+    .height(160)
+    .line(Text::default(), (Ink::Blue, Stroke::Solid), curve)
+    .vertical(
+        text!("Today's mean", "Moyenne actuelle"),
+        (Ink::Black, Stroke::Dotted),
+        quay.stiffness.assessed_mn_m,
+    );
+    let caption = text!(
+        "Each Pf below is this curve weighted by a law of the stiffness.",
+        "Chaque Pf ci-dessous est cette courbe pondérée par une loi de la raideur."
+    );
+    chart.figure(voice, &text!("Fragility curve", "Courbe de fragilité"), &caption)
+}
+
 pub(super) fn probabilities(voice: Voice, quay: &Assessment) -> Markup {
     let reliability = &quay.reliability;
     let (updated, cautious) = (&reliability.updated, &reliability.cautious);
