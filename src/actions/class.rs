@@ -22,10 +22,12 @@ impl Default for Thresholds {
     }
 }
 
-/// `None` without both curves, or where the tail is not known.
+/// `None` without both curves, or where the tail is not known. A fitted tail counts as bounded
+/// only if it still is at the highest `plausible` characteristic value.
 pub(crate) fn classify(
     curves: &Curves,
     characteristic_rate: f64,
+    plausible: Option<f64>,
     limits: Thresholds,
 ) -> Option<u8> {
     let (frequency, duration) = curves.both()?;
@@ -37,7 +39,8 @@ pub(crate) fn classify(
         if low.abs() < highest.abs() { [low, highest] } else { [highest, low] }.map(f64::abs);
     let negligible = 0.02 * characteristic.abs().max(low.abs());
     let alternating = low < -negligible && highest > negligible;
-    let bounded = highest - characteristic <= (limits.bounded - 1.0) * characteristic.abs();
+    let bounded = highest.max(plausible.unwrap_or(highest)) - characteristic
+        <= (limits.bounded - 1.0) * characteristic.abs();
     let first = match (alternating, bounded) {
         (false, true) if least >= limits.narrow * most => 1,
         (false, true) => 2,
@@ -61,7 +64,7 @@ mod tests {
     fn class(law: Law, low: f64, rate: f64, present: f64) -> Option<u8> {
         let [frequency, duration] =
             [rate, present].map(|factor| Some(Curve::of_survival(&law, low, factor)));
-        classify(&Curves { frequency, duration, season: 1.0 }, 1e-3, Thresholds::default())
+        classify(&Curves { frequency, duration, season: 1.0 }, 1e-3, None, Thresholds::default())
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! Mathieu's two curves (1974): how often an action rises past a level, and how long it stays above.
 
-use std::sync::Arc;
+use std::rc::Rc;
 
 use crate::numeric::roots::brent;
 use crate::probability::{Law, Tails};
@@ -10,14 +10,14 @@ const NODES: usize = 2048;
 /// A function of the level, which is zero below the action's lowest.
 #[derive(Clone)]
 pub(crate) struct Curve {
-    function: Arc<dyn Fn(f64) -> f64>,
+    function: Rc<dyn Fn(f64) -> f64>,
     pub low: f64,
     /// Where the curve has become negligible; it may go on beyond.
     pub high: f64,
     /// Smaller values than this are rarer than the record can tell.
     pub floor: f64,
     /// At evenly spaced levels, the largest value at or below each, and at or above each.
-    envelopes: Arc<[Vec<f64>; 2]>,
+    envelopes: Rc<[Vec<f64>; 2]>,
 }
 
 impl Curve {
@@ -29,11 +29,11 @@ impl Curve {
             falling[NODES - k - 1] = falling[NODES - k - 1].max(falling[NODES - k]);
         }
         Self {
-            function: Arc::new(function),
+            function: Rc::new(function),
             low,
             high,
             floor: 0.0,
-            envelopes: Arc::new([rising, falling]),
+            envelopes: Rc::new([rising, falling]),
         }
     }
 
@@ -91,7 +91,7 @@ impl Curve {
     /// The curve of the action times a positive `weight`.
     pub fn scaled(&self, weight: f64) -> Self {
         let inner = self.clone();
-        let function = Arc::new(move |level: f64| inner.at((level / weight).max(inner.low)));
+        let function = Rc::new(move |level: f64| inner.at((level / weight).max(inner.low)));
         Self { function, low: self.low * weight, high: self.high * weight, ..self.clone() }
     }
 

@@ -15,6 +15,8 @@ use crate::numeric::random::branch;
 use crate::probability::normal;
 
 const ROUNDS: u64 = 4;
+/// The products in a sample's weight that count as one evaluation against the allowance.
+const WEIGHING: u64 = 1500;
 /// With more variables, one sample is mostly noise and makes a poor centre.
 const FEW_VARIABLES: usize = 30;
 
@@ -69,7 +71,9 @@ pub(super) fn run(
     let mut sampler = Sampler::new(event, Some(&mixture), branch(seed, ROUNDS + 1));
     let left = || (start + allowance).saturating_sub(event.budget.spent());
     sampler.draw(left().min(16_384));
-    sampler.draw_until(target_cov, left());
+    // With very many components, weighing a sample costs more than evaluating it.
+    let weighing = (mixture.components.len() * (d + 10)) as u64 / WEIGHING;
+    sampler.draw_until(target_cov, left() / weighing.max(1));
     sampler.weighted(Method::Importance)
 }
 

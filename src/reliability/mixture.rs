@@ -50,7 +50,7 @@ impl Component {
     fn refit(&mut self, points: &[Point], weights: &[f64], independence: f64) {
         let (d, total) = (self.axis.len(), weights.iter().sum::<f64>());
         let effective = independence / weights.iter().map(|w| (w / total).powi(2)).sum::<f64>();
-        let members = || points.iter().zip(weights).filter(|(_, w)| **w > 1e-9 * total);
+        let members = || points.iter().zip(weights).filter(|(_, w)| **w > 1e-6 * total);
         let mut centre: Vec<f64> = self.axis.iter().map(|a| a * self.distance).collect();
         let mut shift: Vec<f64> = centre.iter().map(|c| -c).collect();
         members().for_each(|(point, w)| add_scaled(&mut shift, w / total, &point.u));

@@ -7,9 +7,11 @@ use super::sampler::Sampler;
 use crate::numeric::lanes::{dot, norm};
 use crate::numeric::random::branch;
 
-const MOST_SEARCHES: usize = 300;
+const MOST_SEARCHES: usize = 500;
 /// Searches in a row that may find nothing new, among one lot of failures.
 const PATIENCE: usize = 4;
+/// Past so many points that are not verified, only those close to the nearest are kept.
+const FEW_CORNERS: usize = 24;
 /// A point whose density is e⁻¹² that of the nearest cannot matter.
 const NEGLIGIBLE: f64 = 24.0;
 
@@ -37,10 +39,30 @@ impl Modes {
                 break;
             }
             let wide = Mixture::widened(d, width);
-            let mut sampler = Sampler::new(event, Some(&wide), branch(seed, index)).keeping(4096);
-            sampler.draw((until.saturating_sub(event.budget.spent()) / 8).min(4096));
-            let mut failures: Vec<_> = sampler.tally.points.into_iter().map(|p| p.u).collect();
-            failures.sort_by_cached_key(|u| norm(u).to_bits());
+            // Again for as long as a lot shows several new modes: there may then be more.
+            for lot in 0..8 {
+                let mut sampler =
+                    Sampler::new(event, Some(&wide), branch(seed, 8 * index + lot)).keeping(4096);
+                sampler.draw((until.saturating_sub(event.budget.spent()) / 8).min(4096));
+                let mut failures: Vec<_> = sampler.tally.points.into_iter().map(|p| p.u).collect();
+                failures.sort_by_cached_key(|u| norm(u).to_bits());
+                let known = modes.all().count();
+                modes.explain(event, failures.iter(), until);
+                if modes.all().count() < known + 2 {
+                    break;
+                }
+            }
+        }
+        // A member of a series system often fails by one variable alone.
+        if let Some(nearest) =
+            modes.nearest().filter(|_| event.budget.spent() + 2 * d as u64 <= until)
+        {
+            let reach = (nearest * nearest + NEGLIGIBLE).sqrt();
+            let along = |k: usize, axis| f64::from(k / 2 == axis) * [reach, -reach][k % 2];
+            let failing =
+                event.at_points(2 * d, along).into_iter().enumerate().filter(|(_, g)| *g < 0.0);
+            let failures: Vec<Vec<f64>> =
+                failing.map(|(k, _)| (0..d).map(|axis| along(k, axis)).collect()).collect();
             modes.explain(event, failures.iter(), until);
         }
         modes
@@ -55,7 +77,7 @@ impl Modes {
     ) {
         let mut fruitless = 0;
         for u in failures {
-            if fruitless >= PATIENCE || self.tried.len() >= MOST_SEARCHES {
+            if fruitless >= PATIENCE + self.corners.len() / 4 || self.tried.len() >= MOST_SEARCHES {
                 break;
             }
             if self.explains(u) {
@@ -65,15 +87,16 @@ impl Modes {
             self.tried.push(u.iter().map(|x| x / length).collect());
             let edge = edge(event, u, until);
             let found = form::search(event, &edge, until);
-            let mut smooth = matches!(found, Found::Verified(_));
-            let mut new = self.record(found);
-            // The slope of g led elsewhere, as it does where g jumps: go by its sign alone.
-            if !new {
-                let corner = by_sign(event, &edge, until);
-                smooth = corner.is_some();
-                new = self.record(Found::Corner(corner.unwrap_or(edge)));
-            }
-            fruitless = if new && (smooth || self.corners.len() < 24) { 0 } else { fruitless + 1 };
+            let verified = matches!(found, Found::Verified(_));
+            let progress = (self.record(found) && (verified || self.corners.len() < FEW_CORNERS))
+                || {
+                    // The slope of g led elsewhere, as it does where g jumps: go by its sign alone.
+                    let corner = by_sign(event, &edge, until)
+                        .unwrap_or_else(|| pulled_in(event, edge, until));
+                    let near = self.nearest().is_none_or(|nearest| norm(&corner) < nearest + 0.5);
+                    (near || self.corners.len() < FEW_CORNERS) && self.record(Found::Corner(corner))
+                };
+            fruitless = if progress { 0 } else { fruitless + 1 };
         }
     }
 
@@ -81,7 +104,9 @@ impl Modes {
         let length = norm(u);
         self.verified.iter().any(|point| dot(point.normal(), u) >= point.beta() - 0.1)
             || self.tried.iter().any(|direction| dot(direction, u) > 0.95 * length)
-            || self.corners.iter().any(|corner| dot(corner, u) > 0.95 * length * norm(corner))
+            || self.corners.iter().any(|corner| {
+                dot(corner, u) > dot(corner, corner).min(0.95 * length * norm(corner))
+            })
     }
 
     /// Whether the point is new and may matter.
@@ -183,7 +208,20 @@ fn by_sign(event: Event<'_>, start: &[f64], until: u64) -> Option<Vec<f64>> {
     let steps = 12 * (2 * start.len() as u64 + 17);
     match form::search(Event::failure(&gauge, &budget), start, allowance.min(steps)) {
         Found::Verified(point) => Some(point.position().to_vec()),
-        Found::Corner(u) => Some(u),
-        Found::Nothing => None,
+        _ => None,
     }
+}
+
+/// Draws each coordinate of a failure towards zero for as long as it still fails, the smallest first.
+fn pulled_in(event: Event<'_>, mut u: Vec<f64>, until: u64) -> Vec<f64> {
+    const STEPS: usize = 16;
+    let mut axes: Vec<usize> = (0..u.len()).collect();
+    axes.sort_by(|&a, &b| u[a].abs().total_cmp(&u[b].abs()));
+    for moved in axes.into_iter().take_while(|_| event.budget.spent() + STEPS as u64 <= until) {
+        let share = |k: usize| k as f64 / STEPS as f64;
+        let values = event
+            .at_points(STEPS, |k, axis| if axis == moved { share(k) * u[axis] } else { u[axis] });
+        u[moved] *= values.iter().position(|&g| g < 0.0).map_or(1.0, share);
+    }
+    u
 }

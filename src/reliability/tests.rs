@@ -55,6 +55,16 @@ fn series_and_parallel_systems_of_many_members_are_solved() {
 }
 
 #[test]
+fn a_vote_of_three_members_in_eight_is_solved() {
+    let problem =
+        Problem::new(standard(8), |x| 2.5 - x.iter().filter(|&&x| x > 3.0).count() as f64);
+    let estimate = problem
+        .solve(&Options { target_cov: 0.02, budget: 5_000_000, ..by(Method::Importance) })
+        .unwrap();
+    assert!((estimate.pf / (56.0 * normal::cdf(-3.0).powi(3)) - 1.0).abs() < 0.07, "{estimate:?}");
+}
+
+#[test]
 fn failure_all_round_the_origin_is_solved() {
     let problem = Problem::new(standard(4), |x| 40.0 - x.iter().map(|x| x * x).sum::<f64>());
     assert_confirmed(&problem, 21.0 * (-20_f64).exp());

@@ -18,7 +18,7 @@ use super::law::fitted::Data;
 use super::{Context, Error, Outcome};
 use crate::actions::class::{Thresholds, classify};
 use crate::actions::coincidence::TwoState;
-use crate::actions::curve::Curves;
+use crate::actions::curve::{Curve, Curves};
 use crate::actions::en1990;
 use crate::actions::extremes::Picking;
 use crate::actions::fit::Model;
@@ -172,7 +172,7 @@ impl Study {
         let (life, frequency) = (settings.criteria.life, curves.frequency.as_ref());
         let point = |level: f64| {
             // Past the last of too few crossings, a curve is not zero but unknown.
-            let known = |value: Option<f64>, curve: &Option<crate::actions::curve::Curve>| {
+            let known = |value: Option<f64>, curve: &Option<Curve>| {
                 value.filter(|&value| {
                     value > 0.0 || curve.as_ref().is_some_and(|curve| curve.floor == 0.0)
                 })
@@ -205,6 +205,7 @@ impl Study {
             (0..=DRAWN).map(move |k| curve.low + (top - curve.low) * k as f64 / DRAWN as f64)
         });
         let adopted = extremes.as_ref().and_then(result::Extremes::adopted);
+        let interval = adopted.and_then(|fit| fit.characteristic_interval);
         let return_level = |&period_y: &f64| ReturnLevel {
             period_y,
             level: curves.level_at_frequency(period_y.recip()),
@@ -216,9 +217,14 @@ impl Study {
             name: action.name.clone(),
             unit: action.shown.symbol.clone(),
             characteristic,
-            characteristic_interval: adopted.and_then(|fit| fit.characteristic_interval),
+            characteristic_interval: interval,
             long_duration: curves.level_at_duration(settings.long_duration),
-            class: classify(&curves, settings.characteristic_rate(), settings.thresholds),
+            class: classify(
+                &curves,
+                settings.characteristic_rate(),
+                interval.map(|[_, high]| high),
+                settings.thresholds,
+            ),
             maxima: frequency
                 .iter()
                 .flat_map(|curve| {

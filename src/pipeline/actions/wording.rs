@@ -3,6 +3,7 @@
 use super::Settings;
 use super::result::{Action, Assessment, Pair};
 use crate::actions::en1990::{ConsequenceClass, Design};
+use crate::actions::fit::Model;
 use crate::judgement::{Finding, Severity};
 use crate::pipeline::law::fitted::FAR;
 use crate::pipeline::target::span;
@@ -287,7 +288,7 @@ pub(super) fn findings(action: &Action, settings: &Settings) -> Vec<Finding> {
                 ),
             );
         }
-        if adopted.parameters.shape > 0.5 && adopted.law != crate::actions::fit::Model::Weibull {
+        if adopted.parameters.shape > 0.5 && adopted.law != Model::Weibull {
             say(
                 "heavy_tail",
                 Severity::Warning,

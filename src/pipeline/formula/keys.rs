@@ -151,12 +151,15 @@ fn evidence(formulas: &mut Formulas, item: Item<'_>) -> Result<(String, Program)
     Ok((item.text()?.trim().to_owned(), formulas.compile(margin)))
 }
 
+/// Two variables by their rank, and the strength of their dependence.
+type Pair = (usize, usize, f64);
+
 /// The members of a list such as `[["r", "s", 0.3]]`.
 fn pairs<'a>(
     root: Section<'a>,
     key: &str,
     variables: &[Variable],
-) -> Result<Vec<(Item<'a>, (usize, usize, f64))>, KeyError> {
+) -> Result<Vec<(Item<'a>, Pair)>, KeyError> {
     let index = |item: Item<'_>| {
         let name = item.text()?;
         variables.iter().position(|variable| variable.name == name).ok_or_else(|| {
