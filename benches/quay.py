@@ -29,10 +29,10 @@ def polars_read(folder):
     import polars as pl
 
     files = sorted(folder.glob("exports/rods_*.dat"))
-    started = time.perf_counter()
+    started, used = time.perf_counter(), time.process_time()
     schema = {f"c{n}": pl.Float64 if n else pl.String for n in range(len(header(files[0])))}
     rows = pl.concat([pl.read_csv(path, skip_rows=4, has_header=False, schema=schema) for path in files])
-    return {"rows": rows.height, "seconds": time.perf_counter() - started}
+    return {"rows": rows.height, "seconds": time.perf_counter() - started, "cpu": time.process_time() - used}
 
 
 def header(path):
@@ -153,7 +153,7 @@ def script(folder):
 
 
 def measure(command):
-    """Wall seconds, peak resident MiB and the JSON printed, of one process."""
+    """One process: its wall seconds, processor seconds, peak resident MiB, and the JSON it printed."""
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
         process = subprocess.Popen([str(word) for word in command], stdout=output)
@@ -162,7 +162,8 @@ def measure(command):
         if status:
             sys.exit(f"failed: {command}")
         output.seek(0)
-        return seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), json.load(output)
+        printed, peak = json.load(output), usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        return printed.get("seconds", seconds), printed.get("cpu", usage.ru_utime + usage.ru_stime), peak, printed
 
 
 class Case:
@@ -210,9 +211,9 @@ class Case:
 
 
 def report(name, runs):
-    seconds = [run[2].get("seconds", run[0]) for run in runs]
+    seconds, cpu, peak, _ = zip(*runs)
     middle = statistics.median(seconds)
-    print(f"| {name} | {middle:.2f} | {min(seconds):.2f} to {max(seconds):.2f} | {max(run[1] for run in runs):.0f} |", flush=True)
+    print(f"| {name} | {middle:.2f} | {min(seconds):.2f} to {max(seconds):.2f} | {statistics.median(cpu):.2f} | {max(peak):.0f} |", flush=True)
     return middle
 
 
@@ -235,7 +236,7 @@ def main():
         size = sum(path.stat().st_size for path in case.folder.glob("exports/rods_*"))
         # Interleaved, so that a busy spell of the machine falls on all alike.
         rounds = [(case.peer("polars"), case.peer("script"), case.cold(), case.next_night()) for _ in times]
-        print(f"{rounds[0][0][2]['rows']} rows, {size / 1e6:.0f} MB\n\n| Run | Median, s | Range, s | Peak MiB |\n|---|---|---|---|")
+        print(f"{rounds[0][0][3]['rows']} rows, {size / 1e6:.0f} MB\n\n| Run | Median, s | Range, s | Processor, s | Peak MiB |\n|---|---|---|---|---|")
         names = ["Bare polars read", "pandas and SciPy script", "wharfinger, cold", "wharfinger, next night"]
         bare, peer, cold, night = [report(name, runs) for name, runs in zip(names, zip(*rounds))]
         _, (*_, theirs), (*_, ours), (*_, nightly) = rounds[0]
