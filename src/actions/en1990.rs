@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::curve::Curve;
+use super::fit::Fit;
 use crate::probability::{Tails, normal};
 
 /// The sensitivity factor of a leading action, and the part of it left to an accompanying one.
@@ -92,6 +93,8 @@ pub(crate) struct Design {
     pub beta: f64,
     #[serde(flatten)]
     pub annual_trials: Values,
+    /// Of the leading level at 95 %, from the error of the fit.
+    pub leading_interval: Option<[f64; 2]>,
     pub poisson: Values,
     pub basic_interval: Option<BasicInterval>,
     /// The level passed with the target Pf itself, as PIANC's first term has it.
@@ -107,7 +110,8 @@ pub(crate) struct Settings {
     pub pianc: Option<Pianc>,
 }
 
-pub(crate) fn designs(frequency: &Curve, settings: &Settings) -> Vec<Design> {
+/// `fit` is the law that the tail of the curve comes from, if it was measured.
+pub(crate) fn designs(frequency: &Curve, fit: Option<&Fit>, settings: &Settings) -> Vec<Design> {
     let characteristic = frequency.level(CHARACTERISTIC_PERIOD.recip());
     let design = |(class, beta, years): (Option<ConsequenceClass>, f64, f64)| {
         let values = |period: fn(f64, f64) -> f64| {
@@ -136,11 +140,16 @@ pub(crate) fn designs(frequency: &Curve, settings: &Settings) -> Vec<Design> {
                 }
             });
         let pianc = Value::new(frequency, annual_trials(normal::cdf(-beta), years), characteristic);
+        let annual_trials = values(annual_trials);
+        let leading_interval = fit.and_then(|fit| {
+            fit.interval_at_frequency(annual_trials.leading.return_period_y.recip())
+        });
         Design {
             class,
             reference_period_y: years,
             beta,
-            annual_trials: values(annual_trials),
+            annual_trials,
+            leading_interval,
             poisson: exact,
             basic_interval,
             pianc,

@@ -220,6 +220,13 @@ impl Fit {
         self.return_level(years).and(self.interval(|at| at.return_level(self.model, years)))
     }
 
+    /// That of the level passed so many times a year.
+    pub fn interval_at_frequency(&self, per_year: f64) -> Option<[f64; 2]> {
+        let chance =
+            if self.model.is_of_maxima() { Tails::none_of(per_year).above } else { per_year };
+        self.return_interval(chance.recip())
+    }
+
     /// The 95 % interval of any function of the parameters.
     pub fn interval(&self, of: impl Fn(Parameters) -> Option<f64>) -> Option<[f64; 2]> {
         let values: Vec<f64> = self.edge.iter().map(|&at| of(at)).collect::<Option<_>>()?;

@@ -36,15 +36,17 @@ const fn taylor<const N: usize>(first: usize, step: usize, ratio: f64) -> [f64; 
     terms
 }
 
-/// Σ cₖ·xᵏ.
+/// Σ cₖ·xᵏ, for four coefficients or more. Four of Horner's chains run side by side, as one would
+/// leave the processor waiting on each step.
 #[inline(always)]
 pub(crate) fn polynomial<const N: usize>(coefficients: &[f64; N], x: f64) -> f64 {
-    let (mut sum, mut k) = (coefficients[N - 1], N - 1);
+    let (square, mut chains, mut k) = (x * x, [0.0; 4], N);
     while k > 0 {
         k -= 1;
-        sum = sum * x + coefficients[k];
+        let term = coefficients[k];
+        chains[k % 4] = if k + 4 < N { chains[k % 4] * (square * square) + term } else { term };
     }
-    sum
+    (chains[0] + x * chains[1]) + square * (chains[2] + x * chains[3])
 }
 
 /// eˣ to 1e-15; zero below −708 and infinite above 709.

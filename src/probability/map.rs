@@ -83,19 +83,18 @@ vectorised! {
             *x = exp(offset + slope * z);
         }
     }
+}
 
-    /// Whether any value was left NaN.
-    fn look_up(cells: &[Cell; CELLS], z: &[f64], x: &mut [f64]) -> bool {
-        let mut missed = false;
-        for (x, z) in x.iter_mut().zip(z) {
-            let position = (z * CELLS_PER_UNIT + (CELLS / 2) as f64).clamp(0.0, (CELLS - 1) as f64);
-            let rounded = position + ROUNDER;
-            let cell = &cells[rounded.to_bits() as usize % CELLS];
-            *x = polynomial(cell, position - (rounded - ROUNDER));
-            missed |= x.is_nan();
-        }
-        missed
+/// Whether any value was left NaN. Wide vectors would be slower here, for they gather slowly.
+fn look_up(cells: &[Cell; CELLS], z: &[f64], x: &mut [f64]) -> bool {
+    for (x, z) in x.iter_mut().zip(z) {
+        *x = (z * CELLS_PER_UNIT + (CELLS / 2) as f64).clamp(0.0, (CELLS - 1) as f64);
     }
+    for x in x.iter_mut() {
+        let rounded = *x + ROUNDER;
+        *x = polynomial(&cells[rounded.to_bits() as usize % CELLS], *x - (rounded - ROUNDER));
+    }
+    x.iter().fold(false, |missed, x| missed | x.is_nan())
 }
 
 #[cfg(test)]

@@ -52,7 +52,7 @@ pub(super) fn work(
             "« {name} » : {length} an ne couvre pas toutes les saisons ; aucune loi d'extrêmes n'est ajustée, et les courbes ne valent que pour cette période."
         );
         findings.push(Finding::new("short_record", Severity::Warning, message));
-        return Worked { curves: body, observed, record, extremes: None };
+        return Worked { curves: body, observed, record, extremes: None, fit: None };
     }
     let (maxima, threshold) = (data.maxima(picking), data.threshold(picking));
     let peaks = threshold.map(|threshold| data.peaks(threshold, picking)).unwrap_or_default();
@@ -100,7 +100,7 @@ pub(super) fn work(
             .unwrap_or_default(),
     };
     let curves = adopted.map_or_else(|| body.clone(), |fit| with_tail(&body, fit));
-    Worked { curves, observed, record, extremes: Some(extremes) }
+    Worked { curves, observed, record, extremes: Some(extremes), fit: adopted.cloned() }
 }
 
 fn with_tail(body: &Curves, fit: &Fit) -> Curves {
@@ -138,10 +138,6 @@ fn fitted(fit: &Fit, sample: Sample<'_>, adopted: bool, settings: &Settings) -> 
     let period = |rank: u32| (count as f64 + 0.12) / (f64::from(rank) - 0.44) / rate;
     let (first, last) =
         (1.02 / rate, settings.return_periods.iter().copied().fold(2.0 * period(1), f64::max));
-    let characteristic = match fit.best.rate_per_y {
-        Some(_) => settings.characteristic_rate().recip(),
-        None => Tails::none_of(settings.characteristic_rate()).above.recip(),
-    };
     Fitted {
         law: fit.model,
         adopted,
@@ -151,7 +147,7 @@ fn fitted(fit: &Fit, sample: Sample<'_>, adopted: bool, settings: &Settings) -> 
         log_likelihood: fit.log_likelihood,
         aic: fit.aic,
         return_levels: settings.return_periods.iter().copied().map(at).collect(),
-        characteristic_interval: fit.return_interval(characteristic),
+
         curve: (0..=48).map(|k| at(first * (last / first).powf(f64::from(k) / 48.0))).collect(),
         points: (1..).map(period).zip(sorted).collect(),
     }

@@ -21,7 +21,7 @@ use crate::actions::coincidence::TwoState;
 use crate::actions::curve::{Curve, Curves};
 use crate::actions::en1990;
 use crate::actions::extremes::Picking;
-use crate::actions::fit::Model;
+use crate::actions::fit::{Fit, Model};
 use crate::actions::reading::{Criteria, Fatigue, Maximum, Serviceability};
 use crate::actions::record::Record;
 use crate::actions::sum::sum;
@@ -74,6 +74,8 @@ struct Worked {
     observed: Option<Curves>,
     record: Option<result::Record>,
     extremes: Option<result::Extremes>,
+    /// The adopted law.
+    fit: Option<Fit>,
 }
 
 pub(super) fn read(root: Section<'_>, context: &Context) -> Result<Box<dyn Structure>, Error> {
@@ -82,7 +84,7 @@ pub(super) fn read(root: Section<'_>, context: &Context) -> Result<Box<dyn Struc
 
 impl Worked {
     fn given(curves: Curves) -> Self {
-        Self { curves, observed: None, record: None, extremes: None }
+        Self { curves, observed: None, record: None, extremes: None, fit: None }
     }
 }
 
@@ -168,7 +170,8 @@ impl Settings {
 
 impl Study {
     fn summarise(&self, action: &Described, worked: Worked) -> Action {
-        let (Worked { curves, observed, record, extremes }, settings) = (worked, &self.settings);
+        let (Worked { curves, observed, record, extremes, fit }, settings) =
+            (worked, &self.settings);
         let (life, frequency) = (settings.criteria.life, curves.frequency.as_ref());
         let point = |level: f64| {
             // Past the last of too few crossings, a curve is not zero but unknown.
@@ -205,7 +208,8 @@ impl Study {
             (0..=DRAWN).map(move |k| curve.low + (top - curve.low) * k as f64 / DRAWN as f64)
         });
         let adopted = extremes.as_ref().and_then(result::Extremes::adopted);
-        let interval = adopted.and_then(|fit| fit.characteristic_interval);
+        let interval =
+            fit.as_ref().and_then(|fit| fit.interval_at_frequency(settings.characteristic_rate()));
         let return_level = |&period_y: &f64| ReturnLevel {
             period_y,
             level: curves.level_at_frequency(period_y.recip()),
@@ -242,7 +246,7 @@ impl Study {
             at: action.levels.iter().copied().map(point).collect(),
             curve: drawn.into_iter().flatten().map(point).collect(),
             en1990: en1990
-                .map(|(curve, settings)| en1990::designs(curve, settings))
+                .map(|(curve, settings)| en1990::designs(curve, fit.as_ref(), settings))
                 .unwrap_or_default(),
             pianc: en1990
                 .and_then(|(curve, settings)| Some(settings.pianc.as_ref()?.factors(curve, life)))

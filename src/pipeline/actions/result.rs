@@ -106,8 +106,7 @@ pub(crate) struct Fitted {
     /// Comparable among the fits to one sample.
     pub aic: f64,
     pub return_levels: Vec<ReturnLevel>,
-    #[serde(skip)]
-    pub characteristic_interval: Option<[f64; 2]>,
+
     /// At periods evenly spaced in logarithm, to draw.
     #[serde(skip)]
     pub curve: Vec<ReturnLevel>,

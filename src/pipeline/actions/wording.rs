@@ -61,7 +61,7 @@ fn design_line(action: &Action, design: &Design) -> (Text, Text) {
     );
     let basic = design.basic_interval.map(|basic| factor(basic.accompanying.factor));
     let value = text!("β {beta}: ", "β {beta} : ")
-        + action.say(values.leading.level, None)
+        + action.say(values.leading.level, design.leading_interval)
         + text!(
             " ({period:.0} y), γ {gamma}, ψ0 {psi0}",
             " ({period:.0} ans) ; γ {gamma} ; ψ0 {psi0}"

@@ -34,7 +34,10 @@ fn curves_are_net_of_gaps_and_follow_the_averaging_time_and_the_season() {
 
 #[test]
 fn fits_and_profile_intervals_match_scipy() {
-    let result = waves("threshold = \"5 m\"").json();
+    // Φ(−0.7 β) is 1/100 at this β.
+    let result =
+        waves("threshold = \"5 m\"\n[en1990]\ntarget_beta = 3.323354\nreference_period = \"1 y\"")
+            .json();
     let action = &result["actions"][0];
     for (law, count, location, scale, shape) in [
         ("pareto", 39, 5.0, 0.854_76, -0.263_01),
@@ -53,6 +56,7 @@ fn fits_and_profile_intervals_match_scipy() {
     assert_near(&century["level"], 7.478_27, 1e-4);
     assert_near(&century["interval"][0], 6.992_76, 2e-3);
     assert_near(&century["interval"][1], 11.319_21, 1e-2);
+    assert_near(&action["en1990"][6]["leading_interval"][1], 11.319_21, 1e-2);
     assert!(action["extremes"]["stability"].as_array().unwrap().len() >= 6);
     assert!(
         finding(&result, "extrapolation").is_some()
