@@ -48,8 +48,9 @@ fn fits_and_profile_intervals_match_scipy() {
     ] {
         let found = fit(action, law);
         assert_eq!(found["count"], count, "{law}");
-        [("location", location), ("scale", scale), ("shape", shape)]
-            .map(|(key, value)| assert_within(&found[key], value, 1e-4));
+        for (key, value) in [("location", location), ("scale", scale), ("shape", shape)] {
+            assert_within(&found[key], value, 1e-4);
+        }
     }
     assert_near(&fit(action, "pareto")["rate_per_y"], 39.0 / 16.474_332_6, 1e-8);
     let century = &action["return_levels"][3];
@@ -198,8 +199,9 @@ fn shared_port_pirie_and_saint_nazaire_give_their_known_fits() {
     published("port_pirie.csv", "channel = \"SeaLevel\"").refused(&["annual-maxima"]);
     let pirie = &published("port_pirie.csv", "channel = \"SeaLevel\"\nholds = \"annual-maxima\"")
         .json()["actions"][0];
-    [("location", 3.875), ("scale", 0.198), ("shape", -0.050)]
-        .map(|(key, value)| assert_within(&fit(pirie, "gev")[key], value, 5e-4));
+    for (key, value) in [("location", 3.875), ("scale", 0.198), ("shape", -0.050)] {
+        assert_within(&fit(pirie, "gev")[key], value, 5e-4);
+    }
     for (rank, low, high) in [(1, 4.2046, 4.4451), (3, 4.4904, 5.2607)] {
         assert_within(&pirie["return_levels"][rank]["interval"][0], low, 3e-3);
         assert_within(&pirie["return_levels"][rank]["interval"][1], high, 3e-3);
