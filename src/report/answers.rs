@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::numbers::odds;
+use super::numbers::{odds, typeset};
 use super::parts::Voice;
 use crate::judgement::{Finding, Headline, Severity, Verdict};
 use crate::pipeline::Assessment;
@@ -40,7 +40,9 @@ pub(super) fn answers(
         .filter(|finding| finding.since.is_some())
         .map(|finding| first_sentence(&finding.text()))
         .collect();
-    changes.extend(result.changes.iter().cloned());
+    // The findings are here in words already, so their codes are left to the terminal.
+    let since_last = result.changes.iter().filter(|change| !change.en.starts_with("New findings"));
+    changes.extend(since_last.map(typeset));
     let mut places: Vec<Text> = Vec::new();
     for place in serious.iter().filter_map(|finding| place(finding)) {
         if !places.contains(&place) {

@@ -13,7 +13,9 @@ use crate::text::{Text, significant, text};
 const MOST_INPUTS: usize = 200;
 
 pub(super) fn summary(voice: Voice, result: &Assessment) -> Markup {
-    let lines = html! { dl { @for (label, value) in &result.summary { dt { (voice.say(label)) } dd { (typeset(&voice.say(value))) } } } };
+    // Indented lines belong to the one above them.
+    let grouped = result.summary.iter().any(|line| line.0.en.starts_with(' '));
+    let lines = html! { dl { @for (label, value) in &result.summary { dt.heading[grouped && !label.en.starts_with(' ')] { (voice.say(label)) } dd { (voice.say(&typeset(value))) } } } };
     section(voice, &text!("Key figures", "Chiffres clés"), &lines)
 }
 
@@ -25,7 +27,7 @@ pub(super) fn findings(voice: Voice, result: &Assessment) -> Markup {
     };
     let list = html! { ol { @for finding in &result.findings {
         @let (class, label) = tag(finding.severity);
-        li { span class={"tag " (class)} { (voice.say(&label)) } " " (voice.say(&finding.text())) }
+        li { span class={"tag " (class)} { (voice.say(&label)) } " " (voice.say(&typeset(&finding.text()))) }
     } } };
     html! { @if !result.findings.is_empty() { (section(voice, &text!("Findings", "Constats"), &list)) } }
 }
@@ -99,7 +101,7 @@ pub(super) fn checks(voice: Voice, result: &Assessment) -> Markup {
             "{} {}",
             if check.floor { '≥' } else { '≤' },
             if check.threshold.abs() >= 1e-3 {
-                (check.threshold as f32).to_string()
+                ((1e3 * check.threshold).round() / 1e3).to_string()
             } else {
                 short(check.threshold)
             }

@@ -23,12 +23,11 @@ pub(crate) fn index(results: &[&Assessment], failures: &[(String, String)], lang
         );
         details.extend((alerts > 0).then(|| text!("alerts: {alerts}", "alertes : {alerts}")));
         let name = html! {
-            a.path href={"./" (result.slug) "/report.html"} { (result.name) } br;
+            a.path href={"./" (result.slug) "/report.html"} { (result.name) } " " (badge(voice, result.verdict)) br;
             span.aside { (details.iter().map(|detail| voice.say(detail)).collect::<Vec<_>>().join(" · ")) }
         };
         vec![
             Cell::Markup(name),
-            Cell::Markup(badge(voice, result.verdict)),
             Cell::Figure(
                 result
                     .margin()
@@ -40,8 +39,7 @@ pub(crate) fn index(results: &[&Assessment], failures: &[(String, String)], lang
         ]
     };
     let titles = [
-        text!("Structure", "Ouvrage"),
-        text!("Verdict", "Verdict"),
+        text!("Structure and verdict", "Ouvrage et verdict"),
         text!("Margin", "Marge"),
         Text::verbatim("β"),
         Text::verbatim("Pf"),

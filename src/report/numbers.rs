@@ -20,14 +20,19 @@ pub(super) fn power_of_ten(written: &str) -> String {
     )
 }
 
-/// A line of figures, with each power of ten typeset.
-pub(super) fn typeset(line: &str) -> String {
+/// A sentence with each power of ten typeset. A name such as `1e5`, without decimals, stays.
+pub(super) fn typeset(sentence: &Text) -> Text {
     let word = |word: &str| {
         let start = word.len() - word.trim_start_matches(['(', '[']).len();
         let end = word.trim_end_matches([')', ']', ',', ';', '.', ' ']).len().max(start);
-        format!("{}{}{}", &word[..start], power_of_ten(&word[start..end]), &word[end..])
+        let figure = &word[start..end];
+        let figure =
+            if figure.contains(['.', ',']) { power_of_ten(figure) } else { figure.to_owned() };
+        format!("{}{figure}{}", &word[..start], &word[end..])
     };
-    line.split_inclusive(' ').map(word).collect()
+    let [en, fr] =
+        [&sentence.en, &sentence.fr].map(|line| line.split_inclusive(' ').map(word).collect());
+    Text { en, fr }
 }
 
 pub(super) fn pf(p: f64) -> String {
@@ -72,7 +77,10 @@ mod tests {
 
     #[test]
     fn powers_are_typeset_and_words_left_alone() {
-        assert_eq!(typeset("5,4e-9, (1.0e-12) de line e5"), "5,4×10⁻⁹, (1.0×10⁻¹²) de line e5");
+        assert_eq!(
+            typeset(&Text::verbatim("5,4e-9, (1.0e-12) de line 1e5")).fr,
+            "5,4×10⁻⁹, (1.0×10⁻¹²) de line 1e5"
+        );
     }
 
     #[test]

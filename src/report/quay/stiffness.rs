@@ -1,6 +1,6 @@
 //! The rods' stiffness: ebb by ebb, as a law, and in the tail that Pf rests on.
 
-use maud::Markup;
+use maud::{Markup, html};
 
 use crate::judgement::{Finding, Severity};
 use crate::probability::normal;
@@ -178,9 +178,13 @@ pub(super) fn orders(voice: Voice, quay: &Assessment) -> Markup {
     let titles = [
         text!("Order", "Ordre"),
         text!("Coefficients (MN/m)", "Coefficients (MN/m)"),
-        text!("Log-likelihood", "Log-vraisemblance"),
+        Text::verbatim("ln L"),
         Text::verbatim("AIC"),
-        Text::verbatim("Anderson-Darling"),
+        Text::verbatim("A²"),
     ];
-    table(voice, &titles, quay.stiffness.orders.iter().map(row))
+    let key = text!(
+        "ln L is the log-likelihood. A lower AIC, and a lower Anderson-Darling A², mean a better fit.",
+        "ln L est la log-vraisemblance. Un AIC et un A² d'Anderson-Darling plus faibles signalent un meilleur ajustement."
+    );
+    html! { figure { (table(voice, &titles, quay.stiffness.orders.iter().map(row))) figcaption { (voice.say(&key)) } } }
 }

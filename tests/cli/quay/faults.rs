@@ -1,0 +1,40 @@
+//! A sensor's fault is named as one, and leaves the figures as they were.
+
+use super::{codes, finding, simulated};
+use crate::support::assert_near;
+
+#[test]
+fn no_fault_of_a_sensor_reads_as_damage_or_moves_the_figures() {
+    let healthy = simulated("").assess("quay.toml");
+    for (event, code) in [
+        ("stuck,2023-07-01,rod=8", "sensor_stuck"),
+        ("dead,2023-07-01,rod=8", "sensor_missing"),
+        ("offset,2023-07-01,rod=8,size=-60", "sensor_jump"),
+        ("offset,2023-07-01,rod=8,size=60,days=90", "sensor_drift"),
+        ("gain,2023-07-01,rod=8,size=1.3", "sensor_jump"),
+        ("clock,2023-07-01,size=1", "clock_shift"),
+    ] {
+        let result = simulated(&format!("--event {event}")).assess("quay.toml");
+        assert_eq!(codes(&result), [code], "{event}");
+        finding(&result, code, "2023-07-01", 15);
+        for (group, figure) in [("stiffness", "mean_mn_m"), ("thrust", "per_anchorage_kn")] {
+            assert_near(&result[group][figure], healthy[group][figure].as_f64().unwrap(), 0.015);
+        }
+        assert_eq!(result["verdict"], healthy["verdict"], "{event}");
+    }
+}
+
+#[test]
+fn a_gain_that_rises_among_three_gauges_does_not_accuse_the_other_two() {
+    let result = simulated("--gauges 3 --event gain,2023-07-01,rod=1,size=1.4").assess("quay.toml");
+    assert_eq!(codes(&result), ["sensor_jump"]);
+}
+
+#[test]
+fn few_ebbs_or_a_feed_that_stopped_leave_the_verdict_undetermined() {
+    let result = simulated("--days 60 --baseline-days 0").assess("quay.toml");
+    assert_eq!((codes(&result), &result["verdict"]), (vec!["few_tides"], &"undetermined".into()));
+    let stopped =
+        simulated("").run(&["run", "quay.toml", "--json", "--as-of", "2023-11-15"]).json();
+    assert_eq!(stopped["verdict"], "undetermined");
+}
