@@ -10,6 +10,7 @@ use crate::numeric::roots::brent;
 use crate::probability::{Tails, normal};
 use crate::quay::Error;
 use crate::quay::loads::Load;
+use crate::reliability::Method;
 
 /// Standard normal values between which the limit is sought; beyond them lies 2e-33.
 const SCAN: [f64; 6] = [-12.0, -2.0, 0.0, 2.0, 6.0, 12.0];
@@ -64,7 +65,7 @@ impl<'a> Exceedance<'a> {
             }
             (loads, _) => {
                 let margin = |u: &[f64]| -excess(&self.deck.forces(u)) / self.limit;
-                let estimate = sample(loads.len(), margin, self.seed, 0.015)
+                let estimate = sample(loads.len(), margin, self.seed, Method::Importance)
                     .map_err(|cause| Error::Engine("passing the limit", cause))?;
                 return Ok((estimate.pf, relative_error(&estimate)));
             }

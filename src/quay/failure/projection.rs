@@ -10,7 +10,7 @@ use crate::quay::Error;
 use crate::quay::law::chaos::Chaos;
 use crate::quay::model::Quay;
 use crate::quay::statistics::{quantile, sorted};
-use crate::reliability::{Doubt, Expansion, Options};
+use crate::reliability::{Doubt, Expansion, Method, Options};
 
 /// The published order. Past `MANY_GERMS` it would cost too many solves, and order 1 is used.
 const ORDER: usize = 3;
@@ -56,7 +56,8 @@ impl Displacement {
         };
         let expansion = problem(germs, largest).project(&options).map_err(|_| Error::Unsolvable)?;
         let limit_mm = 1e3 * quay.criteria.displacement_limit;
-        let projected = sample(germs, |u| limit_mm - expansion.at(u), seed, 0.03).ok();
+        let projected =
+            sample(germs, |u| limit_mm - expansion.at(u), seed, Method::Importance).ok();
 
         let names =
             std::iter::once("stiffness").chain(deck.random.iter().map(|load| load.name.as_str()));

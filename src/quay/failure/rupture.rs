@@ -18,6 +18,7 @@ use crate::quay::model::{Quay, Rupture};
 use crate::quay::monitor::diagnosis::Condition;
 use crate::quay::state::State;
 use crate::quay::statistics::{mean, mean_and_sd};
+use crate::reliability::Method;
 use crate::units::YEAR;
 
 /// The relative error of a gauged rod's force, and the least scatter of an ungauged one's.
@@ -140,8 +141,9 @@ impl System {
                     .map(rod),
             ) - u[0]
         };
-        let estimate = sample(3 + deck.random.len(), margin, branch(quay.criteria.seed, 3), 0.015)
-            .map_err(|cause| Error::Engine("rupture", cause))?;
+        let estimate =
+            sample(3 + deck.random.len(), margin, branch(quay.criteria.seed, 3), Method::Auto)
+                .map_err(|cause| Error::Engine("rupture", cause))?;
         let pf = estimate.pf.max(super::fragility::FLOOR);
         Ok(Assessment {
             pf,

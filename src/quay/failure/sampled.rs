@@ -1,10 +1,10 @@
 //! The reliability engine, on limit states of standard normal variables.
 
 use crate::probability::Law;
-use crate::reliability::{Doubt, Error, Estimate, Options, Problem};
+use crate::reliability::{Doubt, Error, Estimate, Method, Options, Problem};
 
 /// Evaluations allowed for one probability, each of which may solve the deck.
-const BUDGET: u64 = 2_000_000;
+const BUDGET: u64 = 200_000;
 
 pub(super) fn problem<'a>(
     variables: usize,
@@ -18,11 +18,12 @@ pub(super) fn sample(
     variables: usize,
     margin: impl Fn(&[f64]) -> f64 + Sync,
     seed: u64,
-    target_cov: f64,
+    method: Method,
 ) -> Result<Estimate, Error> {
     problem(variables, margin).solve(&Options {
         seed,
-        target_cov,
+        method,
+        target_cov: 0.015,
         budget: BUDGET,
         ..Options::default()
     })
