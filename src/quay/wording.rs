@@ -15,7 +15,10 @@ pub(crate) fn summary(result: &Assessment) -> Vec<(Text, Text)> {
         beta.map(|beta| text!(", target {beta:.2}", ", cible {beta:.2}")).unwrap_or_default()
     };
     let plain = |Probability { pf, beta }: Probability| {
-        Text::figure(format!("{}, β {beta:.2}", probability(pf)))
+        Text::figure(
+            probability(pf)
+                + &if beta.is_finite() { format!(", β {beta:.2}") } else { String::new() },
+        )
     };
     let with_interval = |estimate: &Updated| {
         let [low, high] = estimate.interval.map(probability);
@@ -128,6 +131,12 @@ pub(crate) fn assumptions(quay: &Quay, result: &Assessment) -> Vec<Text> {
         "A temperature effect of {effect:+.2} kN/°C is taken out of the thrust, which is given at the baseline's mean temperature.",
         "Un effet thermique de {effect:+.2} kN/°C est retiré de la poussée, donnée à la température moyenne de la période de référence."
     )));
+    if quay.sensors.piezometers.is_empty() {
+        all.push(text!(
+            "Without piezometers, the part of the tidal load that the range does not explain is read as scatter in the stiffness, which overstates it.",
+            "Sans piézomètre, la part de la charge de marée que le marnage n'explique pas est comptée comme dispersion de la raideur, ce qui la surestime."
+        ));
+    }
     all.extend(quay.loads.iter().map(load));
     all.extend(
         quay.prior.iter().map(|law| {

@@ -7,7 +7,7 @@ use super::parts::{Cell, Voice, section, table};
 use crate::pipeline::actions::result::{
     Action, Assessment, CurvePoint, Extremes, Pair, ReturnLevel,
 };
-use crate::text::{Text, text};
+use crate::text::{Text, significant, text};
 
 pub(super) fn sections(voice: Voice, actions: &Assessment) -> Markup {
     html! {
@@ -136,6 +136,13 @@ fn factors(voice: Voice, action: &Action) -> Markup {
             Cell::Figure(design.reference_period_y.to_string()),
             Cell::fixed(design.beta, 2),
             Cell::rounded(value.level),
+            Cell::Words(design.leading_interval.map_or_else(
+                || Text::verbatim("–"),
+                |ends| {
+                    let [low, high] = ends.map(|end| significant(end, 4));
+                    text!("{low} to {high}", "{low} à {high}")
+                },
+            )),
             Cell::fixed(value.factor, 2),
         ]
     });
@@ -143,6 +150,7 @@ fn factors(voice: Voice, action: &Action) -> Markup {
         text!("Period (years)", "Période (ans)"),
         Text::verbatim("β"),
         with_unit(text!("Design value", "Valeur de calcul"), action),
+        text!("At 95 %", "À 95 %"),
         text!("Partial factor", "Coefficient partiel"),
     ];
     html! { @if !action.en1990.is_empty() { h3 { (voice.say(&text!("EN 1990 annex C, as leading action", "EN 1990 annexe C, en action dominante"))) } (table(voice, &titles, rows)) } }

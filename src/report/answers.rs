@@ -149,8 +149,8 @@ fn sureness(
             reasons,
         );
     }
-    let mut sentences =
-        Vec::from_iter(headline.interval.map(|[low, high]| match (odds(low), odds(high)) {
+    let mut sentences = Vec::from_iter(headline.interval.map(|[low, high]| {
+        match (odds(low.min(headline.pf)), odds(high.max(headline.pf))) {
             (low, high) if low == high => text!(
                 "The uncertainty of the estimate does not change that figure.",
                 "L'incertitude de l'estimation ne change pas ce chiffre."
@@ -162,7 +162,8 @@ fn sureness(
                     + high
                     + Text::verbatim(".")
             }
-        }));
+        }
+    }));
     sentences.extend(doubt);
     let (passed, count) =
         (result.checks.iter().filter(|check| check.passed).count(), result.checks.len());
@@ -205,6 +206,7 @@ fn place(finding: &Finding) -> Option<Text> {
             "What is stored behind the quay, and the drains.",
             "Les stockages derrière le quai, et les drains."
         ),
+        ("piezometers_unused", ..) => text!("The piezometers.", "Les piézomètres."),
         ("clock_shift", ..) => text!(
             "The clocks of the logger and of the tide gauge.",
             "Les horloges de la centrale et du marégraphe."

@@ -2,8 +2,7 @@
 
 use super::{deck, loads};
 use crate::pipeline::document::{Item, KeyError, Section, nearest};
-use crate::pipeline::{ChannelName, Context, Error, law};
-use crate::probability::normal;
+use crate::pipeline::{ChannelName, Context, Error, law, target};
 use crate::quay::deck::Deck;
 use crate::quay::law::chaos::HIGHEST_ORDER;
 use crate::quay::model::{Baseline, Criteria, Exclusion, Gauge, LoadModel, Quay, Sensors, Tides};
@@ -40,7 +39,11 @@ pub(super) fn read(
         law::read(section.require("stiffness")?, Dimension::STIFFNESS, context)
     };
     let rupture = |section| {
-        loads::rupture(section, target(section, criteria.years)?.or(criteria.target_beta), context)
+        loads::rupture(
+            section,
+            target::read(section, criteria.years)?.or(criteria.target_beta),
+            context,
+        )
     };
     let quay = Quay {
         baseline: table("baseline")?.map(baseline).transpose()?,
@@ -196,9 +199,8 @@ fn exclusion(section: Section<'_>, sensors: &Sensors) -> Result<Exclusion, KeyEr
 }
 
 fn criteria(section: Section<'_>) -> Result<Criteria, KeyError> {
-    let period = |item: Item<'_>| {
-        Ok::<_, KeyError>((item.positive(Dimension::TIME)? / YEAR, item.text()?.trim().to_owned()))
-    };
+    let period =
+        |item: Item<'_>| Ok::<_, KeyError>((target::years(item)?, item.text()?.trim().to_owned()));
     let (years, reference_period) =
         section.optional("reference_period", period)?.unwrap_or((1.0, "1 y".into()));
     Ok(Criteria {
@@ -208,30 +210,10 @@ fn criteria(section: Section<'_>) -> Result<Criteria, KeyError> {
         years,
         reference_period,
         displacement_limit: section.require("displacement_limit")?.positive(Dimension::LENGTH)?,
-        target_beta: target(section, years)?,
+        target_beta: target::read(section, years)?,
         chaos_order: section
             .optional("chaos_order", |item| item.whole(1..=HIGHEST_ORDER as u64))?
             .unwrap_or(3) as usize,
         seed: section.optional("seed", |item| item.whole(0..=u64::MAX))?.unwrap_or(1),
     })
-}
-
-/// `target_beta`, or that of a `consequence_class` over `years`.
-fn target(section: Section<'_>, years: f64) -> Result<Option<f64>, KeyError> {
-    match (section.get("target_beta"), section.get("consequence_class")) {
-        (Some(_), Some(class)) => {
-            Err(class
-                .error("the target is given twice", "keep `target_beta` or `consequence_class`"))
-        }
-        (Some(beta), None) => beta.positive(Dimension::NONE).map(Some),
-        // EN 1990 table B2 gives one and fifty years; other periods follow from one year.
-        (None, Some(class)) => Ok(Some(
-            match class.choice(&[("CC1", (4.2, 3.3)), ("CC2", (4.7, 3.8)), ("CC3", (5.2, 4.3))])? {
-                (one, _) if years == 1.0 => one,
-                (_, fifty) if years == 50.0 => fifty,
-                (one, _) => normal::beta(-(years * (-normal::cdf(-one)).ln_1p()).exp_m1()),
-            },
-        )),
-        (None, None) => Ok(None),
-    }
 }

@@ -89,7 +89,7 @@ impl Displacement {
 }
 
 fn density(expansion: &Expansion, germs: usize, seed: u64) -> Vec<(f64, f64)> {
-    const SAMPLES: usize = 20_000;
+    const SAMPLES: usize = 10_000;
     const BINS: usize = 32;
     let (mut random, mut u) = (stream(seed, 1), vec![0.0; germs]);
     let values = sorted((0..SAMPLES).map(|_| {

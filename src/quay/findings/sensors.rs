@@ -55,6 +55,14 @@ pub(in crate::quay) fn all(
         );
         findings.push(Finding::new("displacements_unused", Severity::Warning, message));
     }
+    findings.extend(analysis.piezometers_lost.map(|since| {
+        let date = since.date();
+        let message = text!(
+            "The piezometers' response to the tide changed on {date}, and the forces did not follow. They are left out since. Check whether they are clogged.",
+            "La réponse des piézomètres à la marée a changé le {date}, sans que les efforts suivent. Ils sont écartés depuis. Vérifier s'ils sont colmatés."
+        );
+        Finding::new("piezometers_unused", Severity::Warning, message).since(since)
+    }));
     findings.extend(clocks(clock, analysis.periods.window));
     findings
 }

@@ -49,6 +49,8 @@ pub(crate) struct Analysis {
     /// Of the rods' share of the tidal load.
     pub trend: Trend,
     pub movement: Movement,
+    /// When the piezometers stopped agreeing with both the sea and the forces.
+    pub piezometers_lost: Option<Instant>,
     /// The largest fitted load of the baseline, unless the engineer set it.
     pub design_load: f64,
     pub tides: Vec<Tide>,
@@ -84,7 +86,17 @@ impl Analysis {
             require(observations.large_within(baseline).len(), "baseline", baseline)?;
             Trend::of_response(observations, baseline).ok_or(Error::NotConverged("the tidal load"))
         };
-        if let Some(change) = follow(&observations, periods.baseline)?.change {
+        let mut first = follow(&observations, periods.baseline)?;
+        let piezometers_lost = first.change_of_piezometers(&observations, periods.baseline);
+        if let Some(since) = piezometers_lost {
+            observations
+                .ebbs
+                .iter_mut()
+                .filter(|ebb| ebb.high_water >= since)
+                .for_each(|ebb| ebb.fill_fall = f64::NAN);
+            first = follow(&observations, periods.baseline)?;
+        }
+        if let Some(change) = first.change {
             periods.baseline.until = periods.baseline.until.min(change.since.plus(-1.0));
         }
         let movement = Movement::review(quay, &mesh, &mut observations, periods, LEAST_EBBS);
@@ -122,7 +134,17 @@ impl Analysis {
         let k = mean(identified(&tides, periods.window).map(|tide| tide.by_force));
         let thrust = thrust::identify(&evidence, &observations, k).ok_or(Error::NoThrust)?;
         let design_load = quay.tides.design_load.unwrap_or(largest);
-        Ok(Self { periods, review, observations, trend, movement, design_load, tides, thrust })
+        Ok(Self {
+            periods,
+            review,
+            observations,
+            trend,
+            movement,
+            piezometers_lost,
+            design_load,
+            tides,
+            thrust,
+        })
     }
 
     /// The ebbs of `period` that gave a stiffness.

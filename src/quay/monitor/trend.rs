@@ -46,6 +46,30 @@ impl Trend {
         ))
     }
 
+    /// The start of a change of the response that lies in the piezometers alone: against the sea,
+    /// the forces have not moved by a third as much.
+    pub fn change_of_piezometers(
+        &self,
+        observations: &Observations,
+        baseline: Period,
+    ) -> Option<Instant> {
+        let change = self.change?;
+        let per_metre = |ebbs: &mut dyn Iterator<Item = &Observed>| {
+            mean(ebbs.map(|ebb| observations.load_by_forces(ebb, observations.nominal) / ebb.range))
+        };
+        let since = || observations.ebbs.iter().rev().take(change.count);
+        let moved = per_metre(&mut since())
+            / per_metre(
+                &mut observations
+                    .within(baseline)
+                    .iter()
+                    .filter(|ebb| ebb.high_water < change.since),
+            )
+            - 1.0;
+        let measured = since().any(|ebb| !ebb.fill_fall.is_nan());
+        (measured && (moved / (change.ratio() - 1.0)).abs() < 1.0 / 3.0).then_some(change.since)
+    }
+
     /// The rods' stiffness, as force over displacement, and the piles', from the load that the rods
     /// leave to them. Both are relative to the baseline.
     pub fn of_displacements(observations: &Observations, baseline: Period) -> Option<(Self, Self)> {

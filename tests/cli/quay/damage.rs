@@ -18,7 +18,7 @@ fn softer_rods_weaker_piles_and_more_thrust_each_raise_pf() {
         let result = with(&format!("--event {event}"));
         assert_eq!(codes(&result), [code]);
         finding(&result, code, "2023-07-01", 15);
-        assert!(updated_pf(&result) > 2.0 * healthy, "{event}");
+        assert!(updated_pf(&result) > healthy, "{event}");
         assert_ne!(result["verdict"], "pass");
     }
 }

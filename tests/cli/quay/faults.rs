@@ -38,3 +38,20 @@ fn few_ebbs_or_a_feed_that_stopped_leave_the_verdict_undetermined() {
         simulated("").run(&["run", "quay.toml", "--json", "--as-of", "2023-11-15"]).json();
     assert_eq!(stopped["verdict"], "undetermined");
 }
+
+#[test]
+fn a_clogged_piezometer_is_no_loss_of_stiffness() {
+    let folder = simulated("--piezometers 1 --logger-format csv");
+    let clog = |line: &str| {
+        let mut cells: Vec<String> = line.split(',').map(str::to_owned).collect();
+        if let Some(level) = cells.get(7).and_then(|cell| cell.parse::<f64>().ok()) {
+            cells[7] = format!("{:.3}", 3.64 + 0.4 * (level - 3.64));
+        }
+        cells.join(",") + "\n"
+    };
+    let file = "exports/rods_2023Q3.csv";
+    folder.write(file, folder.read(file).lines().map(clog).collect::<String>());
+    let result = folder.assess("quay.toml");
+    assert_eq!(codes(&result), ["piezometers_unused"]);
+    finding(&result, "piezometers_unused", "2023-07-01", 15);
+}

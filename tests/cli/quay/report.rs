@@ -11,7 +11,7 @@ fn users_words_stay_text_and_french_has_decimal_commas() {
     append(&folder, "[[exclude]]\nchannels = \"T08\"\nreason = \"<b>v2.1 & co\"");
     let result = folder.run(&["run", "quay.toml", "--lang", "fr", "--json"]).json();
     let page = folder.read("out/quai-script-1-5/report.html");
-    assert!(["<script", "<img", "<b>v2", "http", "NaN"].iter().all(|text| !page.contains(text)));
+    assert!(["<script", "<img", "<b>v2", "://", "NaN"].iter().all(|text| !page.contains(text)));
     let mean =
         format!("{:.1} MN/m", result["stiffness"]["mean_mn_m"].as_f64().unwrap()).replace('.', ",");
     for text in ["lang=\"fr\"", "Quai &lt;script&gt;1.5", "&lt;b&gt;v2.1 &amp; co", &mean] {

@@ -11,7 +11,7 @@ fn random_quays_give_back_their_thrust_and_each_ebbs_stiffness() {
     for (seed, formats) in [
         "toa5 --tide-format dia",
         "csv --tide-format csv --tide-step 5min",
-        "toa5 --step 20min --piezometers 0",
+        "toa5 --step 20min --piezometers 1",
         "toa5 --dirt",
     ]
     .iter()
@@ -34,6 +34,17 @@ fn random_quays_give_back_their_thrust_and_each_ebbs_stiffness() {
         assert!(correlation >= 0.95, "{formats}: {correlation}");
         assert_eq!(codes(&result), [""; 0], "{formats}");
     }
+}
+
+#[test]
+fn without_piezometers_the_scatter_errs_high_and_the_result_says_so() {
+    let folder = simulated("--piezometers 0 --stiffness 152MN/m --pile-stiffness 58MN/m --seed 2");
+    let result = folder.assess("quay.toml");
+    let (mean, sd, _) =
+        against_truth(&folder.read("out/simulated-quay/tides.csv"), &folder.read("true_tides.csv"));
+    assert_near(&result["stiffness"]["mean_mn_m"], mean, 0.05);
+    assert!(result["stiffness"]["sd_mn_m"].as_f64().unwrap() > sd);
+    assert!(result["assumptions"].to_string().contains("Without piezometers"));
 }
 
 #[test]
