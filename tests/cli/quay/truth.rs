@@ -21,7 +21,7 @@ fn random_quays_give_back_their_thrust_and_each_ebbs_stiffness() {
         let [k, piles, tide] =
             [20.0..200.0, 40.0..200.0, 0.6..2.0].map(|range| random.random_range(range));
         let folder = simulated(&format!(
-            "--seed {seed} --rods {rods} --thrust {thrust:.0}kN --stiffness {k:.0}MN/m --pile-stiffness {piles:.0}MN/m --tide-scale {tide:.2} --logger-format {formats}"
+            "--days 485 --baseline-days 365 --seed {seed} --rods {rods} --thrust {thrust:.0}kN --stiffness {k:.0}MN/m --pile-stiffness {piles:.0}MN/m --tide-scale {tide:.2} --logger-format {formats}"
         ));
         let result = folder.assess("quay.toml");
         let (mean, sd, correlation) = against_truth(
