@@ -56,6 +56,12 @@ pub(crate) fn summary(result: &Assessment) -> Vec<(Text, Text)> {
             "référence {baseline:.1}, d'après les déplacements"
         ),
     };
+    let today = stiffness.assessed_mn_m;
+    let basis = if today < 0.95 * mean {
+        basis + text!("; today {today:.1}", " ; actuelle {today:.1}")
+    } else {
+        basis
+    };
     let (thrust, tidal) = (result.thrust.assessed_kn, result.tidal_load.design_kn);
     let (moves, scatter, limit) =
         (result.displacement.mean_mm, result.displacement.sd_mm, result.displacement.limit_mm);

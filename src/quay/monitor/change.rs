@@ -133,6 +133,10 @@ impl Track {
             count: last.len(),
         };
         Some(self.ramp(onset, reference).map_or(step, |(start, end)| {
+            // A ramp that has levelled off would overshoot the latest values.
+            let latest = last.end.saturating_sub(2 * BATCH)..last.end;
+            let reach = 2.0 * self.noise / (latest.len() as f64).sqrt();
+            let end = end.max(self.mean(latest.clone()) - reach).min(self.mean(latest) + reach);
             let further = (end - reference).abs() > (current - reference).abs();
             Change {
                 since: self.times[start],
@@ -284,6 +288,13 @@ mod tests {
             .unwrap();
         assert!((change.since.0 - 900).abs() <= 40 && change.gradual, "{change:?}");
         assert!((change.ratio() - 0.7).abs() < 0.02, "{change:?}");
+    }
+
+    #[test]
+    fn a_ramp_that_levels_off_is_sized_at_its_plateau() {
+        let level = |row: f64| 1.0 - 0.9 * ((row - 900.0) / 400.0).clamp(0.0, 1.0);
+        let change = track(4, level).lasting_change(Instant(700)).unwrap();
+        assert!((change.ratio() - 0.1).abs() < 0.06, "{change:?}");
     }
 
     #[test]
