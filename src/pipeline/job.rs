@@ -167,7 +167,17 @@ impl Job {
         as_of: Option<Instant>,
     ) -> Result<(Assessment, Context), Error> {
         let (kind, structure, context) = self.read(workspace, as_of)?;
-        let mut outcome = structure.assess(&context)?;
+        let mut outcome = structure.assess(&context).map_err(|error| {
+            match (error, context.require_readable_exports()) {
+                // With no result there are no findings to name the export in.
+                (Error::Stage { pipeline, cause }, Err(skipped)) => {
+                    let cause =
+                        format!("{cause}\nAn export was skipped, which may be why:\n{skipped}");
+                    Error::Stage { pipeline, cause: cause.into() }
+                }
+                (error, _) => error,
+            }
+        })?;
         context.require_used_channels()?;
         let (noted, assumed) = context.take_notes();
         let stale = staleness::findings(&context, now())?;

@@ -40,3 +40,10 @@ fn series_that_do_not_overlap_are_refused_by_check_too() {
 fn simulate_writes_over_nothing() {
     simulated("--days 5").run(&["simulate", "."]).refused(&["quay.toml", "already exists"]);
 }
+
+#[test]
+fn an_unreadable_export_is_named_when_too_little_is_left_without_it() {
+    let folder = simulated("--days 100 --baseline-days 0");
+    folder.write("exports/rods_2023Q1.dat", "");
+    folder.run(&["run", "quay.toml"]).refused(&["too few ebbs", "rods_2023Q1.dat"]);
+}
