@@ -7,6 +7,7 @@ use super::law::sample::scatters_more;
 use super::model::Quay;
 use super::monitor::change::Change;
 use super::statistics::{mean, mean_and_sd};
+use crate::series::Period;
 
 pub(crate) struct State {
     pub supports: Supports,
@@ -20,6 +21,8 @@ pub(crate) struct State {
     pub credited: f64,
     /// The sample that the updated laws are learnt from, at today's level.
     pub sample: Vec<f64>,
+    /// After a drop, the sample as it stood just before, brought to today's level.
+    pub former: Option<Vec<f64>>,
     /// Whether the baseline lends its ebbs to `sample`.
     pub pooled: bool,
     /// The relative error of that level, beyond what the size of `sample` implies.
@@ -89,6 +92,19 @@ impl State {
         let credited =
             if rise > 1.0 { level / mean(analysis.stiffnesses(periods.window)) } else { 1.0 };
 
+        let former = rods.filter(|change| change.ratio() < 1.0).map(|change| {
+            let window = Period {
+                from: change.since.plus(-quay.criteria.window),
+                until: change.since.plus(-1.0),
+            };
+            let known = analysis.identified(periods.whole()).filter(|tide| {
+                periods.baseline.contains(tide.high_water) || window.contains(tide.high_water)
+            });
+            let mut former: Vec<f64> = known.map(|tide| tide.stiffness).collect();
+            rescale(&mut former, level);
+            former
+        });
+
         let found = &analysis.thrust;
         let thrust = found.change.map_or(found.per_anchorage, |change| {
             found.per_anchorage.max(change.current).max(change.reference)
@@ -101,6 +117,7 @@ impl State {
             piles,
             credited,
             sample,
+            former,
             pooled,
             level_error,
         }

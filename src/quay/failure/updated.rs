@@ -32,15 +32,26 @@ pub(crate) struct Updated {
 impl Updated {
     /// On a chaos of ln k, which is steady and follows damage.
     pub fn headline(fragility: &Fragility, state: &State, criteria: &Criteria) -> Self {
-        let logarithms: Vec<f64> = state.sample.iter().map(|k| k.ln()).collect();
         let law = |chaos: &Chaos, error: f64| LogChaos(chaos.rescaled(error, 1.0));
-        Self::new(fragility, state, &logarithms, law, criteria.years, branch(criteria.seed, 0))
+        Self::worse(state, |sample| {
+            let logarithms: Vec<f64> = sample.iter().map(|k| k.ln()).collect();
+            Self::new(fragility, state, &logarithms, law, criteria.years, branch(criteria.seed, 0))
+        })
     }
 
     /// On a chaos of k, which may reach down to zero.
     pub fn cautious(fragility: &Fragility, state: &State, criteria: &Criteria) -> Self {
         let law = |chaos: &Chaos, error: f64| chaos.rescaled(0.0, error.exp());
-        Self::new(fragility, state, &state.sample, law, criteria.years, branch(criteria.seed, 1))
+        Self::worse(state, |sample| {
+            Self::new(fragility, state, sample, law, criteria.years, branch(criteria.seed, 1))
+        })
+    }
+
+    /// Damage earns no lighter tail: after a drop, the shape known before it stands if it is worse.
+    fn worse(state: &State, estimate: impl Fn(&[f64]) -> Self + Sync) -> Self {
+        let (now, former) =
+            rayon::join(|| estimate(&state.sample), || state.former.as_deref().map(&estimate));
+        former.filter(|former| former.pf > now.pf).unwrap_or(now)
     }
 
     /// `law` makes a law of k from a draw and a relative error of its level.

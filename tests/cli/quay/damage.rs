@@ -24,6 +24,16 @@ fn softer_rods_weaker_piles_and_more_thrust_each_raise_pf() {
 }
 
 #[test]
+fn a_drop_raises_pf_even_after_a_year_that_happened_to_scatter_widely() {
+    let folder = simulated(
+        "--start 2021-01-01 --days 1460 --baseline-days 730 --gauges 12 --dirt --law normal --seed 71 --event rods,2024-01-01,size=0.75",
+    );
+    super::edit(&folder, "120 d", "365 d");
+    let before = folder.run(&["run", "quay.toml", "--json", "--as-of", "2024-01-01"]).json();
+    assert!(updated_pf(&folder.assess("quay.toml")) > updated_pf(&before));
+}
+
+#[test]
 fn a_softened_rod_is_located_and_sized_even_among_three_gauges() {
     for gauges in [3, 6] {
         let result = with(&format!("--gauges {gauges} --event rods,2023-07-01,size=0.6,rod=38"));
