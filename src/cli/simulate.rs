@@ -4,22 +4,25 @@ use std::io::{self, BufWriter, Write};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use clap::value_parser;
+use clap::{ArgAction, ValueEnum, value_parser};
 
-use crate::quay::simulate::{Event, LoggerFormat, Scatter, Simulation, TideFormat};
+use crate::quay::simulate::{Effect, Event, LoggerFormat, Scatter, Simulation, TideFormat};
 use crate::series::Instant;
 use crate::units::{Dimension, HOUR, MINUTE, Unit, split_quantity};
 
 const EVENTS: &str = "\
-Damage or a sensor fault: KIND,DATE[,size=X][,rod=N][,days=N][,until=DATE]
+Damage or a sensor fault: KIND,DATE[,size=X][,rod=N|I-J][,days=N][,until=DATE]
 
   rods, piles, thrust  size is the factor on the stiffness or the thrust
+  drains               size is the share of drainage left; 0 is fully clogged
+  piezometers          size is the factor on the piezometers' response
   gain                 size is the factor on a gauge's calibration
   offset               size is the kilonewtons added to a gauge
   clock                size is the hours added to the logger's clock
   stuck, dead          a gauge repeats its last reading, or gives none
 
-Without rod=N an event bears on every rod. With days=N it comes on gradually.
+Without rod=N an event bears on every rod; rods and thrust also take a stretch, rod=I-J.
+With days=N it comes on gradually.
 Example: --event rods,2024-06-01,size=0.6,rod=21";
 
 #[derive(clap::Args)]
@@ -87,6 +90,10 @@ pub(super) struct Arguments {
     /// Add spikes, overflows, runs of NAN, a five-day gap and overlapping downloads
     #[arg(long)]
     dirt: bool,
+    /// Add what a quay in service has: every effect, or those listed, as in --service=cargo,heat
+    #[arg(long, value_name = "EFFECTS", num_args = 0..=1, require_equals = true)]
+    #[arg(value_enum, value_delimiter = ',', action = ArgAction::Set)]
+    service: Option<Vec<Effect>>,
     /// Damage or a sensor fault, such as rods,2024-06-01,size=0.6,rod=21; may be repeated
     #[arg(long, long_help = EVENTS)]
     event: Vec<Event>,
@@ -137,6 +144,9 @@ fn quantity(
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
     let Arguments { folder, days, rods, .. } = arguments;
+    let asked = |effect: &Effect| {
+        (arguments.service.as_ref()).is_some_and(|list| list.is_empty() || list.contains(effect))
+    };
     let simulation = Simulation {
         start: arguments.start,
         days: *days,
@@ -158,6 +168,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Box<dyn std::error::Error
         tide_scale: arguments.tide_scale,
         noise: arguments.noise,
         dirt: arguments.dirt,
+        service: Effect::value_variants().iter().copied().filter(asked).collect(),
         events: arguments.event.clone(),
         seed: arguments.seed,
     };
@@ -171,7 +182,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Box<dyn std::error::Error
             (0..simulation.rods).collect()
         };
         let choices: Vec<usize> = indices.iter().map(|index| index + 1).collect();
-        if let Some(rod) = event.rod.filter(|rod| !choices.contains(rod)) {
+        if let Some(rod) = event.stretch().into_iter().flatten().find(|rod| !choices.contains(rod))
+        {
             return Err(Error::Rod { rod, choices }.into());
         }
     }

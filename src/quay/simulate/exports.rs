@@ -106,7 +106,7 @@ pub(super) fn write_tide(
 ) -> io::Result<()> {
     let mut random = stream(simulation.seed, 3);
     let mut level = |stamp: Instant| {
-        sea.levels(stamp).0 + 0.005 * random.sample::<f64, _>(rand_distr::StandardNormal)
+        sea.level(stamp) + 0.005 * random.sample::<f64, _>(rand_distr::StandardNormal)
     };
     let mut stamps = stamps(simulation, simulation.tide_step).peekable();
     while let Some(year) = stamps.peek().map(|first| first.utc().year()) {

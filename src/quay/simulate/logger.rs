@@ -4,18 +4,18 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::Simulation;
-use super::event::{Kind, factor, sum};
-use super::sea::Sea;
-use super::truth::Tide;
+use super::event::{Kind, common_factor, factor, sum};
+use super::heat::{MEAN_AIR, annual_warmth};
+use super::sea::{MEAN_LEVEL, Sea, Water};
+use super::service::Service;
+use super::tides::Tide;
 use crate::numeric::random::{Generator, stream};
 use crate::series::Instant;
 use crate::units::{DAY, HOUR, YEAR};
 
-/// Change of the thrust for each degree.
-const THERMAL: f64 = 0.006;
-
 pub(super) struct Logger<'a> {
     simulation: &'a Simulation,
+    service: &'a Service<'a>,
     sea: &'a Sea,
     tides: &'a [Tide],
     /// Rod, lasting factor and locked-in force of each gauge. Factors average 1, and forces 0.
@@ -28,7 +28,12 @@ pub(super) struct Logger<'a> {
 }
 
 impl<'a> Logger<'a> {
-    pub fn new(simulation: &'a Simulation, sea: &'a Sea, tides: &'a [Tide]) -> Self {
+    pub fn new(
+        simulation: &'a Simulation,
+        service: &'a Service<'a>,
+        sea: &'a Sea,
+        tides: &'a [Tide],
+    ) -> Self {
         let mut random = stream(simulation.seed, 2);
         let mut centred = |half_width: f64| {
             let draws: Vec<f64> = (0..simulation.gauges)
@@ -48,7 +53,7 @@ impl<'a> Logger<'a> {
             vec![f64::NAN; simulation.gauges],
             vec![Instant(i64::MIN); simulation.columns().len()],
         );
-        Self { simulation, sea, tides, gauges, random, held, silent_until }
+        Self { simulation, service, sea, tides, gauges, random, held, silent_until }
     }
 
     /// The row stamped `stamp`, in the columns' own units; false if the logger was down.
@@ -57,15 +62,13 @@ impl<'a> Logger<'a> {
         let now = stamp.plus(-HOUR * sum(events, Kind::Clock, 0, stamp));
         let tide = &self.tides
             [self.tides.partition_point(|tide| tide.until < now).min(self.tides.len() - 1)];
-        let (sea, fill) = self.sea.levels(now);
-        let warmth =
-            -7.0 * (std::f64::consts::TAU * (now.since(Instant(0)) - 20.0 * DAY) / YEAR).cos();
-        let thrust = self.simulation.thrust
-            * factor(events, Kind::Thrust, 0, now)
-            * (1.0 + THERMAL * warmth);
+        let Water { sea, fill, held_back } = self.sea.water(now, self.service, events);
+        let heat = self.service.heat.as_ref().map(|heat| (heat, heat.warmth(now)));
+        let thrust = self.simulation.thrust_at(now, self.service);
         let response = |column: usize| {
             thrust * tide.lasting[column]
                 + self.simulation.head_load * (fill - sea) * tide.tidal[column]
+                + tide.detail.as_ref().map_or(0.0, |detail| detail.surcharge[column])
         };
         let mut noise = |sd: f64| sd * self.random.sample::<f64, _>(StandardNormal);
 
@@ -73,22 +76,35 @@ impl<'a> Logger<'a> {
         for (column, (&(rod, own, locked_in), held)) in
             self.gauges.iter().zip(&mut self.held).enumerate()
         {
-            let force = (own * response(column) + locked_in) * factor(events, Kind::Gain, rod, now)
-                + noise(self.simulation.noise);
+            let carried = match &tide.detail {
+                None => own * response(column) + locked_in,
+                Some(detail) => {
+                    // Both come from a stretch imposed on the rod, so they go with its stiffness.
+                    let imposed =
+                        locked_in + heat.map_or(0.0, |(heat, warmth)| heat.force(column, warmth));
+                    (own * response(column) + imposed * detail.rod_factors[rod]).max(0.0)
+                }
+            };
+            let force = carried * factor(events, Kind::Gain, rod, now)
+                + noise(self.simulation.noise)
+                + self.service.drifts[column] * self.service.years(now);
             if sum(events, Kind::Stuck, rod, now) == 0.0 || held.is_nan() {
                 *held = force / 1e3 + sum(events, Kind::Offset, rod, now);
             }
             row.push(if sum(events, Kind::Dead, rod, now) > 0.0 { f64::NAN } else { *held });
         }
+        let damping = 1.0 - common_factor(events, Kind::Piezometers, now);
+        let seen = fill + held_back - damping * (fill + held_back - MEAN_LEVEL);
         row.extend(
             (0..self.simulation.piezometers)
-                .map(|number| fill + 0.06 * number as f64 + noise(0.005)),
+                .map(|number| seen + 0.06 * number as f64 + noise(0.005)),
         );
         row.extend(
             (self.gauges.len()..tide.tidal.len())
                 .map(|column| 1e3 * response(column) + noise(0.005)),
         );
-        row.push(12.0 + warmth + noise(0.1));
+        let warmth = heat.map_or_else(|| annual_warmth(now), |(_, warmth)| warmth.air);
+        row.push(MEAN_AIR + warmth + noise(0.1));
 
         if self.simulation.dirt {
             self.soil(stamp, row);

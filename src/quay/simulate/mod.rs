@@ -1,15 +1,20 @@
 //! A simulated quay with known truth, under a harmonic tide, written as loggers and gauges write.
 
+mod cargo;
 mod event;
 mod exports;
+mod heat;
 mod logger;
 mod sea;
+mod service;
+mod tides;
 mod truth;
 
 use std::io::{self, Write};
 
 pub(crate) use event::Event;
 pub(crate) use exports::{LoggerFormat, TideFormat};
+pub(crate) use service::Effect;
 
 use super::deck::{Deck, like_chevire};
 use crate::series::Instant;
@@ -50,6 +55,7 @@ pub(crate) struct Simulation {
     /// Standard deviation of a force reading.
     pub noise: f64,
     pub dirt: bool,
+    pub service: Vec<Effect>,
     pub events: Vec<Event>,
     pub seed: u64,
 }
@@ -61,13 +67,14 @@ impl Simulation {
     /// Writes the exports, the pipeline file that assesses them, and the truth.
     pub fn write(&self, open: &mut Open<'_>) -> io::Result<()> {
         let sea = sea::Sea::new(self.tide_scale, self.seed);
-        let tides = truth::tides(self, &sea);
+        let service = service::Service::new(self);
+        let tides = tides::tides(self, &service, &sea);
         exports::write_tide(self, &sea, open)?;
-        exports::write_logger(self, logger::Logger::new(self, &sea, &tides), open)?;
+        exports::write_logger(self, logger::Logger::new(self, &service, &sea, &tides), open)?;
         for (name, content) in [
             ("quay.toml", truth::pipeline_file(self)),
-            ("truth.json", truth::summary(self)),
-            ("true_tides.csv", truth::table(self, &tides)),
+            ("truth.json", truth::summary(self, &service)),
+            ("true_tides.csv", truth::table(self, &service, &tides)),
         ] {
             let mut file = open(name)?;
             file.write_all(content.as_bytes())?;
@@ -80,6 +87,23 @@ impl Simulation {
     pub fn gauged_rods(&self) -> Vec<usize> {
         let spacing = (self.rods - 1) as f64 / (self.gauges.max(2) - 1) as f64;
         (0..self.gauges).map(|gauge| (spacing * gauge as f64).round() as usize).collect()
+    }
+
+    fn has(&self, effect: Effect) -> bool {
+        self.service.contains(&effect)
+    }
+
+    /// Whether each rod's own state is followed: the truth then lists it, and a rod loses its
+    /// locked-in force with its stiffness. The files of a plain simulation are promised to the byte.
+    fn is_detailed(&self) -> bool {
+        !self.service.is_empty() || self.events.iter().any(Event::is_detailed)
+    }
+
+    /// The thrust on an anchorage, before whatever varies along the quay.
+    fn thrust_at(&self, instant: Instant, service: &service::Service<'_>) -> f64 {
+        self.thrust
+            * event::common_factor(&self.events, event::Kind::Thrust, instant)
+            * service.thrust_factor(instant)
     }
 
     fn end(&self) -> Instant {

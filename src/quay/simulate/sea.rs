@@ -4,6 +4,8 @@ use std::f64::consts::TAU;
 
 use rand::RngExt;
 
+use super::event::{Event, Kind, common_factor};
+use super::service::Service;
 use crate::numeric::random::stream;
 use crate::series::Instant;
 use crate::units::{DAY, HOUR, MINUTE};
@@ -20,14 +22,30 @@ const CONSTITUENTS: [(f64, f64, f64); 7] = [
     (13.943_035_6, 0.068, 331.4),
     (15.041_068_6, 0.062, 77.7),
 ];
-const MEAN_LEVEL: f64 = 3.64;
+pub(super) const MEAN_LEVEL: f64 = 3.64;
 /// Half the range of a tide of coefficient 100 there, m.
 pub(super) const UNIT_HEIGHT: f64 = 2.68;
 /// Time constant of the fill's drainage.
 const DRAINAGE: f64 = 4.0 * HOUR;
+/// The drains' share of that drainage. The rest seeps through the wall when they are clogged.
+const DRAINED: f64 = 0.88;
+/// How much higher the fill stands behind fully clogged drains, in unit heights.
+const HELD_BACK: f64 = 0.5;
 
-/// Angular speed, amplitude and phase of each wave.
-pub(super) struct Sea(Vec<(f64, f64, f64)>);
+pub(super) struct Sea {
+    /// Angular speed, amplitude and phase of each wave.
+    waves: Vec<(f64, f64, f64)>,
+    scale: f64,
+}
+
+/// Levels, m.
+pub(super) struct Water {
+    pub sea: f64,
+    /// In the fill, as it follows the sea.
+    pub fill: f64,
+    /// What clogged drains add to that.
+    pub held_back: f64,
+}
 
 impl Sea {
     pub fn new(scale: f64, seed: u64) -> Self {
@@ -37,22 +55,38 @@ impl Sea {
         });
         let surges = [2.3, 5.1, 11.7]
             .map(|days| (TAU / (days * DAY), 0.08 * scale, random.random_range(0.0..TAU)));
-        Self(tide.into_iter().chain(surges).collect())
+        Self { waves: tide.into_iter().chain(surges).collect(), scale }
     }
 
-    /// The levels of the sea and of the water in the fill.
-    pub fn levels(&self, instant: Instant) -> (f64, f64) {
+    /// The sea's level.
+    pub fn level(&self, instant: Instant) -> f64 {
+        self.levels(instant, DRAINAGE).0
+    }
+
+    /// The sea and the fill, with the season and the drains as they are at `instant`.
+    pub fn water(&self, instant: Instant, service: &Service<'_>, events: &[Event]) -> Water {
+        let clogged = 1.0 - common_factor(events, Kind::Drains, instant);
+        let time_constant = DRAINAGE * service.slowness(instant) / (1.0 - DRAINED * clogged);
+        let (sea, fill) = self.levels(instant, time_constant);
+        Water { sea, fill, held_back: clogged * HELD_BACK * UNIT_HEIGHT * self.scale }
+    }
+
+    /// The levels of the sea and of a fill that has settled to following it with that lag.
+    fn levels(&self, instant: Instant, time_constant: f64) -> (f64, f64) {
         let seconds = instant.since(Instant(0));
-        self.0.iter().fold((MEAN_LEVEL, MEAN_LEVEL), |(sea, fill), (speed, amplitude, phase)| {
-            let (sin, cos) = ((speed * seconds - phase) % TAU).sin_cos();
-            let lag = speed * DRAINAGE;
-            (sea + amplitude * cos, fill + amplitude * (cos + lag * sin) / (1.0 + lag * lag))
-        })
+        self.waves.iter().fold(
+            (MEAN_LEVEL, MEAN_LEVEL),
+            |(sea, fill), (speed, amplitude, phase)| {
+                let (sin, cos) = ((speed * seconds - phase) % TAU).sin_cos();
+                let lag = speed * time_constant;
+                (sea + amplitude * cos, fill + amplitude * (cos + lag * sin) / (1.0 + lag * lag))
+            },
+        )
     }
 
     /// The first high water (`sign` 1) or low water (−1) after a turn of the other kind.
     pub fn next_turn(&self, mut instant: Instant, sign: f64) -> Instant {
-        let height = |instant: Instant| sign * self.levels(instant).0;
+        let height = |instant: Instant| sign * self.level(instant);
         instant = instant.plus(3.0 * HOUR);
         for step in [30.0 * MINUTE, -5.0 * MINUTE, 5.0 * MINUTE, -MINUTE, MINUTE] {
             while height(instant.plus(step)) > height(instant) {

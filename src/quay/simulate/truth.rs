@@ -1,98 +1,42 @@
-//! The true state of the simulated quay tide by tide, and the files that describe it.
+//! The files that describe the simulated quay: its truth, and the pipeline file that assesses it.
 
-use rand::RngExt;
+use serde_json::json;
 
-use super::event::{Kind, factor};
-use super::sea::{Sea, UNIT_HEIGHT};
-use super::{LoggerFormat, Scatter, Simulation, TideFormat};
-use crate::numeric::random::stream;
-use crate::probability::hermite;
-use crate::quay::deck::{Mesh, Supports};
-use crate::series::Instant;
-use crate::units::{DAY, HOUR};
+use super::sea::UNIT_HEIGHT;
+use super::service::Service;
+use super::tides::Tide;
+use super::{LoggerFormat, Simulation, TideFormat};
+use crate::units::DAY;
 
-/// A chaos of mean 0 and variance 1.
-const CUBIC: [f64; 4] = [0.0, 0.986_7, 0.099_8, 0.033_3];
-
-pub(super) struct Tide {
-    pub high_water: Instant,
-    /// The middle of the flood that follows, when the next tide's stiffness takes over.
-    pub until: Instant,
-    pub range: f64,
-    pub load: f64,
-    pub stiffness: f64,
-    /// Each gauge's force and each sensor's displacement, under a unit load that follows the tide
-    /// and under one that lasts.
-    pub tidal: Vec<f64>,
-    pub lasting: Vec<f64>,
-}
-
-pub(super) fn tides(simulation: &Simulation, sea: &Sea) -> Vec<Tide> {
-    let Simulation { events, cov, .. } = simulation;
-    let (deck, sensors, gauged) =
-        (simulation.deck(), simulation.displacement_positions(), simulation.gauged_rods());
-    let mesh = Mesh::new(&deck, sensors.iter().copied());
-    let unit_load = mesh.forces(1.0, []);
-    let mut random = stream(simulation.seed, 1);
-    let mut high_water = sea.next_turn(sea.next_turn(simulation.start.plus(-2.0 * DAY), -1.0), 1.0);
-    let mut tides = Vec::new();
-    while high_water < simulation.end().plus(DAY) {
-        let low_water = sea.next_turn(high_water, -1.0);
-        let xi: f64 = random.sample(rand_distr::StandardNormal);
-        let log_variance = (1.0 + cov * cov).ln();
-        let scatter = match simulation.scatter {
-            Scatter::Cubic => 1.0 + cov * hermite::evaluate(&CUBIC, xi),
-            Scatter::Lognormal => (log_variance.sqrt() * xi - 0.5 * log_variance).exp(),
-            Scatter::Normal => 1.0 + cov * xi,
-        };
-        let supports = Supports {
-            relative: (0..deck.rods.len())
-                .map(|rod| factor(events, Kind::Rods, rod, high_water))
-                .collect(),
-            pile_stiffness: deck.pile_stiffness * factor(events, Kind::Piles, 0, high_water),
-        };
-        let response = |k: f64| {
-            let u = mesh.solve(&supports, k, &unit_load);
-            let forces =
-                gauged.iter().map(|&rod| k * supports.relative[rod] * u[mesh.rod_nodes()[rod]]);
-            forces.chain(sensors.iter().map(|&at| u[mesh.node(at)])).collect()
-        };
-        let k = simulation.stiffness * scatter.max(0.0);
-        let ((high_sea, high_fill), (low_sea, low_fill)) =
-            (sea.levels(high_water), sea.levels(low_water));
-        tides.push(Tide {
-            high_water,
-            until: low_water.plus(2.5 * HOUR),
-            range: high_sea - low_sea,
-            load: simulation.head_load * ((low_fill - low_sea) - (high_fill - high_sea)),
-            // An index past the last rod meets only the events that bear on them all.
-            stiffness: k * factor(events, Kind::Rods, deck.rods.len(), high_water),
-            tidal: response(k),
-            lasting: response(simulation.stiffness),
-        });
-        high_water = sea.next_turn(low_water, 1.0);
+pub(super) fn table(simulation: &Simulation, service: &Service<'_>, tides: &[Tide]) -> String {
+    let mut table = "high_water,range_m,tidal_load_kn,stiffness_mn_m".to_owned();
+    if simulation.is_detailed() {
+        table += ",season_factor";
+        table.extend((1..=simulation.rods).map(|rod| format!(",rod_{rod}_factor")));
+        table.extend((1..=simulation.rods).map(|rod| format!(",rod_{rod}_lasting_load_kn")));
     }
-    tides
-}
-
-pub(super) fn table(simulation: &Simulation, tides: &[Tide]) -> String {
-    let rows =
-        tides.iter().filter(|tide| (simulation.start..simulation.end()).contains(&tide.high_water));
-    let row = |tide: &Tide| {
-        format!(
-            "{},{:.3},{:.2},{:.3}\n",
+    table.push('\n');
+    let recorded = simulation.start..simulation.end();
+    for tide in tides.iter().filter(|tide| recorded.contains(&tide.high_water)) {
+        table += &format!(
+            "{},{:.3},{:.2},{:.3}",
             tide.high_water,
             tide.range,
             tide.load / 1e3,
             tide.stiffness / 1e6
-        )
-    };
-    "high_water,range_m,tidal_load_kn,stiffness_mn_m\n".to_owned()
-        + &rows.map(row).collect::<String>()
+        );
+        if let Some(detail) = &tide.detail {
+            table += &format!(",{:.4}", service.stiffness_factor(tide.high_water));
+            table.extend(detail.rod_factors.iter().map(|factor| format!(",{factor:.4}")));
+            table.extend(detail.lasting_loads.iter().map(|load| format!(",{:.2}", load / 1e3)));
+        }
+        table.push('\n');
+    }
+    table
 }
 
-pub(super) fn summary(simulation: &Simulation) -> String {
-    let truth = serde_json::json!({
+pub(super) fn summary(simulation: &Simulation, service: &Service<'_>) -> String {
+    let mut truth = json!({
         "simulated": true,
         "seed": simulation.seed,
         "thrust_kn": simulation.thrust / 1e3,
@@ -101,6 +45,17 @@ pub(super) fn summary(simulation: &Simulation) -> String {
         "pile_row_stiffness_mn_m": simulation.pile_stiffness / 1e6,
         "events": simulation.events,
     });
+    if !simulation.service.is_empty() {
+        truth["service"] = json!({
+            "effects": simulation.service,
+            "thrust_profile": service.thrust_profile,
+            "tidal_profile": service.tidal_profile,
+            "rod_profile": service.rod_profile,
+            "drift_kn_per_year": Vec::from_iter(service.drifts.iter().map(|drift| drift / 1e3)),
+            "heat": service.heat.as_ref().map(|heat| &heat.gauges),
+            "cargo": service.stacks,
+        });
+    }
     format!("{truth:#}\n")
 }
 

@@ -5,6 +5,7 @@ mod damage;
 mod faults;
 mod refusals;
 mod report;
+mod simulate;
 mod truth;
 
 use serde_json::Value;
