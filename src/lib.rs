@@ -17,12 +17,13 @@
 //! ```
 
 mod actions;
+mod assessment;
 mod breakwater;
 #[doc(hidden)]
 pub mod cli;
 mod dam;
 mod ingest;
-mod judgement;
+mod monitoring;
 mod numeric;
 mod pipeline;
 mod probability;

@@ -7,7 +7,7 @@ use anstyle::Style;
 use super::Failure;
 use super::summary::{headline_cells, minute, verdict_cell};
 use super::terminal::{self, BOLD, columns, row, styled};
-use crate::judgement::Severity;
+use crate::assessment::Severity;
 use crate::pipeline::{Entry, Job};
 use crate::text::Lang;
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use super::{Failure, Status, expand, summary, terminal};
-use crate::judgement::{Severity, Verdict};
+use crate::assessment::{Severity, Verdict};
 use crate::pipeline::{Assessment, Error, Job, Request, Staged};
 use crate::series::Instant;
 use crate::text::Lang;
@@ -27,7 +27,8 @@ pub(super) struct Arguments {
     /// Print result.json, one line a structure, in place of the summary
     #[arg(long)]
     json: bool,
-    /// Exit with status 3 at this verdict or worse; undetermined counts as watch
+    /// Exit with status 3 at this verdict or worse; undetermined and any alert count as watch,
+    /// unless the alert is acknowledged
     #[arg(long, value_name = "VERDICT")]
     fail_on: Option<Threshold>,
     /// The language of the summary and the report
@@ -42,11 +43,10 @@ enum Threshold {
 }
 
 impl Threshold {
-    fn reached_by(self, verdict: Option<Verdict>) -> bool {
-        match verdict {
-            Some(Verdict::Fail) => true,
-            Some(Verdict::Watch | Verdict::Undetermined) => matches!(self, Self::Watch),
-            Some(Verdict::Pass) | None => false,
+    fn reached_by(self, result: &Assessment) -> bool {
+        match self {
+            Self::Watch => result.needs_attention,
+            Self::Fail => result.verdict == Some(Verdict::Fail),
         }
     }
 }
@@ -102,8 +102,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status, Failure> {
         }
         write_index(out, &results, &failures, *lang)?;
     }
-    let alarming =
-        |result: &&Assessment| arguments.fail_on.is_some_and(|t| t.reached_by(result.verdict));
+    let alarming = |result: &&Assessment| arguments.fail_on.is_some_and(|t| t.reached_by(result));
     Ok(match (failures.is_empty(), results.iter().any(alarming)) {
         (false, _) => Status::Error,
         (true, true) => Status::Verdict,

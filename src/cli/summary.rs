@@ -5,7 +5,7 @@ use std::path::Path;
 use anstyle::Style;
 
 use super::terminal::{BOLD, columns, plain, row, severity_style, styled, verdict_style};
-use crate::judgement::{Headline, Severity, Verdict};
+use crate::assessment::{Headline, Severity, Verdict};
 use crate::pipeline::Assessment;
 use crate::series::Instant;
 use crate::text::{Lang, Text, probability, significant, text};

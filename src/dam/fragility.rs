@@ -55,6 +55,17 @@ impl Laws {
         dam.base(level).map_or(1.0, |base| self.sliding(&base))
     }
 
+    /// The flood that weighs most on Pf.
+    pub fn flood(&self, dam: &Dam) -> f64 {
+        let levels = (0..=160)
+            .map(|step| 0.05 * f64::from(step))
+            .map(|u| (self.reservoir().at_standard(u), normal::pdf(u)));
+        let weighed = levels.map(|(level, density)| (level, density * self.fragility(dam, level)));
+        weighed
+            .reduce(|most, own| if own.1 > most.1 { own } else { most })
+            .map_or(f64::NAN, |most| most.0)
+    }
+
     /// The probabilities of sliding and of overturning. The integral is split where the fragility
     /// has a kink or a jump.
     pub fn probabilities(&self, dam: &Dam) -> [f64; 2] {

@@ -1,6 +1,7 @@
 //! The rigid-body gravity method: uplift with drains, and a crack from the heel of a base that
 //! takes no tension.
 
+use super::drains::Curve;
 use super::section::{Section, Weight};
 use crate::numeric::roots::brent;
 
@@ -9,7 +10,7 @@ pub(crate) struct Drains {
     /// From the heel.
     pub position: f64,
     /// The part of the head over the tailwater that they take away.
-    pub efficiency: f64,
+    pub efficiency: Curve,
 }
 
 /// A fixed force per metre, such as that of silt, ice, earth or an anchor.
@@ -51,7 +52,7 @@ impl Base {
 }
 
 impl Dam {
-    pub fn with_efficiency(&self, efficiency: f64) -> Self {
+    pub fn with_efficiency(&self, efficiency: Curve) -> Self {
         Self { drains: self.drains.map(|drains| Drains { efficiency, ..drains }), ..self.clone() }
     }
 
@@ -74,7 +75,10 @@ impl Dam {
             |Drains { position, efficiency }| {
                 (
                     position,
-                    down + (1.0 - efficiency) * (up - down) * (width - position) / (width - crack),
+                    down + (1.0 - efficiency.at(reservoir).clamp(0.0, 1.0))
+                        * (up - down)
+                        * (width - position)
+                        / (width - crack),
                 )
             },
         );

@@ -32,6 +32,15 @@ pub(crate) struct Channel {
 }
 
 impl Channel {
+    /// The same channel, with its spikes and its repeated values left in.
+    pub fn unscreened(&self) -> Self {
+        let screening = Screening { spikes: false, stuck: false };
+        Self {
+            recipe: Arc::new(Recipe { screening, ..Recipe::clone(&self.recipe) }),
+            ..self.clone()
+        }
+    }
+
     /// The thermometers and barometers that its calibrations draw on.
     pub fn companions(&self) -> impl Iterator<Item = &Channel> {
         self.recipe.calibrations.iter().flat_map(Calibration::companions).flatten()
@@ -39,7 +48,7 @@ impl Channel {
 }
 
 /// How a channel is made from the store.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Recipe {
     pub feed: Feed,
     pub screening: Screening,

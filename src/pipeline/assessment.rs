@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::kinds::Detail;
 use super::outcome::Table;
+use crate::assessment::{Acknowledgement, Check, Finding, Headline, Verdict, Watched};
 use crate::ingest::Input;
-use crate::judgement::{Check, Finding, Headline, Verdict};
 use crate::series::Instant;
 use crate::text::Text;
 
@@ -21,10 +21,14 @@ pub(crate) struct Assessment {
     /// Absent for a structure without dated records.
     pub as_of: Option<Instant>,
     pub verdict: Option<Verdict>,
+    /// Whether `--fail-on watch` trips: anything but acknowledged alerts stands in the way of a pass.
+    pub needs_attention: bool,
     pub headline: Option<Headline>,
     /// The most severe first.
     pub findings: Vec<Finding>,
     pub checks: Vec<Check>,
+    pub limits: Vec<Watched>,
+    pub acknowledgements: Vec<Acknowledgement>,
     pub inputs: Vec<Input>,
     pub pipeline_digest: String,
     pub seed: Option<u64>,

@@ -1,7 +1,7 @@
 //! What changed from one assessment to the next, in words.
 
 use super::Entry;
-use crate::judgement::{Finding, Severity};
+use crate::assessment::{Finding, Severity};
 use crate::text::{Text, probability, text};
 
 pub(super) fn between(before: &Entry, after: &Entry) -> Vec<Text> {

@@ -11,8 +11,8 @@ use super::document::{Item, KeyError, Place};
 use super::sources::Settings;
 use super::workspace::{Workspace, held};
 use super::{Channel, Error, Signal, data_findings};
+use crate::assessment::Finding;
 use crate::ingest::{Input, Notice, Records, fold};
-use crate::judgement::Finding;
 use crate::series::{Instant, Period, Series};
 use crate::text::Text;
 use crate::units::{Dimension, YEAR};
@@ -91,6 +91,15 @@ impl Context {
             opened.push((channel.clone(), name.place.clone()));
         }
         Ok(channel)
+    }
+
+    /// A channel as the kind has opened it; or else with every peak left in.
+    pub(super) fn channel_as_opened(&self, name: &ChannelName) -> Result<Channel, Error> {
+        let opened = held(&self.opened)
+            .iter()
+            .find(|own| fold(&own.0.name) == fold(&name.name))
+            .map(|own| own.0.clone());
+        opened.map_or_else(|| self.channel(name, None, Signal::Rough), Ok)
     }
 
     /// From the channel's first reading to its last, blanks and flagged values aside.

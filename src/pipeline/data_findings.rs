@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::assessment::{Finding, Severity};
 use crate::ingest::{Doubt, Input, Notice, Rejected};
-use crate::judgement::{Finding, Severity};
 use crate::series::Instant;
 use crate::text::{Text, text};
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::{Assessment, Error, FORMAT};
-use crate::judgement::{Finding, Headline, Severity, Verdict};
+use crate::assessment::{Finding, Headline, Severity, Verdict};
 use crate::series::Instant;
 use crate::text::text;
 

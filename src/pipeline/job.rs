@@ -8,12 +8,13 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::document::Document;
 use super::kinds::{KINDS, Reader, Structure};
+use super::operator::Operator;
 use super::sources::Settings;
 use super::workspace::Workspace;
 use super::{Assessment, Context, Entry, Error, FORMAT, History, Staged, VERSION};
 use super::{changes, metrics, output, staleness};
+use crate::assessment::{Finding, Severity, Watched, judge};
 use crate::ingest::{self, Input, StoreError};
-use crate::judgement::{Finding, Severity, Verdict};
 use crate::series::Instant;
 use crate::text::text;
 use crate::units::DAY;
@@ -40,6 +41,14 @@ pub(crate) struct Job {
     legacy_encoding: bool,
 }
 
+/// A pipeline file whose every key has been read.
+struct Reading {
+    kind: &'static str,
+    structure: Box<dyn Structure>,
+    operator: Operator,
+    context: Context,
+}
+
 impl Job {
     pub fn open(path: &Path) -> Result<Self, Error> {
         let (text, legacy_encoding) = ingest::read_text(path).map_err(Error::reading(path))?;
@@ -53,8 +62,9 @@ impl Job {
     pub fn check(&self) -> Result<(Vec<Input>, Vec<Finding>), Error> {
         let scratch = tempfile::tempdir().map_err(Error::writing(&std::env::temp_dir()))?;
         let workspace = Arc::new(Workspace::new(scratch.path().to_owned()));
-        let (_, structure, context) = self.read(&workspace, None)?;
+        let Reading { structure, operator, context, .. } = self.read(&workspace, None)?;
         structure.verify(&context)?;
+        operator.verify(&context)?;
         context.require_used_channels()?;
         context.require_readable_exports()?;
         let (mut findings, _) = context.take_notes();
@@ -138,16 +148,13 @@ impl Job {
         Ok(())
     }
 
-    fn read(
-        &self,
-        workspace: &Arc<Workspace>,
-        as_of: Option<Instant>,
-    ) -> Result<(&'static str, Box<dyn Structure>, Context), Error> {
+    fn read(&self, workspace: &Arc<Workspace>, as_of: Option<Instant>) -> Result<Reading, Error> {
         let document = Document::parse(&self.path, &self.text)?;
         let (kind, reader, _) = identify(&document)?;
         let settings = Settings::read(document.root())?;
         let context = Context::new(&self.path, settings, Arc::clone(workspace), as_of);
         let structure = reader(document.root(), &context)?;
+        let operator = Operator::read(document.root(), &*structure)?;
         document.finish()?;
         if self.legacy_encoding {
             let message = text!(
@@ -158,7 +165,7 @@ impl Job {
             );
             context.note(Finding::new("legacy_encoding", Severity::Info, message));
         }
-        Ok((kind, structure, context))
+        Ok(Reading { kind, structure, operator, context })
     }
 
     fn assess(
@@ -166,7 +173,7 @@ impl Job {
         workspace: &Arc<Workspace>,
         as_of: Option<Instant>,
     ) -> Result<(Assessment, Context), Error> {
-        let (kind, structure, context) = self.read(workspace, as_of)?;
+        let Reading { kind, structure, operator, context } = self.read(workspace, as_of)?;
         let mut outcome = structure.assess(&context).map_err(|error| {
             match (error, context.require_readable_exports()) {
                 // With no result there are no findings to name the export in.
@@ -178,17 +185,17 @@ impl Job {
                 (error, _) => error,
             }
         })?;
+        let as_of = context.as_of()?;
+        let (limits, exceeded) = operator.watch_limits(&context)?;
         context.require_used_channels()?;
         let (noted, assumed) = context.take_notes();
         let stale = staleness::findings(&context, now())?;
-        if outcome.verdict == Some(Verdict::Pass) {
-            if !stale.is_empty() {
-                outcome.verdict = Some(Verdict::Undetermined);
-            } else if noted.iter().any(|finding| finding.severity == Severity::Alert) {
-                outcome.verdict = Some(Verdict::Watch);
-            }
-        }
-        outcome.findings.extend([stale, noted, context.data_findings()?].concat());
+        let is_stale = !stale.is_empty();
+        outcome.findings.extend([exceeded, stale, noted, context.data_findings()?].concat());
+        let as_of = as_of.or(context.as_of()?);
+        operator.acknowledgements.iter().for_each(|own| own.apply(&mut outcome.findings, as_of));
+        let judgement = judge(&outcome.grounds, &outcome.checks, &outcome.findings, is_stale);
+        outcome.summary.extend(limits.iter().map(Watched::line));
         outcome.assumptions.extend(assumed);
         let result = Assessment {
             format: FORMAT,
@@ -196,8 +203,11 @@ impl Job {
             name: self.name.clone(),
             slug: self.slug.clone(),
             version: VERSION,
-            as_of: context.as_of()?,
-            verdict: outcome.verdict,
+            as_of,
+            verdict: judgement.verdict,
+            needs_attention: judgement.needs_attention,
+            limits,
+            acknowledgements: operator.acknowledgements,
             headline: outcome.headline,
             findings: outcome.findings,
             checks: outcome.checks,

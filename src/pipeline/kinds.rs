@@ -11,9 +11,20 @@ pub(crate) trait Structure {
     fn verify(&self, context: &Context) -> Result<(), Error>;
 
     fn assess(&self, context: &Context) -> Result<Outcome, Error>;
+
+    /// The codes of its own findings that an engineer may acknowledge.
+    fn codes(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// The number of rods that a finding's place may name.
+    fn rods(&self) -> usize {
+        0
+    }
 }
 
-/// Reads every key but `format`, `kind`, `name` and those of the sources.
+/// Reads every key but `format`, `kind`, `name` and those of the sources, the limits and the
+/// acknowledgements.
 pub(crate) type Reader = fn(Section<'_>, &Context) -> Result<Box<dyn Structure>, Error>;
 
 /// The values of `kind`.
@@ -30,6 +41,7 @@ pub(crate) const KINDS: &[(&str, Reader)] = &[
 #[serde(untagged)]
 pub(crate) enum Detail {
     Quay(Box<crate::quay::Assessment>),
+    QuayWithoutFigures(serde_json::Value),
     Formula(Box<super::formula::Assessment>),
     Actions(Box<super::actions::Assessment>),
     Breakwater(Box<super::breakwater::Assessment>),

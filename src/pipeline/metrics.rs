@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::Assessment;
 use super::assessment::beta_or_infinity;
-use crate::judgement::{Severity, Verdict};
+use crate::assessment::{Severity, Verdict};
 use crate::series::Instant;
 
 /// `last_record` is the last reading of the feed that is furthest behind.

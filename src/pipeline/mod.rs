@@ -16,6 +16,7 @@ mod job;
 mod kinds;
 mod law;
 mod metrics;
+mod operator;
 mod outcome;
 mod output;
 mod quay;

@@ -1,12 +1,11 @@
 //! What one kind of structure hands back to the pipeline.
 
 use super::kinds::Detail;
-use crate::judgement::{Check, Finding, Headline, Verdict};
+use crate::assessment::{Check, Finding, Grounds, Headline};
 use crate::text::Text;
 
 pub(crate) struct Outcome {
-    /// Absent without a target.
-    pub verdict: Option<Verdict>,
+    pub grounds: Grounds,
     pub headline: Option<Headline>,
     pub findings: Vec<Finding>,
     pub checks: Vec<Check>,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::sources::MaxAge;
 use super::{Context, Error};
-use crate::judgement::{Finding, Severity};
+use crate::assessment::{Finding, Severity};
 use crate::series::Instant;
 use crate::text::{Text, text};
 use crate::units::{DAY, HOUR};

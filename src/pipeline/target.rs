@@ -1,8 +1,8 @@
-//! What every kind reads and says of a probability: its target, its time basis and its verdict.
+//! What every kind reads and says of a probability: its target and its time basis.
 
 use super::document::{Item, KeyError, Section};
 use crate::actions::en1990::ConsequenceClass;
-use crate::judgement::{Check, Headline, Verdict};
+use crate::assessment::{Check, Doubt, Headline};
 use crate::probability::normal;
 use crate::reliability::Confirmation;
 use crate::text::{Text, probability, significant, text};
@@ -48,14 +48,16 @@ pub(super) fn per_year(item: Item<'_>) -> Result<f64, KeyError> {
     }
 }
 
-/// The engine's samples against a quadrature, in standard errors. A mismatch undermines the answer.
+/// The engine's samples against a quadrature, in standard errors.
 pub(super) fn agreement(confirmations: &[&Confirmation]) -> Check {
     let worst = confirmations.iter().map(|each| each.standard_errors).fold(0.0, f64::max);
     let label = text!(
         "Gap between quadrature and sampling, in standard errors",
         "Écart entre quadrature et tirages, en erreurs types"
     );
-    Check::at_most("sampling_agreement", label, worst, 4.5).essential()
+    // Either may be the wrong one, so Pf may be off by twice their gap.
+    let gap = confirmations.iter().map(|each| each.gap).fold(0.0, f64::max);
+    Check::at_most("sampling_agreement", label, worst, 4.5).doubts(Doubt::Factor((2.0 * gap).exp()))
 }
 
 /// Years as a pipeline file writes them: "50 y".
@@ -68,11 +70,6 @@ pub(super) fn span(years: f64) -> Text {
     let figure = written(years).replace(" y", "");
     let (en, fr) = (if years == 1.0 { "" } else { "s" }, if years < 2.0 { "" } else { "s" });
     text!("{figure} year{en}", "{figure} an{fr}")
-}
-
-/// For a figure whose error is too small to matter.
-pub(super) fn verdict(pf: f64, target_beta: f64) -> Verdict {
-    if pf <= normal::cdf(-target_beta) { Verdict::Pass } else { Verdict::Fail }
 }
 
 pub(super) fn headline(pf: f64, target_beta: Option<f64>, years: Option<f64>) -> Headline {

@@ -5,26 +5,31 @@ use super::identify::absolute::Movement;
 use super::identify::analysis::Analysis;
 use super::law::fit::Fit;
 use super::model::{Quay, Sensors};
+use super::monitor::cause::Cause;
 use super::record::{Day, Record};
-use super::statistics::{median, robust_sd};
-use crate::judgement::Check;
+use crate::assessment::{Check, Doubt};
+use crate::numeric::statistics::{median, robust_sd};
 use crate::text::text;
 use crate::units::DAY;
 
 /// Large ebbs that a period needs for its law to be relied on.
 pub(super) const ENOUGH_EBBS: usize = 30;
+/// A sampled Pf may be off by so many of its standard errors.
+const STANDARD_ERRORS: f64 = 3.0;
+/// A gauge is at work if it gave a response within so many days.
+const AT_WORK: usize = 10;
 
 pub(super) fn all(
     quay: &Quay,
     record: &Record,
-    analysis: &Analysis,
+    analysis: &Analysis<'_>,
     fit: &Fit,
     failure: &Failure,
 ) -> Vec<Check> {
     [data(quay, record, analysis), model(analysis, fit), convergence(failure)].concat()
 }
 
-fn data(quay: &Quay, record: &Record, analysis: &Analysis) -> Vec<Check> {
+fn data(quay: &Quay, record: &Record, analysis: &Analysis<'_>) -> Vec<Check> {
     let periods = analysis.periods;
     let [baseline, window] =
         [periods.baseline, periods.window].map(|period| analysis.identified(period).count() as f64);
@@ -38,12 +43,20 @@ fn data(quay: &Quay, record: &Record, analysis: &Analysis) -> Vec<Check> {
     };
     let coverage = days.iter().filter(logged).count() as f64 / days.len() as f64;
     let spanned = (days.len() as f64 * DAY / periods.window.seconds()).min(1.0);
-    let age = analysis
-        .observations
+    let age = record
         .ebbs
-        .last()
+        .iter()
+        .rfind(|ebb| ebb.has_force())
         .map_or(f64::INFINITY, |ebb| periods.window.until.since(ebb.high_water) / DAY);
-    let enough = ENOUGH_EBBS as f64;
+    let (watch, enough) = (analysis.watch, ENOUGH_EBBS as f64);
+    let faults = watch.diagnosis.causes();
+    let at_work = |&gauge: &usize| {
+        let mut latest =
+            watch.readings.values(watch.readings.layout.response(gauge)).iter().rev().take(AT_WORK);
+        latest.any(|response| !response.is_nan()) && !faults.contains(&Cause::Frozen { gauge })
+    };
+    let working =
+        watch.following().filter(at_work).count() as f64 / watch.following().count() as f64;
     vec![
         Check::at_least(
             "window_ebbs",
@@ -51,14 +64,14 @@ fn data(quay: &Quay, record: &Record, analysis: &Analysis) -> Vec<Check> {
             window,
             enough,
         )
-        .essential(),
+        .doubts(Doubt::Worse),
         Check::at_least(
             "baseline_ebbs",
             text!("Large ebbs in the baseline", "Grands jusants dans la période de référence"),
             baseline,
             enough,
         )
-        .essential(),
+        .doubts(Doubt::Worse),
         Check::at_least(
             "window_coverage",
             text!(
@@ -68,7 +81,7 @@ fn data(quay: &Quay, record: &Record, analysis: &Analysis) -> Vec<Check> {
             coverage,
             0.5,
         )
-        .essential(),
+        .doubts(Doubt::Worse),
         Check::at_least(
             "window_spanned",
             text!(
@@ -84,11 +97,21 @@ fn data(quay: &Quay, record: &Record, analysis: &Analysis) -> Vec<Check> {
             age,
             30.0,
         )
-        .essential(),
+        .doubts(Doubt::Worse),
+        Check::at_least(
+            "working_gauges",
+            text!(
+                "Share of the gauges that followed the tide in the last {AT_WORK} days",
+                "Part des capteurs ayant suivi la marée dans les {AT_WORK} derniers jours"
+            ),
+            working,
+            0.5,
+        )
+        .doubts(Doubt::Worse),
     ]
 }
 
-fn model(analysis: &Analysis, fit: &Fit) -> Vec<Check> {
+fn model(analysis: &Analysis<'_>, fit: &Fit) -> Vec<Check> {
     let periods = analysis.periods;
     let window: Vec<_> =
         analysis.tides.iter().filter(|tide| periods.window.contains(tide.high_water)).collect();
@@ -96,11 +119,11 @@ fn model(analysis: &Analysis, fit: &Fit) -> Vec<Check> {
     let absolute = matches!(analysis.movement, Movement::Measured { .. });
     let lost =
         window.iter().filter(|tide| if absolute { tide.by_force } else { tide.stiffness }.is_nan());
-    let unexplained = lost.count() as f64 / window.len() as f64;
+    let unexplained = lost.count() as f64 / window.len().max(1) as f64;
     let scatter = robust_sd(analysis.identified(periods.baseline).map(|tide| tide.response - 1.0));
     let misfit = median(window.iter().map(|tide| tide.misfit));
     // Below this the rods go slack at high water, and their gain no longer measures their stiffness.
-    let tension = analysis.thrust.per_anchorage / analysis.design_load;
+    let tension = analysis.thrust.window / analysis.design_load;
     vec![
         Check::at_most(
             "unexplained_ebbs",
@@ -111,7 +134,7 @@ fn model(analysis: &Analysis, fit: &Fit) -> Vec<Check> {
             unexplained,
             0.1,
         )
-        .essential(),
+        .doubts(Doubt::Worse),
         Check::at_most(
             "load_scatter",
             text!(
@@ -121,7 +144,7 @@ fn model(analysis: &Analysis, fit: &Fit) -> Vec<Check> {
             scatter,
             0.25,
         )
-        .essential(),
+        .doubts(Doubt::Everything),
         Check::at_most(
             "gauge_misfit",
             text!(
@@ -131,7 +154,7 @@ fn model(analysis: &Analysis, fit: &Fit) -> Vec<Check> {
             misfit,
             0.15,
         )
-        .essential(),
+        .doubts(Doubt::Worse),
         Check::at_least(
             "thrust_over_tidal_load",
             text!(
@@ -141,7 +164,7 @@ fn model(analysis: &Analysis, fit: &Fit) -> Vec<Check> {
             tension,
             0.5,
         )
-        .essential(),
+        .doubts(Doubt::Worse),
         // The 1 % point for a normal law of estimated mean and variance (Stephens).
         Check::at_most(
             "law_fit",
@@ -158,6 +181,12 @@ fn model(analysis: &Analysis, fit: &Fit) -> Vec<Check> {
 fn convergence(failure: &Failure) -> Vec<Check> {
     let (updated, cautious) = (&failure.reliability.updated, &failure.reliability.cautious);
     let error = updated.error_within_interval().max(cautious.error_within_interval());
+    // Chains that disagree may each be anywhere in the interval.
+    let apart = [updated, cautious]
+        .map(|own| own.interval[1] / own.interval[0])
+        .into_iter()
+        .fold(2.0, f64::max);
+    let off_by = |error: f64| Doubt::Factor((STANDARD_ERRORS * error).exp());
     let mut checks = vec![
         Check::at_most(
             "posterior_r_hat",
@@ -168,7 +197,7 @@ fn convergence(failure: &Failure) -> Vec<Check> {
             updated.r_hat.max(cautious.r_hat),
             1.05,
         )
-        .essential(),
+        .doubts(Doubt::Factor(apart)),
         Check::at_most(
             "sampling_error",
             text!(
@@ -178,7 +207,7 @@ fn convergence(failure: &Failure) -> Vec<Check> {
             error,
             0.1,
         )
-        .essential(),
+        .doubts(off_by(updated.sampling_error.max(cautious.sampling_error))),
     ];
     checks.extend(failure.fragility.sampling_error.map(|cov| {
         Check::at_most(
@@ -190,7 +219,7 @@ fn convergence(failure: &Failure) -> Vec<Check> {
             cov,
             0.1,
         )
-        .essential()
+        .doubts(off_by(cov))
     }));
     checks.extend(failure.rupture.iter().map(|rupture| {
         Check::at_most(
@@ -202,7 +231,7 @@ fn convergence(failure: &Failure) -> Vec<Check> {
             rupture.cov,
             0.1,
         )
-        .essential()
+        .doubts(off_by(rupture.cov))
     }));
     checks
 }

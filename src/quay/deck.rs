@@ -85,13 +85,17 @@ impl Mesh {
         per_anchorage: f64,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) -> Vec<f64> {
-        let mut forces = vec![0.0; self.x.len()];
-        for &node in &self.rod_nodes {
-            forces[node] += per_anchorage;
-        }
+        let mut forces = self.anchorage_forces(std::iter::repeat(per_anchorage));
         for (at, force) in points {
             forces[self.node(at)] += force;
         }
+        forces
+    }
+
+    /// Nodal forces from a load at each anchorage.
+    pub fn anchorage_forces(&self, loads: impl IntoIterator<Item = f64>) -> Vec<f64> {
+        let mut forces = vec![0.0; self.x.len()];
+        self.rod_nodes.iter().zip(loads).for_each(|(&node, load)| forces[node] += load);
         forces
     }
 

@@ -2,22 +2,33 @@
 
 use std::ops::Range;
 
-use super::deck::Deck;
+use super::deck::{Deck, Mesh};
 use super::loads::Load;
+pub(crate) use crate::assessment::Repair;
 use crate::probability::Law;
 use crate::series::{Instant, Period};
 
 pub(crate) struct Quay {
     pub deck: Deck,
+    /// The law of the baseline's stiffness, if it is uncertain. The deck has its mean.
+    pub nominal: Option<Law>,
     pub sensors: Sensors,
     pub tides: Tides,
     pub baseline: Option<Baseline>,
     pub exclusions: Vec<Exclusion>,
+    pub repairs: Vec<Repair>,
     /// The rods' stiffness as believed before monitoring.
     pub prior: Option<Law>,
     pub loads: Vec<Load>,
     pub criteria: Criteria,
     pub rupture: Option<Rupture>,
+}
+
+impl Quay {
+    /// The deck with a node at each displacement sensor.
+    pub fn sensor_mesh(&self) -> Mesh {
+        Mesh::new(&self.deck, self.sensors.displacements.iter().map(|sensor| sensor.1))
+    }
 }
 
 /// Channel names by role. Readings come in the order of [`Sensors::names`].
@@ -160,14 +171,20 @@ pub(crate) struct Periods {
 }
 
 impl Periods {
-    /// Without a baseline of its own, the window stands for it.
+    /// Without a baseline of its own, the record's first window stands for it.
     pub fn new(quay: &Quay, first_record: Instant, as_of: Instant) -> Self {
         let window = Period { from: as_of.plus(-quay.criteria.window), until: as_of };
-        let baseline = quay.baseline.map_or(window, |baseline| Period {
-            from: baseline.from.unwrap_or(first_record),
-            until: baseline.until.min(as_of),
-        });
-        Self { baseline, window }
+        let first = Baseline { from: None, until: first_record.plus(quay.criteria.window) };
+        let Baseline { from, until } = quay.baseline.unwrap_or(first);
+        Self {
+            baseline: Period { from: from.unwrap_or(first_record), until: until.min(as_of) },
+            window,
+        }
+    }
+
+    /// Whether the baseline is anything but the window itself.
+    pub fn baseline_precedes(self) -> bool {
+        self.baseline.until < self.window.until || self.baseline.from < self.window.from
     }
 
     /// From the earlier start to the end of the window.

@@ -6,14 +6,15 @@ use super::failure::projection::Displacement;
 use super::failure::{Failure, Reliability, rupture};
 use super::identify::absolute::Movement;
 use super::identify::analysis::Analysis;
-use super::law::fit::Fit;
+use super::law::fit::{Fit, Laws};
 use super::model::{Exclusion, LoadModel, Periods, Quay};
-use super::monitor::diagnosis::Condition;
-use super::monitor::outages::Outage;
-use super::state::State;
-use super::statistics::{mean, mean_and_sd};
+use super::monitor::cause::Cause;
+use super::monitor::health::Health;
+use super::state::States;
 use super::traces::Traces;
-use crate::judgement::Headline;
+use crate::assessment::{Headline, Repair, Standing};
+use crate::monitoring::outages::Outage;
+use crate::numeric::statistics::{mean, mean_and_sd, median};
 
 #[derive(Serialize)]
 pub(crate) struct Assessment {
@@ -29,6 +30,7 @@ pub(crate) struct Assessment {
     pub rupture: Option<rupture::Assessment>,
     pub channels: Vec<super::traces::Channel>,
     pub exclusions: Vec<Exclusion>,
+    pub repairs: Vec<Repair>,
     #[serde(skip)]
     pub traces: Traces,
 }
@@ -44,7 +46,7 @@ pub(crate) struct Counts {
 pub(crate) struct Thrust {
     /// The mean over the window.
     pub per_anchorage_kn: f64,
-    /// What Pf rests on: after a change, the greater of the levels before and since.
+    /// What Pf rests on: today's, cargo included, and no less than the baseline's.
     pub assessed_kn: f64,
     pub temperature_effect_kn_degc: Option<f64>,
 }
@@ -125,26 +127,22 @@ pub(crate) struct Rod {
 impl Assessment {
     pub(super) fn new(
         quay: &Quay,
-        analysis: &Analysis,
-        state: &State,
+        analysis: &Analysis<'_>,
+        states: &States<'_>,
         outages: &[Outage],
-        fits: &[Fit],
+        laws: &Laws,
         failure: Failure,
         traces: Traces,
     ) -> Self {
         let periods = analysis.periods;
         let [baseline, window] =
             [periods.baseline, periods.window].map(|period| analysis.stiffnesses(period));
-        let (centre, sd) = mean_and_sd(&window);
-        let orders: Vec<Law> = fits.iter().map(|fit| Law::new(fit, window.len())).collect();
+        let (centre, sd) =
+            if window.len() > 1 { mean_and_sd(&window) } else { (f64::NAN, f64::NAN) };
+        let orders: Vec<Law> = laws.fits.iter().map(|fit| Law::new(fit, laws.count)).collect();
         let basis = match analysis.movement {
             Movement::Measured { .. } | Movement::Lapsed { .. } => Basis::Displacement,
-            Movement::Unmeasured
-                if periods.baseline.until >= periods.window.until
-                    && periods.baseline.from >= periods.window.from =>
-            {
-                Basis::Assumed
-            }
+            Movement::Unmeasured if !periods.baseline_precedes() => Basis::Assumed,
             Movement::Unmeasured => Basis::Baseline,
         };
         let (nominal_piles, piles) = (quay.deck.pile_stiffness / 1e6, analysis.movement.piles());
@@ -152,8 +150,8 @@ impl Assessment {
             periods,
             tides: Counts { baseline: baseline.len(), window: window.len() },
             thrust: Thrust {
-                per_anchorage_kn: analysis.thrust.per_anchorage / 1e3,
-                assessed_kn: state.thrust / 1e3,
+                per_anchorage_kn: analysis.thrust.window / 1e3,
+                assessed_kn: states.mean_thrust() / 1e3,
                 temperature_effect_kn_degc: analysis
                     .thrust
                     .temperature_effect
@@ -168,24 +166,27 @@ impl Assessment {
                 sd_mn_m: sd / 1e6,
                 basis,
                 baseline_mean_mn_m: mean(baseline) / 1e6,
-                assessed_mn_m: mean(state.sample.iter().copied()) / 1e6,
-                shape_from_baseline: state.pooled,
-                chaos: orders[quay.criteria.chaos_order - 1].clone(),
+                assessed_mn_m: states.sample.level / states.sample.common
+                    * states.reported.common.min(1.0)
+                    / 1e6,
+                shape_from_baseline: states.sample.pooled,
+                chaos: orders[laws.used].clone(),
                 orders,
             },
             piles: Piles {
                 row_stiffness_mn_m: nominal_piles * piles.map_or(1.0, |piles| piles.ratio),
                 standard_error_mn_m: piles.map(|piles| nominal_piles * piles.standard_error),
-                assessed_mn_m: state.supports.pile_stiffness / 1e6,
+                assessed_mn_m: states.reported.piles * analysis.baseline.piles / 1e6,
             },
             displacement: failure.displacement,
             rods: (0..quay.sensors.gauges.len())
-                .map(|gauge| Rod::new(quay, analysis, outages, gauge))
+                .map(|gauge| Rod::new(quay, analysis, states, outages, gauge))
                 .collect(),
             reliability: failure.reliability,
             rupture: failure.rupture,
             channels: traces.channels.clone(),
             exclusions: quay.exclusions.clone(),
+            repairs: quay.repairs.clone(),
             traces,
         }
     }
@@ -198,6 +199,20 @@ impl Assessment {
             (None, None) => rupture.pf > updated.pf,
             (own, _) => own.is_some(),
         })
+    }
+
+    /// The limit states that have a target.
+    pub fn standings(&self) -> Vec<Standing> {
+        let Reliability { updated, cautious, range, target_beta, .. } = &self.reliability;
+        let displacement = target_beta.map(|target_beta| Standing {
+            pf: updated.pf,
+            favourable: range[0],
+            cautious: cautious.pf,
+            target_beta,
+        });
+        let rupture =
+            self.rupture.as_ref().and_then(|own| Some(Standing::exact(own.pf, own.target_beta?)));
+        displacement.into_iter().chain(rupture).collect()
     }
 
     /// The limit state that governs.
@@ -234,37 +249,39 @@ impl Law {
 }
 
 impl Rod {
-    fn new(quay: &Quay, analysis: &Analysis, outages: &[Outage], gauge: usize) -> Self {
+    fn new(
+        quay: &Quay,
+        analysis: &Analysis<'_>,
+        states: &States<'_>,
+        outages: &[Outage],
+        gauge: usize,
+    ) -> Self {
+        /// Days over which a sound rod is set against its neighbours.
+        const LATEST: usize = 28;
+        let (watch, known) = (analysis.watch, &quay.sensors.gauges[gauge]);
         let column = quay.sensors.gauge_columns().start + gauge;
         let silent = outages.iter().any(|outage| outage.column == column && outage.until.is_none());
-        let response = &analysis.review.gauges[gauge];
-        let (state, relative_stiffness) = match analysis.review.conditions[gauge] {
-            Condition::Softened { remaining, .. } => (RodState::Softened, Some(remaining)),
-            Condition::Sound | Condition::Offset { .. } | Condition::Passing(_) if !silent => {
-                // A month of ebbs. A lone gauge has no neighbour, and is the common stiffness itself.
-                let latest = response
-                    .relative
-                    .iter()
-                    .rev()
-                    .copied()
-                    .filter(|ratio| ratio.is_finite())
-                    .take(56);
-                (
-                    RodState::Sound,
-                    Some(super::statistics::median(latest))
-                        .filter(|ratio| !ratio.is_nan())
-                        .or(Some(1.0)),
-                )
-            }
-            _ => (RodState::Unknown, None),
+        let faulty =
+            |cause: &Cause| cause.gauge() == Some(gauge) && !matches!(cause, Cause::Zero { .. });
+        let left = |gauge: usize| {
+            1.0 + watch.diagnosis.last_residual(watch.readings.layout.response(gauge), LATEST)
         };
-        let known = &quay.sensors.gauges[gauge];
+        let (state, relative_stiffness) = match states.reported.rods[known.rod] {
+            remaining if remaining < 1.0 => (RodState::Softened, Some(remaining)),
+            _ if silent
+                || watch.readings.gauges[gauge] != Health::Follows
+                || watch.diagnosis.causes().iter().any(faulty) =>
+            {
+                (RodState::Unknown, None)
+            }
+            _ => (RodState::Sound, Some(left(gauge) / median(watch.following().map(left)))),
+        };
         Self {
             rod: known.rod + 1,
             channel: known.channel.clone(),
             state,
             relative_stiffness,
-            lasting_factor: response.factor,
+            lasting_factor: analysis.observations.factors[gauge],
         }
     }
 }

@@ -9,8 +9,8 @@ use super::failure::Failure;
 use super::identify::analysis::{Analysis, Tide};
 use super::model::{Quay, Sensors};
 use super::record::{Day, Record};
-use super::state::State;
-use super::statistics::mean;
+use super::state::States;
+use crate::numeric::statistics::mean;
 use crate::series::{Instant, Mask};
 use crate::units::DAY;
 
@@ -48,8 +48,8 @@ impl Traces {
     pub(super) fn new(
         quay: &Quay,
         record: Record,
-        analysis: &Analysis,
-        state: &State,
+        analysis: &Analysis<'_>,
+        states: &States<'_>,
         failure: &Failure,
     ) -> Self {
         let channel = |(name, tally): (&str, super::record::Tally)| Channel {
@@ -69,10 +69,8 @@ impl Traces {
             )
         };
 
-        let (mesh, k) = (Mesh::new(&quay.deck, []), mean(state.sample.iter().copied()));
-        let thrust =
-            analysis.thrust.change.map_or(analysis.thrust.per_anchorage, |change| change.current);
-        let u = mesh.solve(&state.supports, k, &mesh.forces(thrust, []));
+        let (mesh, k, state) = (Mesh::new(&quay.deck, []), states.sample.level, states.plain());
+        let u = mesh.solve(&state.supports, k, &mesh.anchorage_forces(states.thrusts()));
         let computed = |(&node, relative): (&usize, &f64)| k * relative * u[node].max(0.0);
         let stiffnesses = (0..=100).map(|step| 1.6 * k * f64::from(step) / 100.0);
         Self {
@@ -90,7 +88,7 @@ impl Traces {
             days: record.days,
             modelled_gains: analysis.tides.iter().map(|tide| tide.gain / tide.response).collect(),
             tides: analysis.tides.clone(),
-            sample: state.sample.clone(),
+            sample: states.sample.values.clone(),
             fragility: stiffnesses.map(|k| (k, failure.fragility.at(k))).collect(),
         }
     }

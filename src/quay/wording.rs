@@ -1,16 +1,24 @@
 //! A quay's summary lines, and the assumptions that its figures rest on.
 
 use super::failure::fragility::FLOOR;
-use super::failure::updated::Updated;
 use super::failure::{Probability, Reliability};
 use super::loads::{Intensity, Load};
 use super::model::Quay;
 use super::result::{Assessment, Basis};
+use crate::probability::normal;
 use crate::text::{Text, probability, text};
 
 pub(crate) fn summary(result: &Assessment) -> Vec<(Text, Text)> {
-    let Reliability { reference_period, target_beta, prior, fitted, updated, cautious } =
-        &result.reliability;
+    let Reliability {
+        reference_period,
+        target_beta,
+        prior,
+        fitted,
+        updated,
+        cautious,
+        range,
+        break_even_stiffness,
+    } = &result.reliability;
     let target = |beta: Option<f64>| {
         beta.map(|beta| text!(", target {beta:.2}", ", cible {beta:.2}")).unwrap_or_default()
     };
@@ -20,17 +28,18 @@ pub(crate) fn summary(result: &Assessment) -> Vec<(Text, Text)> {
                 + &if beta.is_finite() { format!(", β {beta:.2}") } else { String::new() },
         )
     };
-    let with_interval = |estimate: &Updated| {
-        let [low, high] = estimate.interval.map(probability);
-        plain(estimate.pf.into()) + text!(" (Pf {low} to {high})", " (Pf de {low} à {high})")
-    };
     let Text { en, fr } = crate::text::period(reference_period);
+    let ([low, high], [safest, worst]) = (range.map(probability), range.map(normal::beta));
     let mut lines = vec![
         (
-            text!("Updated Pf in {en}", "Pf actualisée sur {fr}"),
-            with_interval(updated) + target(*target_beta),
+            text!("Range in {en}", "Fourchette sur {fr}"),
+            text!(
+                "β {worst:.2} to {safest:.2} (Pf {low} to {high})",
+                "β de {worst:.2} à {safest:.2} (Pf de {low} à {high})"
+            ) + target(*target_beta),
         ),
-        (text!("Cautious Pf in {en}", "Pf prudente sur {fr}"), with_interval(cautious)),
+        (text!("Updated Pf in {en}", "Pf actualisée sur {fr}"), plain(updated.pf.into())),
+        (text!("Cautious Pf in {en}", "Pf prudente sur {fr}"), plain(cautious.pf.into())),
         (text!("Fitted Pf in {en}", "Pf ajustée sur {fr}"), plain(*fitted)),
     ];
     lines.extend(
@@ -50,14 +59,17 @@ pub(crate) fn summary(result: &Assessment) -> Vec<(Text, Text)> {
         Basis::Assumed => {
             text!("the mean is assumed, not measured", "moyenne supposée, non mesurée")
         }
-        Basis::Baseline => text!("baseline {baseline:.1}", "référence {baseline:.1}"),
+        Basis::Baseline => text!(
+            "against a baseline assumed at {baseline:.1}",
+            "pour un état initial supposé à {baseline:.1}"
+        ),
         Basis::Displacement => text!(
             "baseline {baseline:.1}, from displacements",
             "référence {baseline:.1}, d'après les déplacements"
         ),
     };
     let today = stiffness.assessed_mn_m;
-    let basis = if today < 0.95 * mean {
+    let basis = if today < 0.95 * mean.min(baseline) {
         basis + text!("; today {today:.1}", " ; actuelle {today:.1}")
     } else {
         basis
@@ -69,7 +81,14 @@ pub(crate) fn summary(result: &Assessment) -> Vec<(Text, Text)> {
     lines.extend([
         (
             text!("Rod stiffness", "Raideur des tirants"),
-            text!("{mean:.1} MN/m, sd {sd:.1}; ", "{mean:.1} MN/m, écart-type {sd:.1} ; ") + basis,
+            if mean.is_nan() {
+                text!(
+                    "no ebb of the window gives one; ",
+                    "aucun jusant de la fenêtre n'en donne ; "
+                )
+            } else {
+                text!("{mean:.1} MN/m, sd {sd:.1}; ", "{mean:.1} MN/m, écart-type {sd:.1} ; ")
+            } + basis,
         ),
         (
             text!("Load per anchorage", "Charge par ancrage"),
@@ -93,6 +112,16 @@ pub(crate) fn summary(result: &Assessment) -> Vec<(Text, Text)> {
             ),
         ),
     ]);
+    lines.extend(break_even_stiffness.map(|factor| {
+        let percent = 100.0 * factor;
+        (
+            text!("Break-even stiffness", "Raideur d'équilibre"),
+            text!(
+                "the target is just met if the baseline's rods had {percent:.0} % of `nominal_stiffness`",
+                "la cible est tout juste atteinte si les tirants avaient à l'état initial {percent:.0} % de `nominal_stiffness`"
+            ),
+        )
+    }));
     lines
 }
 
@@ -121,10 +150,22 @@ pub(crate) fn assumptions(quay: &Quay, result: &Assessment) -> Vec<Text> {
             ),
         },
         text!(
-            "Rods without a sound gauge are taken to be as stiff as the others. One stiffness, common to all rods, is drawn once for the reference period; the loads are annual maxima, drawn every year.",
-            "Les tirants sans capteur valide sont supposés aussi raides que les autres. Une raideur commune à tous est tirée une fois pour la période de référence ; les charges sont des maximums annuels, tirés chaque année."
+            "Pf is averaged over the explanations of the readings that remain plausible, over the profile of the loads along the quay, and over each rod without a gauge, which scatters as the gauged ones do. One stiffness, common to all rods, is drawn once for the reference period; the loads are annual maxima, drawn every year.",
+            "Pf est moyennée sur les explications des mesures qui restent plausibles, sur le profil des charges le long du quai, et sur chaque tirant sans capteur, dispersé comme les tirants instrumentés. Une raideur commune à tous est tirée une fois pour la période de référence ; les charges sont des maximums annuels, tirés chaque année."
         ),
     ];
+    if quay.baseline.is_none() && result.stiffness.basis != Basis::Assumed {
+        all.push(text!(
+            "The file has no [baseline], so the record's first window stands for it.",
+            "Le fichier n'a pas de [baseline] : la première fenêtre des mesures en tient lieu."
+        ));
+    }
+    all.extend(quay.nominal.iter().filter(|_| result.stiffness.basis != Basis::Displacement).map(|law| {
+        text!(
+            "The baseline's stiffness is uncertain, and the loads are identified anew for each of its values: ",
+            "La raideur à l'état initial est incertaine, et les charges sont identifiées à nouveau pour chacune de ses valeurs : "
+        ) + law.describe(1e6, "MN/m")
+    }));
     if result.piles.standard_error_mn_m.is_some() {
         let (piles, error) =
             (result.piles.row_stiffness_mn_m, result.piles.standard_error_mn_m.unwrap_or_default());

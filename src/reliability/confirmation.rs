@@ -12,6 +12,9 @@ pub(crate) struct Confirmation {
     pub interval: Option<[f64; 2]>,
     /// How far the quadrature lies from it.
     pub standard_errors: f64,
+    /// The same, as the logarithm of their ratio.
+    #[serde(skip)]
+    pub gap: f64,
 }
 
 impl Confirmation {
@@ -27,6 +30,12 @@ impl Confirmation {
             (None, Some([low, high])) if (low..=high).contains(&quadrature) => 0.0,
             _ => (quadrature.max(f64::MIN_POSITIVE) / pf.max(f64::MIN_POSITIVE)).ln().abs() / error,
         };
-        Ok(Self { pf, cov: sampled.cov, interval: sampled.interval, standard_errors })
+        Ok(Self {
+            pf,
+            cov: sampled.cov,
+            interval: sampled.interval,
+            standard_errors,
+            gap: standard_errors * error,
+        })
     }
 }

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::numbers::{odds, typeset};
 use super::parts::Voice;
-use crate::judgement::{Finding, Headline, Severity, Verdict};
+use crate::assessment::{Finding, Headline, Severity, Verdict};
 use crate::pipeline::Assessment;
 use crate::probability::normal;
 use crate::text::{Text, period, text};

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::chart::{Axis, Chart, Ink, Shape, Stroke, time};
 use super::numbers::{power_of_ten, typeset};
 use super::parts::{Cell, Voice, section, table};
-use crate::judgement::{Check, Severity, Verdict};
+use crate::assessment::{Check, Severity, Verdict};
 use crate::pipeline::Assessment;
 use crate::text::{Text, significant, text};
 

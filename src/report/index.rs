@@ -3,7 +3,7 @@
 use maud::html;
 
 use super::parts::{Cell, Voice, badge, document, section, table};
-use crate::judgement::Severity;
+use crate::assessment::Severity;
 use crate::pipeline::Assessment;
 use crate::text::{Lang, Text, period, text};
 

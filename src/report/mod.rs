@@ -26,6 +26,7 @@ pub(crate) fn page(result: &Assessment, lang: Lang) -> String {
         Detail::Quay(detail) => {
             (quay::doubt(detail), quay::sections(voice, detail, &result.findings))
         }
+        Detail::QuayWithoutFigures(_) => (vec![], html! {}),
         Detail::Formula(detail) => (formula::doubt(detail), formula::sections(voice, detail)),
         Detail::Actions(detail) => (vec![], actions::sections(voice, detail)),
         Detail::Breakwater(detail) => (vec![], breakwater::sections(voice, detail)),
@@ -57,7 +58,9 @@ pub(crate) fn page(result: &Assessment, lang: Lang) -> String {
 
 fn kind(result: &Assessment) -> Text {
     match result.detail {
-        Detail::Quay(_) => text!("Monitored quay", "Quai instrumenté"),
+        Detail::Quay(_) | Detail::QuayWithoutFigures(_) => {
+            text!("Monitored quay", "Quai instrumenté")
+        }
         Detail::Formula(_) => text!("Limit state formula", "État limite par formule"),
         Detail::Actions(_) => text!("Statistics of actions", "Statistique des actions"),
         Detail::Breakwater(_) => text!("Breakwater armour", "Carapace de digue"),

@@ -2,7 +2,7 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use crate::judgement::Verdict;
+use crate::assessment::Verdict;
 use crate::text::{Lang, Text, text};
 
 /// The page's language.

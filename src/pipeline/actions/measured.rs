@@ -7,7 +7,7 @@ use super::{Settings, Worked};
 use crate::actions::curve::{Curve, Curves};
 use crate::actions::extremes::{Picking, annual_maxima};
 use crate::actions::fit::{Fit, Model, Sample};
-use crate::judgement::{Finding, Severity};
+use crate::assessment::{Finding, Severity};
 use crate::pipeline::law::fitted::{Data, SHORTEST};
 use crate::probability::Tails;
 use crate::text::{Text, significant, text};

@@ -25,7 +25,7 @@ use crate::actions::fit::{Fit, Model};
 use crate::actions::reading::{Criteria, Fatigue, Maximum, Serviceability};
 use crate::actions::record::Record;
 use crate::actions::sum::sum;
-use crate::judgement::Finding;
+use crate::assessment::Finding;
 
 /// Points of a curve that are kept to draw it.
 const DRAWN: usize = 200;
@@ -98,6 +98,10 @@ impl Described {
 }
 
 impl Structure for Study {
+    fn codes(&self) -> &'static [&'static str] {
+        &["fatigue"]
+    }
+
     fn verify(&self, _: &Context) -> Result<(), Error> {
         Ok(())
     }
@@ -148,7 +152,7 @@ impl Structure for Study {
             conversions: self.conversions.clone(),
         };
         Ok(Outcome {
-            verdict: None,
+            grounds: crate::assessment::Grounds::Figures(vec![]),
             headline: None,
             findings,
             checks: Vec::new(),

@@ -6,7 +6,7 @@ use crate::actions::coincidence::{Coincidence, States, companion};
 use crate::actions::curve::Curves;
 use crate::actions::dependence::{Combination, FEWEST_PAIRS, combine, fit_copula, paired_maxima};
 use crate::actions::en1990::CHARACTERISTIC_PERIOD;
-use crate::judgement::{Finding, Severity};
+use crate::assessment::{Finding, Severity};
 use crate::pipeline::document::{Item, Section};
 use crate::pipeline::law::fitted::Data;
 use crate::pipeline::{Context, Error, target};

@@ -4,7 +4,7 @@ use super::Settings;
 use super::result::{Action, Assessment, Pair};
 use crate::actions::en1990::{ConsequenceClass, Design};
 use crate::actions::fit::Model;
-use crate::judgement::{Finding, Severity};
+use crate::assessment::{Finding, Severity};
 use crate::pipeline::law::fitted::FAR;
 use crate::pipeline::target::span;
 use crate::text::{Text, probability, significant, text};

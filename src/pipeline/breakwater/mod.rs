@@ -11,10 +11,10 @@ use super::document::Section;
 use super::kinds::{Detail, Structure};
 use super::outcome::{Cell, Table};
 use super::{Context, Error, Outcome, target};
+use crate::assessment::{Grounds, Standing};
 use crate::breakwater::Breakwater;
 use crate::breakwater::armour::Resistance;
 use crate::breakwater::sea::Basis;
-use crate::judgement::{Check, Verdict};
 use crate::numeric::random::branch;
 use crate::numeric::roots::brent;
 use crate::probability::{Law, normal};
@@ -214,15 +214,10 @@ impl Structure for Study {
             .map(|p| &p.sampled)
             .collect();
         let checks = vec![target::agreement(&samples)];
-        let verdict = |beta| {
-            if checks.iter().any(Check::undermines) {
-                Verdict::Undetermined
-            } else {
-                target::verdict(pf, beta)
-            }
-        };
         Ok(Outcome {
-            verdict: self.target_beta.map(verdict),
+            grounds: Grounds::Figures(Vec::from_iter(
+                self.target_beta.map(|beta| Standing::exact(pf, beta)),
+            )),
             headline: Some(target::headline(pf, self.target_beta, Some(self.years))),
             findings: wording::findings(self, &result),
             checks,

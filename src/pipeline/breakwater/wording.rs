@@ -1,9 +1,9 @@
 //! A breakwater's figures, and the limits of its formulas, in words.
 
 use super::{ArmourKind, Assessment, Over, Study};
+use crate::assessment::{Finding, Severity};
 use crate::breakwater::armour::Resistance;
 use crate::breakwater::heights::Heights;
-use crate::judgement::{Finding, Severity};
 use crate::pipeline::target;
 use crate::text::{Text, probability, significant, text};
 

@@ -1,6 +1,7 @@
 //! The keys of a dam's pipeline file.
 
 use super::{CaseName, Monitoring, Study};
+use crate::dam::drains::Curve;
 use crate::dam::factors::{Adjustment, REQUIRED, TARGETS};
 use crate::dam::fragility::Laws;
 use crate::dam::section;
@@ -51,9 +52,10 @@ pub(super) fn read(root: Section<'_>, context: &Context) -> Result<Study, Error>
             Some(section.require("efficiency")?)
         };
         let given = given.map(|item| within(item, 0.0, 1.0)).transpose()?;
-        dam.drains = Some(Drains { position, efficiency: given.unwrap_or(0.0) });
-        monitoring =
-            watched.map(|section| Monitoring::read(section, &dam, given, context)).transpose()?;
+        dam.drains = Some(Drains { position, efficiency: Curve::constant(given.unwrap_or(0.0)) });
+        monitoring = watched
+            .map(|section| Monitoring::read(root, section, &dam, given, context))
+            .transpose()?;
     }
     let laws = laws(water, foundation, context)?;
     let required =

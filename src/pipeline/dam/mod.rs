@@ -1,5 +1,6 @@
 //! `kind = "dam"`: a gravity dam, or the wall of a lock or a dock, against sliding and overturning.
 
+mod drains;
 mod keys;
 mod monitoring;
 mod wording;
@@ -10,11 +11,11 @@ use super::document::Section;
 use super::kinds::{Detail, Structure};
 use super::outcome::{Cell, Table};
 use super::{Context, Error, Outcome, target};
-use crate::dam::drains::Identified;
+use crate::assessment::{Grounds, Headline, Repair, Standing};
+use crate::dam::drains::{Curve, Identified};
 use crate::dam::factors::{Adjustable, Adjustment};
 use crate::dam::fragility::Laws;
 use crate::dam::statics::Dam;
-use crate::judgement::{Check, Finding, Headline, Severity, Verdict};
 use crate::probability::{Tails, normal};
 use crate::reliability::Confirmation;
 use monitoring::Monitoring;
@@ -32,6 +33,7 @@ pub(crate) struct Assessment {
     /// Absent if the section overturns at its usual level.
     pub adjustable: Option<Adjustable>,
     pub reliability: Reliability,
+    pub repairs: Vec<Repair>,
     /// At rising levels, to draw.
     #[serde(skip)]
     pub fragility: Vec<State>,
@@ -53,8 +55,11 @@ pub(crate) struct Geometry {
 pub(crate) struct Drains {
     /// From the heel.
     pub position_m: f64,
-    /// The one that the figures use.
+    /// At `flood_level_m`, the level that weighs most on Pf.
     pub efficiency: f64,
+    pub flood_level_m: f64,
+    /// At the usual level. It differs if the piezometer shows that it depends on the level.
+    pub usual_efficiency: f64,
     pub identified: Option<Identified>,
 }
 
@@ -136,30 +141,34 @@ impl Structure for Study {
     }
 
     fn assess(&self, context: &Context) -> Result<Outcome, Error> {
-        let mut findings = Vec::new();
-        let identified = match &self.monitoring {
-            Some(monitoring) => monitoring.identify(&self.dam, context, &mut findings)?,
-            None => None,
+        let followed =
+            self.monitoring.as_ref().map(|own| own.follow(&self.dam, context)).transpose()?;
+        let total = |curve: Curve| {
+            self.laws.probabilities(&self.dam.with_efficiency(curve)).iter().sum::<f64>().min(1.0)
         };
-        // Drains that should be followed and cannot be are not counted on.
-        let blind = self.monitoring.is_some() && identified.is_none();
-        let with = |efficiency: f64| self.dam.with_efficiency(efficiency.clamp(0.0, 1.0));
-        let dam = match &identified {
-            Some(identified) => with(identified.latest.value),
-            None if blind => with(0.0),
-            None => self.dam.clone(),
-        };
-        let total = |dam: &Dam| self.laws.probabilities(dam).iter().sum::<f64>().min(1.0);
-        let interval = identified.as_ref().map(|found| {
-            [1.0, -1.0].map(|side| total(&with(found.latest.value + side * found.latest.error)))
+        let dam = followed
+            .as_ref()
+            .map_or_else(|| self.dam.clone(), |own| self.dam.with_efficiency(own.assessed()));
+        let identified = followed.as_ref().and_then(|own| own.measured().cloned());
+        let interval = (followed.as_ref().zip(identified.as_ref())).map(|(own, found)| {
+            [-1.0, 1.0].map(|side| total(own.assessed().lowered(side * found.latest.error)))
         });
         let result = self.work(&dam, identified, interval).map_err(|error| context.fail(error))?;
-        findings.extend(wording::findings(self, &dam, &result));
-        let (checks, pf) = (wording::checks(&result), result.reliability.pf);
+        let (mut findings, mut checks) =
+            (wording::findings(self, &dam, &result), wording::checks(&result));
+        if let Some((followed, drains)) = followed.as_ref().zip(result.drains.as_ref()) {
+            findings.extend(followed.findings(drains.flood_level_m));
+            checks.push(followed.check());
+        }
+        let pf = result.reliability.pf;
+        let standing = |target_beta| Standing {
+            pf,
+            favourable: followed.as_ref().map_or(pf, |own| total(own.last_known())),
+            cautious: interval.map_or(pf, |[_, high]| high),
+            target_beta,
+        };
         Ok(Outcome {
-            verdict: self
-                .target_beta
-                .map(|beta| verdict(&result.reliability, beta, blind, &checks, &findings)),
+            grounds: Grounds::Figures(Vec::from_iter(self.target_beta.map(standing))),
             headline: Some(Headline {
                 interval,
                 ..target::headline(pf, self.target_beta, Some(self.years))
@@ -174,25 +183,19 @@ impl Structure for Study {
             detail: Detail::Dam(Box::new(result)),
         })
     }
-}
 
-/// Pf decides. A factor of safety that falls short, or an alert, leaves a passing dam on watch.
-fn verdict(
-    reliability: &Reliability,
-    target_beta: f64,
-    blind: bool,
-    checks: &[Check],
-    findings: &[Finding],
-) -> Verdict {
-    let at_worst =
-        target::verdict(reliability.interval.map_or(reliability.pf, |[_, high]| high), target_beta);
-    let troubled = checks.iter().any(|check| !check.passed)
-        || findings.iter().any(|finding| finding.severity == Severity::Alert);
-    match target::verdict(reliability.pf, target_beta) {
-        _ if checks.iter().any(Check::undermines) => Verdict::Undetermined,
-        Verdict::Fail if blind => Verdict::Undetermined,
-        Verdict::Pass if troubled || at_worst == Verdict::Fail => Verdict::Watch,
-        verdict => verdict,
+    fn codes(&self) -> &'static [&'static str] {
+        &[
+            "drains_clogging",
+            "drains_below_design",
+            "drains_improved",
+            "drains_unknown",
+            "excess_uplift",
+            "piezometers_unused",
+            "unexplained_change",
+            "cracked_base",
+            "overturns",
+        ]
     }
 }
 
@@ -248,11 +251,19 @@ impl Study {
                     .map(|base| dam.heads(usual, base.crack).into())
                     .unwrap_or_default(),
             },
-            drains: dam.drains.map(|drains| Drains {
-                position_m: drains.position,
-                efficiency: drains.efficiency,
-                identified,
+            drains: dam.drains.map(|drains| {
+                let flood_level_m = self.laws.flood(dam);
+                let [efficiency, usual_efficiency] =
+                    [flood_level_m, usual].map(|level| drains.efficiency.at(level).clamp(0.0, 1.0));
+                Drains {
+                    position_m: drains.position,
+                    efficiency,
+                    flood_level_m,
+                    usual_efficiency,
+                    identified,
+                }
             }),
+            repairs: self.monitoring.iter().flat_map(|own| own.repairs.clone()).collect(),
             cases: self
                 .cases
                 .iter()

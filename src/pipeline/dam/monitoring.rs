@@ -1,14 +1,18 @@
 //! `[drains.monitoring]`: the channels from which the drains' efficiency is followed.
 
+use super::drains::Followed;
 use super::keys::under_base;
 use crate::actions::record::Record;
-use crate::dam::drains::{Identified, Levels, NOTABLE_LOSS};
+use crate::assessment::{Place, Repair};
+use crate::dam::drains::{Identified, Levels};
 use crate::dam::statics::Dam;
-use crate::judgement::{Finding, Severity};
-use crate::pipeline::document::{KeyError, Section};
-use crate::pipeline::{Channel, ChannelName, Context, Error, Signal};
-use crate::text::text;
+use crate::pipeline::document::{Item, KeyError, Section};
+use crate::pipeline::{Channel, ChannelName, Context, Error, Signal, operator};
+use crate::series::Period;
 use crate::units::{DAY, Dimension, YEAR};
+
+/// The last useful reading may be this old, or as old as the window is long.
+const RECENT: f64 = 90.0 * DAY;
 
 pub(super) struct Monitoring {
     piezometer: ChannelName,
@@ -22,10 +26,13 @@ pub(super) struct Monitoring {
     baseline: f64,
     /// The efficiency that the design counts on.
     design: Option<f64>,
+    /// Of the piezometer, or with no channel of the drains themselves.
+    pub repairs: Vec<Repair>,
 }
 
 impl Monitoring {
     pub fn read(
+        root: Section<'_>,
         section: Section<'_>,
         dam: &Dam,
         design: Option<f64>,
@@ -37,6 +44,11 @@ impl Monitoring {
             section.get(key).map_or(Ok(default), |item| item.positive(Dimension::TIME))
         };
         Ok(Self {
+            repairs: root
+                .sections("repair")?
+                .into_iter()
+                .map(|own| repair(own, &piezometer.name))
+                .collect::<Result<_, _>>()?,
             piezometer,
             reservoir: ChannelName::read(section.require("reservoir")?)?,
             tailwater: section.optional("tailwater", ChannelName::read)?,
@@ -60,15 +72,20 @@ impl Monitoring {
             .collect()
     }
 
-    /// `None`, with a finding that says why, if the readings cannot tell.
-    pub fn identify(
-        &self,
-        dam: &Dam,
-        context: &Context,
-        findings: &mut Vec<Finding>,
-    ) -> Result<Option<Identified>, Error> {
-        let (channels, name) = (self.channels(context)?, &self.piezometer.name);
-        let period = context.span(&channels[0])?;
+    pub fn follow(&self, dam: &Dam, context: &Context) -> Result<Followed, Error> {
+        let channels = self.channels(context)?;
+        let span = context.span(&channels[0])?;
+        let as_of = context.as_of()?.unwrap_or(span.until);
+        let past: Vec<Repair> =
+            self.repairs.iter().filter(|own| own.note.date <= as_of).cloned().collect();
+        let dates = |sensor: bool| {
+            past.iter()
+                .filter(move |own| own.place.channel.is_some() == sensor)
+                .map(|own| own.note.date)
+        };
+        // Drains that were repaired start a new record, with a baseline of its own.
+        let start = dates(false).fold(span.from, Ord::max);
+        let period = Period { from: start, until: span.until.max(start) };
         let records: Vec<_> = context
             .read(&channels, period)?
             .iter()
@@ -86,74 +103,28 @@ impl Monitoring {
                     .map_or(reading.value, |level| level + reading.value / dam.water),
             })
         });
-        let mut say = |code, severity, message| {
-            findings.push(Finding::new(code, severity, message).channel(name))
-        };
-        let uncounted =
-            text!(" The drains are not counted on.", " Le drainage n'est pas pris en compte.");
-        let recent = |found: &Identified| {
-            period.until.since(found.latest.until) <= self.window.max(90.0 * DAY)
-        };
-        let Some(identified) =
-            Identified::new(dam, self.position, readings, self.window, self.baseline)
-                .filter(recent)
-        else {
-            say(
-                "drains_unknown",
-                Severity::Warning,
-                text!(
-                    "{name} has too few recent readings, with a reservoir level and a useful head, to tell how the drains work.",
-                    "« {name} » a trop peu de mesures récentes, avec une cote de retenue et une charge suffisante, pour juger du drainage."
-                ) + uncounted,
-            );
-            return Ok(None);
-        };
-        let (latest, now) = (identified.latest, 100.0 * identified.latest.value);
-        if latest.value > 1.0 + NOTABLE_LOSS {
-            say(
-                "drains_unknown",
-                Severity::Warning,
-                text!(
-                    "{name} reads lower than perfect drains allow (an efficiency of {now:.0} %). Check the sensor and its datum.",
-                    "« {name} » indique moins que ne le permet un drainage parfait (efficacité de {now:.0} %). Vérifiez le capteur et son calage."
-                ) + uncounted,
-            );
-            return Ok(None);
-        }
-        if latest.is_below(0.0, 0.0) {
-            say(
-                "excess_uplift",
-                Severity::Alert,
-                text!(
-                    "{name} reads higher than with no drains at all, so the true Pf may be above the one given. Look for a crack at the heel or a blocked outlet, and check the sensor's datum.",
-                    "« {name} » indique plus qu'en l'absence de tout drainage : la vraie Pf peut dépasser celle qui est donnée. Recherchez une fissure au pied amont ou un exutoire obstrué, et vérifiez le calage du capteur."
-                ),
-            );
-        }
-        if let Some(design) =
-            self.design.filter(|&design| latest.is_below(design, 0.0)).map(|design| 100.0 * design)
-        {
-            say(
-                "drains_below_design",
-                Severity::Alert,
-                text!(
-                    "The drains are {now:.0} % efficient, where the design counts on {design:.0} %.",
-                    "L'efficacité du drainage est de {now:.0} %, pour {design:.0} % prévus au projet."
-                ),
-            );
-        }
-        if let Some((since, baseline)) = identified.clogging_since().zip(identified.baseline) {
-            let (before, date) = (100.0 * baseline.value, since.date());
-            let message = text!(
-                "The drains are clogging: their efficiency has fallen from {before:.0} % to {now:.0} %, and has been low since {date}. Inspect and clean them.",
-                "Les drains se colmatent : leur efficacité est passée de {before:.0} % à {now:.0} %, et reste faible depuis le {date}. Inspectez-les et curez-les."
-            );
-            findings.push(
-                Finding::new("drains_clogging", Severity::Alert, message)
-                    .channel(name)
-                    .since(since),
-            );
-        }
-        Ok(Some(identified))
+        let replaced: Vec<_> = dates(true).filter(|&date| date > start).collect();
+        let found =
+            Identified::new(dam, self.position, readings, self.window, self.baseline, &replaced);
+        Ok(Followed {
+            piezometer: self.piezometer.name.clone(),
+            design: self.design,
+            recent: found
+                .as_ref()
+                .is_some_and(|found| as_of.since(found.0.latest.until) <= self.window.max(RECENT)),
+            found,
+            repairs: past,
+        })
     }
+}
+
+fn repair(section: Section<'_>, piezometer: &str) -> Result<Repair, KeyError> {
+    let channel = section.optional("channel", |item| operator::channel(item, &[piezometer]))?;
+    if section.optional("drains", Item::boolean)?.unwrap_or(false) == channel.is_some() {
+        let remedy = format!("give either drains = true or channel = \"{piezometer}\"");
+        return Err(
+            section.error("a repair bears either on the drains or on the piezometer", remedy)
+        );
+    }
+    Ok(Repair { place: Place { rods: None, channel }, note: operator::note(section)? })
 }

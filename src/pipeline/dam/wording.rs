@@ -1,8 +1,8 @@
 //! A dam's figures, in words.
 
 use super::{Assessment, CaseName, Study};
+use crate::assessment::{Check, Doubt, Finding, Severity};
 use crate::dam::statics::Dam;
-use crate::judgement::{Check, Finding, Severity};
 use crate::pipeline::target;
 use crate::text::{Text, probability, text};
 
@@ -80,17 +80,27 @@ pub(super) fn summary(study: &Study, result: &Assessment) -> Vec<(Text, Text)> {
     );
     if let Some(drains) = &result.drains {
         let efficiency = 100.0 * drains.efficiency;
-        let origin = drains.identified.as_ref().map(|found| {
-            let (error, from, until) =
-                (100.0 * found.latest.error, found.latest.from.date(), found.latest.until.date());
+        let (flood, usual) = (drains.flood_level_m, 100.0 * drains.usual_efficiency);
+        let varies = (drains.usual_efficiency != drains.efficiency).then(|| {
             text!(
-                " ± {error:.1}, measured from {from} to {until}",
-                " ± {error:.1}, mesurée du {from} au {until}"
+                " at {flood:.2} m, {usual:.0} % at the usual level",
+                " à {flood:.2} m, {usual:.0} % à la cote normale"
+            )
+        });
+        let origin = drains.identified.as_ref().map(|found| {
+            let [value, error] =
+                [found.latest.value, found.latest.error].map(|share| 100.0 * share);
+            let (from, until) = (found.latest.from.date(), found.latest.until.date());
+            text!(
+                "; {value:.0} % ± {error:.1} measured from {from} to {until}",
+                " ; {value:.0} % ± {error:.1} mesurés du {from} au {until}"
             )
         });
         lines.push((
             text!("Drain efficiency", "Efficacité du drainage"),
-            Text::figure(format!("{efficiency:.0} %")) + origin.unwrap_or_default(),
+            Text::figure(format!("{efficiency:.0} %"))
+                + varies.unwrap_or_default()
+                + origin.unwrap_or_default(),
         ));
     }
     lines
@@ -102,19 +112,22 @@ pub(super) fn checks(result: &Assessment) -> Vec<Check> {
         let name = ["sliding_usual", "sliding_unusual", "sliding_extreme"][case.case as usize];
         let factor = if case.state.overturns { Some(0.0) } else { case.state.sliding_factor };
         let label = case.case.label() + text!(", sliding factor", ", coefficient de glissement");
-        checks.extend(
-            factor.map(|factor| Check::at_least(name, label, factor, case.required_factor)),
-        );
+        checks.extend(factor.map(|factor| {
+            Check::at_least(name, label, factor, case.required_factor).doubts(Doubt::Shortfall)
+        }));
     }
     if let Some((factor, required)) =
         result.adjustable.as_ref().and_then(|found| Some((found.factor, found.required?)))
     {
-        checks.push(Check::at_least(
-            "adjustable_factor",
-            text!("Adjustable factor of safety", "Coefficient de sécurité ajustable"),
-            factor,
-            required,
-        ));
+        checks.push(
+            Check::at_least(
+                "adjustable_factor",
+                text!("Adjustable factor of safety", "Coefficient de sécurité ajustable"),
+                factor,
+                required,
+            )
+            .doubts(Doubt::Shortfall),
+        );
     }
     checks
 }
@@ -211,8 +224,8 @@ pub(super) fn assumptions(study: &Study) -> Vec<Text> {
     ];
     if study.monitoring.is_some() {
         all.push(text!(
-            "One piezometer stands for the whole base, which is taken as uncracked while it is read. The efficiency is taken to hold at flood levels.",
-            "Un seul piézomètre représente toute la base, supposée non fissurée pendant les mesures. L'efficacité est supposée valable aux cotes de crue."
+            "One piezometer stands for the whole base, which is taken as uncracked while it is read. Above the levels that were seen, an efficiency that falls with the level goes on falling, and any other is taken to hold.",
+            "Un seul piézomètre représente toute la base, supposée non fissurée pendant les mesures. Au-dessus des cotes observées, une efficacité qui baisse avec la cote continue de baisser ; sinon elle est supposée constante."
         ));
     }
     all

@@ -11,7 +11,7 @@ use super::kinds::{Detail, Structure};
 use super::law::Shown;
 use super::outcome::{Cell, Table};
 use super::{Context, Error, Outcome, target};
-use crate::judgement::{Headline, Verdict};
+use crate::assessment::{Grounds, Headline, Verdict};
 use crate::probability::{Law, Tails, Variables, normal};
 use crate::reliability::formula::Program;
 use crate::reliability::{self, Doubt, Estimate, Method, Options, Problem};
@@ -166,7 +166,9 @@ impl Structure for Formula {
         let mut summary = wording::summary(&result, self.years);
         summary.extend(self.target_beta.map(|beta| target::line(beta, self.years)));
         Ok(Outcome {
-            verdict: self.target_beta.map(|beta| verdict(estimate, normal::cdf(-beta))),
+            grounds: self.target_beta.map_or(Grounds::Figures(vec![]), |beta| {
+                Grounds::Settled(verdict(estimate, normal::cdf(-beta)))
+            }),
             headline: Some(Headline {
                 beta: Some(estimate.beta).filter(|beta| beta.is_finite()),
                 interval: estimate.interval,

@@ -1,7 +1,7 @@
 //! A formula's figures and doubts, in words.
 
 use super::{Assessment, Variable};
-use crate::judgement::{Check, Finding, Severity};
+use crate::assessment::{Check, Finding, Severity};
 use crate::pipeline::document::{KeyError, Place};
 use crate::pipeline::target;
 use crate::reliability::{Doubt, Error, Estimate, Method, Options, Route};

@@ -3,7 +3,7 @@
 use crate::actions::extremes::{self, Picking};
 use crate::actions::fit::{Fit, Model, Sample};
 use crate::actions::record::{Reading, Record};
-use crate::judgement::{Finding, Severity};
+use crate::assessment::{Finding, Severity};
 use crate::pipeline::document::{Item, KeyError, Section};
 use crate::pipeline::law::Shown;
 use crate::pipeline::{Channel, ChannelName, Context, Error, Signal, target};

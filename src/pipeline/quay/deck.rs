@@ -1,12 +1,15 @@
 //! `[deck]`, `[rods]` and `[piles]`.
 
 use crate::pipeline::document::{Item, KeyError, Section};
+use crate::pipeline::{Context, Error, law};
+use crate::probability::Law;
 use crate::quay::deck::{Deck, SAME_POINT};
 use crate::units::Dimension;
 
 const MOST_SUPPORTS: u64 = 5000;
 
-pub(super) fn read(root: Section<'_>) -> Result<Deck, KeyError> {
+/// The deck at the mean of `nominal_stiffness`, and that key's law if it is one.
+pub(super) fn read(root: Section<'_>, context: &Context) -> Result<(Deck, Option<Law>), Error> {
     let [deck, rods, piles] = ["deck", "rods", "piles"].map(|key| root.require(key)?.section());
     let (deck, rods, piles) = (deck?, rods?, piles?);
     let length = deck.require("length")?.positive(Dimension::LENGTH)?;
@@ -19,12 +22,19 @@ pub(super) fn read(root: Section<'_>) -> Result<Deck, KeyError> {
     let pile_positions =
         positions(piles, "pile row", length)?.unwrap_or_else(|| rod_positions.clone());
     if pile_positions.len() < 2 {
-        return Err(piles.error(
-            "the deck needs two pile rows to stand with its rods slack",
-            "give the pile rows their own `positions`",
-        ));
+        return Err(piles
+            .error(
+                "the deck needs two pile rows to stand with its rods slack",
+                "give the pile rows their own `positions`",
+            )
+            .into());
     }
-    Ok(Deck {
+    let item = rods.require("nominal_stiffness")?;
+    let nominal = match item.is_table() {
+        true => law::read_positive(item, Dimension::STIFFNESS, context)?,
+        false => Law::constant(item.positive(Dimension::STIFFNESS)?),
+    };
+    let deck = Deck {
         length,
         bending_stiffness: deck
             .require("bending_stiffness")?
@@ -32,9 +42,10 @@ pub(super) fn read(root: Section<'_>) -> Result<Deck, KeyError> {
         shear_stiffness: deck.require("shear_stiffness")?.positive(Dimension::FORCE)?,
         rods: rod_positions,
         piles: pile_positions,
-        nominal_stiffness: rods.require("nominal_stiffness")?.positive(Dimension::STIFFNESS)?,
+        nominal_stiffness: nominal.mean(),
         pile_stiffness: piles.require("row_stiffness")?.positive(Dimension::STIFFNESS)?,
-    })
+    };
+    Ok((deck, Some(nominal).filter(|law| !law.is_constant())))
 }
 
 /// A point of a deck of that length.

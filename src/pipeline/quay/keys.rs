@@ -1,8 +1,9 @@
 //! The keys of a quay: its sensors, its tides, its periods and its criteria.
 
 use super::{deck, loads};
-use crate::pipeline::document::{Item, KeyError, Section, nearest};
-use crate::pipeline::{ChannelName, Context, Error, law, target};
+use crate::assessment::{Place, Repair};
+use crate::pipeline::document::{Item, KeyError, Section};
+use crate::pipeline::{ChannelName, Context, Error, law, operator, target};
 use crate::quay::deck::Deck;
 use crate::quay::law::chaos::HIGHEST_ORDER;
 use crate::quay::model::{Baseline, Criteria, Exclusion, Gauge, LoadModel, Quay, Sensors, Tides};
@@ -15,7 +16,7 @@ pub(super) fn read(
     root: Section<'_>,
     context: &Context,
 ) -> Result<(Quay, Vec<ChannelName>), Error> {
-    let deck = deck::read(root)?;
+    let (deck, nominal) = deck::read(root, context)?;
     let (sensors, channels) = sensors(root.require("sensors")?.section()?, &deck)?;
     let tides = tides(root.require("tides")?.section()?, &sensors)?;
     let criteria = criteria(root.require("assessment")?.section()?)?;
@@ -55,7 +56,11 @@ pub(super) fn read(
         prior: table("prior")?.map(prior).transpose()?,
         loads: loads.collect::<Result<_, _>>()?,
         rupture: table("rupture")?.map(rupture).transpose()?,
+        repairs: (root.sections("repair")?.into_iter())
+            .map(|section| repair(section, &sensors, &deck))
+            .collect::<Result<_, _>>()?,
         deck,
+        nominal,
         sensors,
         tides,
         criteria,
@@ -167,17 +172,7 @@ fn baseline(section: Section<'_>) -> Result<Baseline, KeyError> {
 }
 
 fn exclusion(section: Section<'_>, sensors: &Sensors) -> Result<Exclusion, KeyError> {
-    let known = sensors.names();
-    let channel = |item: Item<'_>| match item.text()?.trim() {
-        name if known.contains(&name) => Ok(name.to_owned()),
-        name => {
-            let remedy = nearest(name, known.iter().copied()).map_or_else(
-                || format!("name one of {}", known.join(", ")),
-                |near| format!("did you mean \"{near}\"?"),
-            );
-            Err(item.error(format!("\"{name}\" is not a channel of [sensors]"), remedy))
-        }
-    };
+    let channel = |item| operator::channel(item, &sensors.names());
     let [from, until] = dates(section)?;
     let channels = section
         .get("channels")
@@ -185,17 +180,27 @@ fn exclusion(section: Section<'_>, sensors: &Sensors) -> Result<Exclusion, KeyEr
         .flat_map(Item::list)
         .map(channel)
         .collect::<Result<Vec<_>, _>>()?;
-    let reason = section.require("reason")?;
-    if reason.text()?.trim().is_empty() {
-        return Err(reason.error(
-            "the reason is empty",
-            "say why these readings are set aside; the report shows it",
-        ));
-    } else if channels.is_empty() && from.is_none() && until.is_none() {
+    let reason = operator::reason(section)?;
+    if channels.is_empty() && from.is_none() && until.is_none() {
         return Err(section
             .error("this would set aside every reading", "add `from` and `until`, or `channels`"));
     }
-    Ok(Exclusion { from, until, channels, reason: reason.text()?.trim().to_owned() })
+    Ok(Exclusion { from, until, channels, reason })
+}
+
+fn repair(section: Section<'_>, sensors: &Sensors, deck: &Deck) -> Result<Repair, KeyError> {
+    // The tide and the temperature have no baseline to start anew.
+    let names =
+        &sensors.names()[sensors.piezometer_columns().start..sensors.displacement_columns().end];
+    let channel = section.optional("channel", |item| operator::channel(item, names))?;
+    let place = Place { rods: operator::rods(section, deck.rods.len())?, channel };
+    if place.rods.is_some() == place.channel.is_some() {
+        return Err(section.error(
+            "a repair bears either on rods or on a channel",
+            "give one of rod = 21, rods = [25, 38] and channel = \"T21\"",
+        ));
+    }
+    Ok(Repair { place, note: operator::note(section)? })
 }
 
 fn criteria(section: Section<'_>) -> Result<Criteria, KeyError> {

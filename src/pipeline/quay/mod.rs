@@ -10,8 +10,9 @@ use super::document::Section;
 use super::kinds::{Detail, Structure};
 use super::outcome::{Cell, Table};
 use super::{ChannelName, Context, Error, Outcome};
-use crate::quay::model::Quay;
-use crate::quay::{self, Assessment, Judged, wording};
+use crate::assessment::{Grounds, Verdict};
+use crate::quay::model::{Periods, Quay};
+use crate::quay::{self, Assessed, Assessment, wording};
 
 struct Described {
     quay: Quay,
@@ -35,25 +36,54 @@ impl Structure for Described {
         let opened = channels::open(quay, &self.channels, context)?;
         let (record, clock) = reduce::record(quay, &opened, context)?;
         let baseline_digest = reduce::baseline_digest(quay, &record, opened.periods.baseline);
-        let Judged { assessment, findings, checks, verdict } =
+        let Assessed { assessment, findings, checks } =
             quay::assess(quay, record, &clock, opened.periods)
                 .map_err(|cause| context.fail(cause))?;
+        let figures = assessment.as_ref();
         Ok(Outcome {
-            verdict,
-            headline: Some(assessment.headline()),
+            grounds: figures.map_or(Grounds::Settled(Verdict::Undetermined), |own| {
+                Grounds::Figures(own.standings())
+            }),
+            headline: figures.map(Assessment::headline),
             findings,
             checks,
-            summary: wording::summary(&assessment),
-            assumptions: wording::assumptions(quay, &assessment),
-            tables: vec![tides(&assessment), rods(&assessment)],
+            summary: figures.map(wording::summary).unwrap_or_default(),
+            assumptions: figures.map(|own| wording::assumptions(quay, own)).unwrap_or_default(),
+            tables: vec![tides(figures), rods(figures)],
             seed: Some(quay.criteria.seed),
             baseline_digest,
-            detail: Detail::Quay(Box::new(assessment)),
+            detail: assessment.map_or_else(
+                || without_figures(quay, opened.periods),
+                |own| Detail::Quay(Box::new(own)),
+            ),
         })
+    }
+
+    fn codes(&self) -> &'static [&'static str] {
+        quay::findings::CODES
+    }
+
+    fn rods(&self) -> usize {
+        self.quay.deck.rods.len()
     }
 }
 
-fn tides(assessment: &Assessment) -> Table {
+/// A quay's fields, all absent but for what the file states.
+fn without_figures(quay: &Quay, periods: Periods) -> Detail {
+    let absent = serde_json::json!({ "pf": null, "beta": null, "interval": null });
+    Detail::QuayWithoutFigures(serde_json::json!({
+        "periods": periods, "tides": null, "thrust": null, "tidal_load": null, "stiffness": null,
+        "piles": null, "displacement": null, "rods": [],
+        "reliability": {
+            "reference_period": quay.criteria.reference_period, "target_beta": quay.criteria.target_beta,
+            "prior": null, "fitted": absent, "updated": absent, "cautious": absent, "range": null,
+            "break_even_stiffness": null,
+        },
+        "rupture": null, "channels": [], "exclusions": quay.exclusions, "repairs": quay.repairs,
+    }))
+}
+
+fn tides(assessment: Option<&Assessment>) -> Table {
     let columns = [
         "high_water",
         "range_m",
@@ -63,8 +93,11 @@ fn tides(assessment: &Assessment) -> Table {
         "force_gain_kn",
         "misfit",
     ];
-    let window = assessment.traces.tides.iter().filter(|tide| {
-        assessment.periods.window.contains(tide.high_water) && !tide.stiffness.is_nan()
+    let window = assessment.into_iter().flat_map(|own| {
+        own.traces
+            .tides
+            .iter()
+            .filter(|tide| own.periods.window.contains(tide.high_water) && !tide.stiffness.is_nan())
     });
     let rows = window.map(|tide| {
         let figures = [
@@ -80,7 +113,7 @@ fn tides(assessment: &Assessment) -> Table {
     Table { name: "tides", columns: columns.map(String::from).into(), rows: rows.collect() }
 }
 
-fn rods(assessment: &Assessment) -> Table {
+fn rods(assessment: Option<&Assessment>) -> Table {
     let columns = [
         "rod",
         "channel",
@@ -90,8 +123,10 @@ fn rods(assessment: &Assessment) -> Table {
         "measured_force_kn",
         "computed_force_kn",
     ];
-    let traces = &assessment.traces;
-    let rows = assessment.rods.iter().zip(&traces.measured_forces).map(|(rod, measured)| {
+    let rods = assessment.into_iter().flat_map(|own| {
+        own.rods.iter().zip(&own.traces.measured_forces).map(|rod| (rod, &own.traces))
+    });
+    let rows = rods.map(|((rod, measured), traces)| {
         let (at, computed) = (traces.deck.rods[rod.rod - 1], traces.computed_forces[rod.rod - 1]);
         let figures = [
             at,

@@ -4,10 +4,11 @@ use chrono::{Datelike, NaiveDate, NaiveTime};
 use rayon::prelude::*;
 
 use super::channels::Opened;
+use crate::numeric::statistics::median;
 use crate::pipeline::{Context, Error, VERSION};
 use crate::quay::model::Quay;
 use crate::quay::monitor::clock::Clock;
-use crate::quay::record::{MARGIN, Realignment, Record};
+use crate::quay::record::{Held, MARGIN, Realignment, Record};
 use crate::series::{Instant, Period};
 
 /// The record, with any clock that moved by whole hours put right.
@@ -49,13 +50,11 @@ fn reduce(
         let name =
             format!("ebbs-{year}{}", if realignments.is_empty() { "" } else { "-realigned" });
         context.cached(&name, &blake3::hash(key.as_bytes()).to_string(), || {
-            Ok(Record::reduce(
-                &quay.sensors,
-                context.read(&opened.channels, read)?,
-                stretch,
-                &quay.exclusions,
-                &realignments,
-            ))
+            let readings = context.read(&opened.channels, read)?;
+            let mut record =
+                Record::reduce(&quay.sensors, readings, stretch, &quay.exclusions, &realignments);
+            record.held = held_forces(quay, opened, &record, stretch, context)?;
+            Ok(record)
         })
     };
     let mut record = Record::default();
@@ -67,6 +66,31 @@ fn reduce(
         record.extend(year);
     }
     Ok(record)
+}
+
+/// What each stuck gauge read, which the screening has masked.
+fn held_forces(
+    quay: &Quay,
+    opened: &Opened,
+    record: &Record,
+    stretch: Period,
+    context: &Context,
+) -> Result<Vec<Held>, Error> {
+    let mut held = Vec::new();
+    for (gauge, column) in quay.sensors.gauge_columns().enumerate() {
+        if record.stuck_days(column).next().is_some() {
+            let unscreened =
+                context.read(&[opened.channels[column].unscreened()], stretch)?.remove(0);
+            let force =
+                |day: Period| median(unscreened.values[unscreened.rows(day)].iter().copied());
+            held.extend(record.stuck_days(column).map(|day| Held {
+                gauge,
+                day: day.from,
+                force: force(day),
+            }));
+        }
+    }
+    Ok(held)
 }
 
 fn years(period: Period) -> Vec<(i32, Period)> {

@@ -3,7 +3,7 @@
 //! One random load is integrated exactly, from the forces at which the limit is reached. A second
 //! is added by quadrature. More go to the reliability engine.
 
-use super::loaded::Loaded;
+use super::loaded::{GREATEST_FORCE, Loaded};
 use super::sampled::{relative_error, sample};
 use crate::numeric::quadrature::integrate;
 use crate::numeric::roots::brent;
@@ -14,8 +14,6 @@ use crate::reliability::Method;
 
 /// Standard normal values between which the limit is sought; beyond them lies 2e-33.
 const SCAN: [f64; 6] = [-12.0, -2.0, 0.0, 2.0, 6.0, 12.0];
-/// No deck stands a greater force, N; heavy tails are cut there to keep the solve finite.
-const GREATEST_FORCE: f64 = 1e13;
 
 pub(super) struct Exceedance<'a> {
     deck: &'a Loaded<'a>,

@@ -15,6 +15,8 @@ use crate::quay::model::Quay;
 
 /// No smaller annual probability is computed: this bound is given in its place.
 pub(crate) const FLOOR: f64 = 1e-30;
+/// Nor is any greater probability given, so that β stays a number.
+pub(crate) const CEILING: f64 = 1.0 - 1e-9;
 /// Stiffer rods than 49 times the nominal ones are taken to be no better.
 const LAST: f64 = 0.98;
 /// The range of the stiffness's germ, outside which lies less than the floor.
@@ -86,18 +88,32 @@ pub(crate) struct Fragility {
 }
 
 impl Fragility {
+    /// Of one state.
     pub fn new(quay: &Quay, deck: &Loaded<'_>) -> Result<Self, Error> {
-        let exceedance =
-            Exceedance::new(deck, quay.criteria.displacement_limit, quay.criteria.seed);
+        Self::average(quay, &[(1.0, deck)])
+    }
+
+    /// Of several, each with its weight.
+    pub fn average(quay: &Quay, decks: &[(f64, &Loaded<'_>)]) -> Result<Self, Error> {
+        let criteria = &quay.criteria;
+        let each: Vec<_> = (decks.iter())
+            .map(|&(weight, deck)| {
+                (weight, Exceedance::new(deck, criteria.displacement_limit, criteria.seed))
+            })
+            .collect();
+        let sampled = each.iter().any(|own| own.1.is_sampled());
+        let exceedance = |k: f64| {
+            each.iter().try_fold((0.0, 0.0), |(sum, worst): (f64, f64), (weight, own)| {
+                own.at(k).map(|(p, cov)| ((sum + weight * p).min(1.0), worst.max(cov)))
+            })
+        };
         let nominal = quay.deck.nominal_stiffness;
         let stiffness = |t: f64| nominal * t / (1.0 - t);
-        let (tolerance, halvings) = if exceedance.is_sampled() { (0.08, 4) } else { (2e-3, 24) };
+        let (tolerance, halvings) = if sampled { (0.08, 4) } else { (2e-3, 24) };
         let mut worst: f64 = 0.0;
         let mut evaluate = |points: Vec<f64>| {
-            let found: Vec<_> = points
-                .par_iter()
-                .map(|&t| exceedance.at(stiffness(t)))
-                .collect::<Result<_, _>>()?;
+            let found: Vec<_> =
+                points.par_iter().map(|&t| exceedance(stiffness(t))).collect::<Result<_, _>>()?;
             worst = found.iter().fold(worst, |worst, found| worst.max(found.1));
             Ok::<Vec<f64>, Error>(found.iter().map(|found| found.0.max(FLOOR).ln()).collect())
         };
@@ -132,7 +148,7 @@ impl Fragility {
             pieces.iter().find(|piece| !level(piece, first[0])).map_or(0.0, |piece| piece.from);
         let end =
             pieces.iter().rfind(|piece| !level(piece, first[4])).map_or(start, |piece| piece.to);
-        let sampling_error = exceedance.is_sampled().then_some(worst);
+        let sampling_error = sampled.then_some(worst);
         Ok(Self {
             nominal,
             pieces,
@@ -165,7 +181,7 @@ impl Fragility {
             0.0
         };
         let [first, last] = self.varies.map(given);
-        (between(low, from) * first + varying + between(to, high) * last).min(1.0)
+        (between(low, from) * first + varying + between(to, high) * last).min(CEILING)
     }
 }
 

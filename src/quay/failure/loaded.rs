@@ -1,21 +1,29 @@
-//! The deck under its lasting load and the engineer's loads, at a given stiffness of the rods.
+//! The deck in one state, under the engineer's loads, at a given value of the law of the stiffness.
 
-use crate::quay::deck::{Mesh, Supports};
+use std::sync::Arc;
+
+use crate::quay::deck::Mesh;
 use crate::quay::loads::Load;
 use crate::quay::model::Quay;
+use crate::quay::state::State;
+
+/// No deck stands a greater force, N; heavy tails are cut there to keep the solve finite.
+pub(super) const GREATEST_FORCE: f64 = 1e13;
 
 pub(crate) struct Loaded<'a> {
-    pub mesh: Mesh,
-    pub supports: &'a Supports,
+    pub mesh: Arc<Mesh>,
+    pub state: State,
     /// The loads that vary, in the file's order.
     pub random: Vec<&'a Load>,
-    /// Nodal forces of all that does not vary, then of each random load at unit intensity.
+    /// Nodal forces of the file's fixed loads; of those and the state's together; and of each
+    /// random load at unit intensity.
+    given: Arc<[f64]>,
     fixed: Vec<f64>,
-    units: Vec<Vec<f64>>,
+    units: Arc<[Vec<f64>]>,
 }
 
 impl<'a> Loaded<'a> {
-    pub fn new(quay: &'a Quay, supports: &'a Supports, per_anchorage: f64) -> Self {
+    pub fn new(quay: &'a Quay, state: State) -> Self {
         let mesh =
             Mesh::new(&quay.deck, quay.loads.iter().flat_map(|load| &load.feet).map(|foot| foot.0));
         let (random, constant): (Vec<&Load>, Vec<&Load>) =
@@ -23,19 +31,47 @@ impl<'a> Loaded<'a> {
         let points = constant
             .iter()
             .flat_map(|load| load.feet.iter().map(|(at, share)| (*at, share * load.force(0.0))));
-        let fixed = mesh.forces(per_anchorage, points);
+        let given: Arc<[f64]> = mesh.forces(0.0, points).into();
         let units = random.iter().map(|load| mesh.forces(0.0, load.feet.iter().copied())).collect();
-        Self { mesh, supports, random, fixed, units }
+        Self {
+            fixed: fixed(&mesh, &given, &state),
+            mesh: Arc::new(mesh),
+            state,
+            random,
+            given,
+            units,
+        }
+    }
+
+    /// The same deck and loads in another state.
+    pub fn in_state(&self, state: State) -> Self {
+        let (mesh, given, units) = (self.mesh.clone(), self.given.clone(), self.units.clone());
+        Self {
+            fixed: fixed(&mesh, &given, &state),
+            mesh,
+            state,
+            random: self.random.clone(),
+            given,
+            units,
+        }
     }
 
     /// The force of each random load at its standard normal value.
     pub fn forces(&self, standard: &[f64]) -> Vec<f64> {
-        self.random.iter().zip(standard).map(|(load, &u)| load.force(u)).collect()
+        self.random
+            .iter()
+            .zip(standard)
+            .map(|(load, &u)| load.force(u).clamp(-GREATEST_FORCE, GREATEST_FORCE))
+            .collect()
     }
 
-    /// Nodal displacements, given the force of each random load. A negative `k` counts as 0.
+    /// Nodal displacements, given the force of each random load.
     pub fn displacements(&self, k: f64, forces: &[f64]) -> Vec<f64> {
-        self.mesh.solve(self.supports, k.max(0.0), &combined(&self.fixed, &self.units, forces))
+        self.mesh.solve(
+            &self.state.supports,
+            self.state.stiffness(k),
+            &combined(&self.fixed, &self.units, forces),
+        )
     }
 
     pub fn largest(&self, k: f64, forces: &[f64]) -> f64 {
@@ -44,7 +80,7 @@ impl<'a> Loaded<'a> {
 
     /// [`Self::largest`] for many loads at one stiffness, with no solve while every rod is taut.
     pub fn largest_at(&self, k: f64) -> impl Fn(&[f64]) -> f64 + Sync + '_ {
-        let linear = self.mesh.all_taut(self.supports, k);
+        let linear = self.mesh.all_taut(&self.state.supports, self.state.stiffness(k));
         let fixed = linear.displacements(&self.fixed);
         let units: Vec<_> = self.units.iter().map(|unit| linear.displacements(unit)).collect();
         move |forces| {
@@ -53,6 +89,10 @@ impl<'a> Loaded<'a> {
             if taut { largest(&u) } else { self.largest(k, forces) }
         }
     }
+}
+
+fn fixed(mesh: &Mesh, given: &[f64], state: &State) -> Vec<f64> {
+    combined(given, &[mesh.anchorage_forces(state.loads.iter().copied())], &[1.0])
 }
 
 fn combined(fixed: &[f64], units: &[Vec<f64>], forces: &[f64]) -> Vec<f64> {

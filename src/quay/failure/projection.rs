@@ -6,10 +6,10 @@ use serde::Serialize;
 use super::loaded::Loaded;
 use super::sampled::{problem, sample};
 use crate::numeric::random::{branch, stream};
+use crate::numeric::statistics::{quantile, sorted};
 use crate::quay::Error;
 use crate::quay::law::chaos::Chaos;
 use crate::quay::model::Quay;
-use crate::quay::statistics::{quantile, sorted};
 use crate::reliability::{Doubt, Expansion, Method, Options};
 
 /// The published order. Past `MANY_GERMS` it would cost too many solves, and order 1 is used.

@@ -9,15 +9,14 @@ use super::loaded::Loaded;
 use super::sampled::{relative_error, sample};
 use crate::numeric::quadrature::integrate;
 use crate::numeric::random::branch;
+use crate::numeric::statistics::mean_and_sd;
 use crate::probability::{Law, Tails, normal};
 use crate::quay::Error;
-use crate::quay::deck::Supports;
 use crate::quay::identify::analysis::Analysis;
 use crate::quay::law::chaos::Chaos;
 use crate::quay::model::{Quay, Rupture};
-use crate::quay::monitor::diagnosis::Condition;
-use crate::quay::state::State;
-use crate::quay::statistics::{mean, mean_and_sd};
+use crate::quay::monitor::cause::Cause;
+use crate::quay::state::States;
 use crate::reliability::Method;
 use crate::units::YEAR;
 
@@ -48,40 +47,37 @@ pub(super) struct Gauged {
 pub(super) fn assess(
     quay: &Quay,
     rupture: &Rupture,
-    analysis: &Analysis,
-    state: &State,
+    analysis: &Analysis<'_>,
+    states: &States<'_>,
     fitted: &Chaos,
 ) -> Result<Assessment, Error> {
-    let mut gauged = vec![None; quay.deck.rods.len()];
-    let mut ratios = Vec::new();
+    let (diagnosis, layout) = (&analysis.watch.diagnosis, &analysis.watch.readings.layout);
+    let (mut gauged, mut ratios) = (vec![None; quay.deck.rods.len()], Vec::new());
     for (index, gauge) in quay.sensors.gauges.iter().enumerate() {
         let ([measured, computed], factor) =
-            (analysis.thrust.forces[index], analysis.review.gauges[index].factor);
+            (analysis.thrust.forces[index], analysis.observations.factors[index]);
         // A zero that rose may be a rod that was retensioned.
-        let retensioned = match analysis.review.conditions[index] {
-            Condition::Unknown | Condition::Implausible { .. } => continue,
-            Condition::Offset { newtons, .. } => newtons.max(0.0),
+        let retensioned = diagnosis.causes().into_iter().map(|cause| match cause {
+            Cause::Zero { gauge, shift } if gauge == index => {
+                shift * diagnosis.scale[layout.level(index)]
+            }
             _ => 0.0,
-        };
-        if measured.is_finite() {
-            let locked_in =
-                (measured - factor * computed) * state.supports.relative[gauge.rod] + retensioned;
+        });
+        if (measured + factor).is_finite() {
+            let locked_in = (measured - factor * computed) * states.reported.rods[gauge.rod]
+                + retensioned.sum::<f64>().max(0.0);
             gauged[gauge.rod] = Some(Gauged { factor, locked_in });
             ratios.push(measured / computed);
         }
     }
-    // Stiffer rods carry more, so a rise counts in full here, on the piles that it was found with.
-    let rise = state.rods.map_or(1.0, |change| change.ratio().max(1.0));
-    let now = rise * mean(state.sample.iter().copied()) / fitted.coefficients[0];
-    let supports =
-        Supports { pile_stiffness: rise * state.supports.pile_stiffness, ..state.supports.clone() };
-    let system = System {
-        gauged,
-        ungauged_scatter: mean_and_sd(&ratios).1.max(UNGAUGED),
-        stiffness: fitted.rescaled(0.0, now.max(1.0)),
-    };
+    // Softer rods carry less, so a loss common to them all earns no credit here.
+    let state = states.plain();
+    let level = (states.sample.level / states.sample.common).max(analysis.baseline.rod);
+    let stiffness = fitted.rescaled(0.0, level / fitted.coefficients[0]);
+    let system =
+        System { gauged, ungauged_scatter: mean_and_sd(&ratios).1.max(UNGAUGED), stiffness };
     let end = analysis.periods.window.until.plus(quay.criteria.years * YEAR);
-    system.assess(quay, rupture, &Loaded::new(quay, &supports, state.per_anchorage), end)
+    system.assess(quay, rupture, &Loaded::new(quay, state), end)
 }
 
 pub(super) struct System {
@@ -126,7 +122,7 @@ impl System {
                     .for_each(|(usual, worst)| *usual = usual.max(worst));
             }
             let rod = |((&node, relative), gauged): ((&usize, &f64), &Option<Gauged>)| {
-                let force = k * relative * moves[node];
+                let force = deck.state.stiffness(k) * relative * moves[node];
                 gauged.map_or_else(
                     || unknown.beta(force / left),
                     |gauged| known.beta((gauged.factor * force + gauged.locked_in) / left),
@@ -136,7 +132,7 @@ impl System {
                 deck.mesh
                     .rod_nodes()
                     .iter()
-                    .zip(&deck.supports.relative)
+                    .zip(&deck.state.supports.relative)
                     .zip(&self.gauged)
                     .map(rod),
             ) - u[0]

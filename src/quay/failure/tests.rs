@@ -8,12 +8,15 @@ use crate::quay::deck::{Deck, Supports, like_chevire};
 use crate::quay::law::chaos::Chaos;
 use crate::quay::loads::{Intensity, Load};
 use crate::quay::model::{Corrosion, Criteria, LoadModel, Quay, Rupture, Sensors, Tides};
+use crate::quay::state::State;
 use crate::series::Instant;
 use crate::units::YEAR;
 
 fn quay(deck: Deck, loads: Vec<(f64, Intensity)>) -> Quay {
     Quay {
         deck,
+        nominal: None,
+        repairs: vec![],
         sensors: Sensors::default(),
         tides: Tides {
             min_range: None,
@@ -58,7 +61,11 @@ fn rigid(loads: Vec<Intensity>) -> Quay {
 }
 
 fn fragility(quay: &Quay, per_anchorage: f64) -> Fragility {
-    Fragility::new(quay, &Loaded::new(quay, &Supports::intact(&quay.deck), per_anchorage)).unwrap()
+    Fragility::new(
+        quay,
+        &Loaded::new(quay, State::even(Supports::intact(&quay.deck), per_anchorage)),
+    )
+    .unwrap()
 }
 
 fn normal_force(mean: f64, sd: f64) -> Intensity {
@@ -150,7 +157,7 @@ fn rupture_of_equal_rods_is_the_series_system_on_the_corroded_section() {
         .assess(
             &quay,
             &rupture,
-            &Loaded::new(&quay, &supports, 400e3),
+            &Loaded::new(&quay, State::even(supports, 400e3)),
             Instant(0).plus(40.0 * YEAR),
         )
         .unwrap();

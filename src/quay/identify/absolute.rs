@@ -5,7 +5,8 @@ use super::piles::{self, Piles};
 use super::stiffness::{Load, identify};
 use crate::quay::deck::Mesh;
 use crate::quay::model::{Periods, Quay};
-use crate::quay::monitor::trend::Trend;
+use crate::quay::monitor::Watch;
+use crate::quay::monitor::cause::Cause;
 use crate::units::DAY;
 
 /// The piles' stiffness is adopted if it is known to within this share of itself.
@@ -18,12 +19,8 @@ pub(crate) enum Movement {
     Unmeasured,
     /// The baseline is absolute, but the sensors say nothing reliable of the present.
     Lapsed { piles: Option<Piles> },
-    Measured {
-        /// Present if they were known well enough to be adopted.
-        piles: Option<Piles>,
-        rod_trend: Box<Trend>,
-        pile_trend: Box<Trend>,
-    },
+    /// The piles are present if they were known well enough to be adopted.
+    Measured { piles: Option<Piles> },
 }
 
 pub(super) fn stiffness(observations: &Observations, ebb: &Observed) -> Option<f64> {
@@ -37,6 +34,7 @@ impl Movement {
         quay: &Quay,
         mesh: &Mesh,
         observations: &mut Observations,
+        watch: &Watch<'_>,
         periods: Periods,
         least: usize,
     ) -> Self {
@@ -44,7 +42,7 @@ impl Movement {
             stiffness(observations, ebb).map(|k| (ebb, k, observations.load_by_movements(ebb, k)))
         };
         let baseline: Vec<_> =
-            observations.large_within(periods.baseline).into_iter().filter_map(absolute).collect();
+            observations.within(periods.baseline).iter().filter_map(absolute).collect();
         if baseline.len() < least {
             return Self::Unmeasured;
         }
@@ -60,21 +58,28 @@ impl Movement {
             .last()
             .zip(seen.last())
             .is_some_and(|(last, seen)| last.high_water.since(seen.high_water) <= RECENT);
-        match Trend::of_displacements(observations, periods.baseline) {
-            // Less movement for the same force is what a failing sensor shows, and earns no credit.
-            Some((rod_trend, pile_trend))
-                if recent && 2 * seen.len() >= window.len() && !rod_trend.rose() =>
-            {
-                Self::Measured { piles, rod_trend: rod_trend.into(), pile_trend: pile_trend.into() }
-            }
-            _ => Self::Lapsed { piles },
+        // Less movement for the same force is what a failing sensor shows, and earns no credit.
+        let stiffer = watch
+            .diagnosis
+            .causes()
+            .iter()
+            .any(|cause| matches!(cause, Cause::AllRods { factor } if *factor > 1.0));
+        if recent && 2 * seen.len() >= window.len() && !stiffer {
+            Self::Measured { piles }
+        } else {
+            Self::Lapsed { piles }
         }
+    }
+
+    /// Whether the baseline's stiffness is measured.
+    pub fn is_absolute(&self) -> bool {
+        !matches!(self, Self::Unmeasured)
     }
 
     pub fn piles(&self) -> Option<Piles> {
         match *self {
             Self::Unmeasured => None,
-            Self::Lapsed { piles } | Self::Measured { piles, .. } => piles,
+            Self::Lapsed { piles } | Self::Measured { piles } => piles,
         }
     }
 }

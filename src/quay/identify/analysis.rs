@@ -3,22 +3,22 @@
 use rayon::prelude::*;
 
 use super::absolute::{self, Movement};
-use super::observed::{Observations, Observed, is_large};
+use super::observed::{Observations, Observed};
+use super::profile::Profile;
 use super::stiffness::{self, Load};
-use super::thrust::{self, Evidence, Thrust};
+use super::thrust::{self, Thrust};
 use super::tidal_load::TidalLoad;
-use crate::quay::Error;
-use crate::quay::deck::Mesh;
+use crate::numeric::statistics::{mean, median, robust_sd};
+use crate::quay::deck::Supports;
+use crate::quay::lack::Lack;
 use crate::quay::model::{Periods, Quay};
-use crate::quay::monitor::clock::Clock;
-use crate::quay::monitor::review::Review;
-use crate::quay::monitor::trend::Trend;
-use crate::quay::record::{Ebb, Record};
-use crate::quay::statistics::{mean, median, robust_sd};
+use crate::quay::monitor::cause::Cause;
+use crate::quay::monitor::{Stiffnesses, Watch};
+use crate::quay::record::{Day, Ebb};
 use crate::series::{Instant, Period};
 
 /// Fewer large ebbs than this give no law at all.
-const LEAST_EBBS: usize = 10;
+pub(crate) const LEAST_EBBS: usize = 10;
 /// A stiffness this many standard deviations above the others is a disturbed reading. Low ones stay.
 const STRAY: f64 = 6.0;
 
@@ -41,107 +41,75 @@ pub(crate) struct Tide {
     pub misfit: f64,
 }
 
-pub(crate) struct Analysis {
-    /// The baseline ends early if the quay changed within it.
+pub(crate) struct Analysis<'a> {
+    /// The baseline ends early if the quay as a whole changed within it.
     pub periods: Periods,
-    pub review: Review,
+    pub watch: &'a Watch<'a>,
     pub observations: Observations,
-    /// Of the rods' share of the tidal load.
-    pub trend: Trend,
     pub movement: Movement,
-    /// When the piezometers stopped agreeing with both the sea and the forces.
-    pub piezometers_lost: Option<Instant>,
+    /// As stated, or as the displacements measure them.
+    pub baseline: Stiffnesses,
     /// The largest fitted load of the baseline, unless the engineer set it.
     pub design_load: f64,
     pub tides: Vec<Tide>,
     pub thrust: Thrust,
+    pub profile: Profile,
 }
 
-impl Analysis {
+impl<'a> Analysis<'a> {
+    /// `ebbs` are the large ones that have a force and a known clock.
     pub fn new(
         quay: &Quay,
-        record: &Record,
-        clock: &Clock,
+        ebbs: &[&Ebb],
+        days: &[Day],
+        watch: &'a Watch<'a>,
         mut periods: Periods,
-    ) -> Result<Self, Error> {
-        let require = |large: usize, name: &'static str, period: Period| {
-            require_ebbs(&record.ebbs, large, name, period)
+    ) -> Result<Self, Lack> {
+        if let Some(cut) = watch.baseline_cut(periods) {
+            periods.baseline.until = cut.plus(-1.0);
+        }
+        let require = |large: usize| match large {
+            LEAST_EBBS.. => Ok(()),
+            _ => Err(Lack::Ebbs { baseline: periods.baseline, large }),
         };
-        let ebbs = watched(quay, &record.ebbs, clock);
-        for (name, period) in [("window", periods.window), ("baseline", periods.baseline)] {
-            let large = ebbs
-                .iter()
-                .filter(|ebb| period.contains(ebb.high_water) && is_large(&quay.tides, ebb));
-            require(large.count(), name, period)?;
-        }
-        let baseline = ebbs.iter().filter(|ebb| periods.baseline.contains(ebb.high_water));
-        if median(baseline.map(|ebb| median(ebb.gains.iter().copied()))) <= 0.0 {
-            return Err(Error::ForcesFall);
-        }
-
-        let mesh = Mesh::new(&quay.deck, quay.sensors.displacements.iter().map(|sensor| sensor.1));
-        let review = Review::new(quay, &mesh, &ebbs, &record.days, periods);
-        let mut observations = Observations::new(quay, &mesh, &ebbs, &review, periods.baseline);
-        let follow = |observations: &Observations, baseline: Period| {
-            require(observations.large_within(baseline).len(), "baseline", baseline)?;
-            Trend::of_response(observations, baseline).ok_or(Error::NotConverged("the tidal load"))
-        };
-        let mut first = follow(&observations, periods.baseline)?;
-        let piezometers_lost = first.change_of_piezometers(&observations, periods.baseline);
-        if let Some(since) = piezometers_lost {
-            observations
-                .ebbs
-                .iter_mut()
-                .filter(|ebb| ebb.high_water >= since)
-                .for_each(|ebb| ebb.fill_fall = f64::NAN);
-            first = follow(&observations, periods.baseline)?;
-        }
-        if let Some(change) = first.change {
-            periods.baseline.until = periods.baseline.until.min(change.since.plus(-1.0));
-        }
-        let movement = Movement::review(quay, &mesh, &mut observations, periods, LEAST_EBBS);
-        let trend = follow(&observations, periods.baseline)?;
+        let mesh = quay.sensor_mesh();
+        let mut observations = Observations::new(quay, &mesh, ebbs, watch, periods.baseline);
+        let movement = Movement::review(quay, &mesh, &mut observations, watch, periods, LEAST_EBBS);
 
         let known = |ebb| match movement {
             Movement::Unmeasured => Some((ebb, observations.nominal)),
             _ => absolute::stiffness(&observations, ebb).map(|k| (ebb, k)),
         };
         let baseline: Vec<_> =
-            observations.large_within(periods.baseline).into_iter().filter_map(known).collect();
+            observations.within(periods.baseline).iter().filter_map(known).collect();
+        require(baseline.len())?;
         let tidal_load = TidalLoad::fit(&observations, &baseline, quay.tides.load_model)
-            .ok_or(Error::NotConverged("the tidal load"))?;
+            .ok_or(Lack::TidalLoad)?;
         let largest = baseline.iter().map(|(ebb, _)| tidal_load.at(ebb)).fold(0.0, f64::max);
 
         let usual = mean(baseline.iter().map(|ebb| ebb.1));
         let absolute = matches!(movement, Movement::Measured { .. });
         let identify =
-            |ebb: &&Observed| Tide::new(&observations, ebb, tidal_load.at(ebb), usual, absolute);
+            |ebb: &Observed| Tide::new(&observations, ebb, tidal_load.at(ebb), usual, absolute);
         let mut tides: Vec<Tide> =
-            observations.large_within(periods.whole()).par_iter().map(identify).collect();
-        discard_strays(&mut tides, &trend);
-        for (name, period) in [("window", periods.window), ("baseline", periods.baseline)] {
-            require(identified(&tides, period).count(), name, period)?;
-        }
+            observations.within(periods.whole()).par_iter().map(identify).collect();
+        discard_strays(&mut tides, watch);
+        require(identified(&tides, periods.baseline).count())?;
 
-        let evidence = Evidence {
-            days: &record.days,
-            temperature_column: quay.sensors.temperature_column(),
-            levels: &review.levels,
-            nominal_shares: &review.shares,
-            response: &trend.track,
-            periods,
-        };
-        let k = mean(identified(&tides, periods.window).map(|tide| tide.by_force));
-        let thrust = thrust::identify(&evidence, &observations, k).ok_or(Error::NoThrust)?;
-        let design_load = quay.tides.design_load.unwrap_or(largest);
+        let piles = quay.deck.pile_stiffness * movement.piles().map_or(1.0, |piles| piles.ratio);
+        let shares = observations.intact().forces(usual);
+        let thrust = thrust::identify(quay, days, watch, &shares, periods).ok_or(Lack::Thrust)?;
+        let levels: Vec<f64> =
+            thrust.forces.iter().map(|[measured, computed]| measured / computed).collect();
+        let supports = Supports { relative: watch.initial.rods.clone(), pile_stiffness: piles };
         Ok(Self {
             periods,
-            review,
+            watch,
+            profile: Profile::new(quay, &mesh, &supports, usual, &observations.factors, &levels),
             observations,
-            trend,
             movement,
-            piezometers_lost,
-            design_load,
+            baseline: Stiffnesses { rod: usual, piles },
+            design_load: quay.tides.design_load.unwrap_or(largest),
             tides,
             thrust,
         })
@@ -189,41 +157,12 @@ fn identified(tides: &[Tide], period: Period) -> impl Iterator<Item = &Tide> {
     tides.iter().filter(move |tide| period.contains(tide.high_water) && !tide.stiffness.is_nan())
 }
 
-/// The ebbs with a force and a known clock, down to half the range of the large ones.
-fn watched(quay: &Quay, ebbs: &[Ebb], clock: &Clock) -> Vec<Ebb> {
-    let large = ebbs.iter().filter(|ebb| is_large(&quay.tides, ebb));
-    let least = 0.5 * large.map(|ebb| ebb.range).fold(f64::INFINITY, f64::min);
-    ebbs.iter()
-        .filter(|ebb| ebb.range >= least && ebb.has_force() && clock.trusts(ebb.high_water))
-        .cloned()
-        .collect()
-}
-
-fn require_ebbs(
-    ebbs: &[Ebb],
-    large: usize,
-    name: &'static str,
-    period: Period,
-) -> Result<(), Error> {
-    if large >= LEAST_EBBS {
-        return Ok(());
-    }
-    let seen = || ebbs.iter().filter(|ebb| period.contains(ebb.high_water));
-    Err(Error::TooFewEbbs {
-        name,
-        period,
-        large,
-        needed: LEAST_EBBS,
-        seen: seen().count(),
-        with_forces: seen().filter(|ebb| ebb.has_force()).count(),
-        largest: seen().map(|ebb| ebb.range).fold(0.0, f64::max),
-    })
-}
-
-/// Each stiffness is judged against those of its own run, so that a lasting rise is kept.
-fn discard_strays(tides: &mut [Tide], trend: &Trend) {
+/// Each stiffness is judged against those between the same two changes, so that a lasting rise is kept.
+fn discard_strays(tides: &mut [Tide], watch: &Watch<'_>) {
+    let changed = watch.days_under(Cause::moves_every_response);
     let same_run = |a: &Tide, b: &Tide| {
-        trend.track.level_at(a.high_water) == trend.track.level_at(b.high_water)
+        let [a, b] = [a, b].map(|tide| watch.diagnosis.day(tide.high_water));
+        changed.iter().all(|days| days.contains(&a) == days.contains(&b))
     };
     for run in tides.chunk_by_mut(same_run).filter(|run| run.len() >= 2 * LEAST_EBBS) {
         let centre = median(run.iter().map(|tide| tide.stiffness));

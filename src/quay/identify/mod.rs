@@ -4,6 +4,7 @@ pub(crate) mod absolute;
 pub(crate) mod analysis;
 pub(crate) mod observed;
 pub(crate) mod piles;
+pub(crate) mod profile;
 pub(crate) mod shares;
 pub(crate) mod stiffness;
 pub(crate) mod thrust;

@@ -1,25 +1,27 @@
-//! The ebbs as the inverse analysis sees them: sound gauges only, their lasting factors divided out.
+//! The large ebbs as the inverse analysis sees them: sound gauges only, their lasting factors divided out.
+
+use std::ops::Range;
 
 use super::shares::Shares;
+use crate::monitoring::Subject;
+use crate::numeric::statistics::{mean, median, robust_sd};
 use crate::quay::deck::{Mesh, Supports};
 use crate::quay::model::{Quay, Tides};
-use crate::quay::monitor::diagnosis::Condition;
-use crate::quay::monitor::gauges::Response;
-use crate::quay::monitor::review::Review;
+use crate::quay::monitor::Watch;
+use crate::quay::monitor::cause::Cause;
 use crate::quay::record::Ebb;
-use crate::quay::statistics::{mean, median, robust_sd};
 use crate::series::{Instant, Period};
 
-/// A gauge this many standard deviations from the others has caught something other than the ebb.
+/// A gauge this many standard deviations from the others, and this share of them, has caught
+/// something other than the ebb.
 const STRAY: f64 = 6.0;
+const LEAST_STRAY: f64 = 0.1;
 
 pub(crate) struct Observed {
     pub high_water: Instant,
     pub range: f64,
     /// NaN without a piezometer.
     pub fill_fall: f64,
-    /// Whether it is one of the large ebbs that the stiffness is identified on.
-    pub large: bool,
     /// Gauge and gain of force.
     pub gains: Vec<(usize, f64)>,
     /// Sensor and movement.
@@ -30,7 +32,9 @@ pub(crate) struct Observations {
     pub ebbs: Vec<Observed>,
     pub nominal: f64,
     pub piles_per_rod: f64,
-    /// The intact deck, then the deck from each date on which a rod softened.
+    /// Each gauge's response on the baseline over the model's. They average 1; NaN is unknown.
+    pub factors: Vec<f64>,
+    /// The deck of the baseline, then the deck from each date on which some rods changed.
     epochs: Vec<(Instant, Supports, Shares)>,
 }
 
@@ -43,74 +47,132 @@ pub(crate) fn is_large(tides: &Tides, ebb: &Ebb) -> bool {
         && tides.min_coefficient.is_none_or(|least| coefficient >= least)
 }
 
-impl Observations {
-    pub fn new(quay: &Quay, mesh: &Mesh, ebbs: &[Ebb], review: &Review, baseline: Period) -> Self {
-        let Review { gauges, conditions, displacements, .. } = review;
-        let mut softened: Vec<_> = (quay.sensors.gauges.iter().zip(conditions))
-            .filter_map(|(gauge, condition)| match *condition {
-                Condition::Softened { since, remaining, .. } => Some((since, gauge.rod, remaining)),
-                _ => None,
-            })
-            .collect();
-        softened.sort_by_key(|rod| rod.0);
-        let mut supports = Supports::intact(&quay.deck);
-        let mut epochs =
-            vec![(Instant(i64::MIN), supports.clone(), Shares::new(quay, mesh, &supports))];
-        for (since, rod, remaining) in softened {
-            supports.relative[rod] = remaining;
-            epochs.push((since, supports.clone(), Shares::new(quay, mesh, &supports)));
-        }
+/// How one sensor's change on an ebb is read.
+struct Calibration {
+    signal: usize,
+    factor: f64,
+    /// The days on which it does not speak for the rods as a whole.
+    doubted: Vec<Range<usize>>,
+}
 
-        let reach = |gauge: &Response| {
-            (STRAY * robust_sd(gauge.relative.iter().map(|ratio| ratio - 1.0))).max(0.1)
+impl Calibration {
+    /// For sensors whose signals start at `first`, given each one's reading under a unit load.
+    fn all(
+        watch: &Watch<'_>,
+        first: usize,
+        shares: &[f64],
+        bears: impl Fn(usize, Cause) -> bool,
+    ) -> Vec<Self> {
+        let response = |sensor: usize| watch.diagnosis.usual[first + sensor] / shares[sensor];
+        let average = mean((0..shares.len()).map(response).filter(|response| response.is_finite()));
+        let calibration = |sensor: usize| Self {
+            signal: first + sensor,
+            factor: response(sensor) / average,
+            doubted: watch.days_under(|cause| bears(sensor, cause)),
         };
-        let reaches: Vec<f64> = gauges.iter().map(reach).collect();
-        let fill_factors = fill_factors(ebbs, baseline);
-        let observe = |(row, ebb): (usize, &Ebb)| {
-            let sound = |&index: &usize| {
-                let gauge = &gauges[index];
-                let usable = !ebb.gains[index].is_nan() && gauge.trusted(ebb.high_water);
-                usable
-                    && (gauge.relative[row].is_nan()
-                        || (gauge.relative[row] - 1.0).abs() <= reaches[index])
-            };
-            Observed {
+        (0..shares.len()).map(calibration).collect()
+    }
+
+    /// (Sensor, change) of those that are sound on `day`.
+    fn read(all: &[Self], watch: &Watch<'_>, day: usize, changes: &[f64]) -> Vec<(usize, f64)> {
+        let read = |(sensor, (own, change)): (usize, (&Self, &f64))| {
+            let value = change * watch.diagnosis.rescaling(own.signal, day) / own.factor;
+            let followed = !watch.readings.values(own.signal)[day].is_nan();
+            (followed && value.is_finite() && !within(&own.doubted, day)).then_some((sensor, value))
+        };
+        all.iter().zip(changes).enumerate().filter_map(read).collect()
+    }
+}
+
+fn within(ranges: &[Range<usize>], day: usize) -> bool {
+    ranges.iter().any(|days| days.contains(&day))
+}
+
+impl Observations {
+    pub fn new(
+        quay: &Quay,
+        mesh: &Mesh,
+        ebbs: &[&Ebb],
+        watch: &Watch<'_>,
+        baseline: Period,
+    ) -> Self {
+        let (epochs, nominal) = (epochs(quay, mesh, watch), quay.deck.nominal_stiffness);
+        let (layout, first) = (&watch.readings.layout, &epochs[0].2);
+        let gauges =
+            Calibration::all(watch, layout.response(0), &first.forces(nominal), |gauge, cause| {
+                cause.softens(quay.sensors.gauges[gauge].rod)
+                    || cause.gauge() == Some(gauge) && !matches!(cause, Cause::Zero { .. })
+            });
+        let movements = Calibration::all(
+            watch,
+            layout.movement(0),
+            &first.movements(nominal),
+            |own, cause| matches!(cause, Cause::Movement { sensor, .. } if sensor == own),
+        );
+        let piezometer = |(own, factor): (usize, f64)| Calibration {
+            signal: layout.fill(own),
+            factor,
+            doubted: watch.days_under(|cause| match cause {
+                Cause::Piezometers { one, .. } => one.is_none_or(|one| one == own),
+                cause => matches!(cause, Cause::Drains(_)),
+            }),
+        };
+        let piezometers: Vec<_> =
+            fill_factors(ebbs, baseline).into_iter().enumerate().map(piezometer).collect();
+        // The ebb during which a rod breaks or a load lands measures that, not the stiffness.
+        let changes = watch.diagnosis.events.iter().filter(|event| {
+            !event.days.is_empty() && !matches!(event.reported().subject, Subject::Sensor(_))
+        });
+        let edges = changes
+            .flat_map(|event| [Some(event.days.start), (!event.lasts).then_some(event.days.end)]);
+        let upset: Vec<_> = edges.flatten().map(|day| day.saturating_sub(1)..day + 1).collect();
+
+        let observe = |ebb: &&Ebb| {
+            let day = watch.diagnosis.day(ebb.high_water);
+            let read =
+                |all: &[Calibration], changes: &[f64]| Calibration::read(all, watch, day, changes);
+            let gains = read(&gauges, &ebb.gains);
+            (!gains.is_empty() && !within(&upset, day)).then(|| Observed {
                 high_water: ebb.high_water,
                 range: ebb.range,
-                fill_fall: median(
-                    ebb.fill_falls.iter().zip(&fill_factors).map(|(fall, factor)| fall / factor),
-                ),
-                large: is_large(&quay.tides, ebb),
-                gains: (0..gauges.len())
-                    .filter(sound)
-                    .map(|index| (index, ebb.gains[index] / gauges[index].factor))
-                    .collect(),
-                movements: (ebb.movements.iter().zip(displacements).enumerate())
-                    .filter(|(_, (movement, sensor))| {
-                        !movement.is_nan() && sensor.trusted(ebb.high_water)
-                    })
-                    .map(|(index, (movement, sensor))| (index, movement / sensor.factor))
-                    .collect(),
-            }
+                fill_fall: median(read(&piezometers, &ebb.fill_falls).iter().map(|fall| fall.1)),
+                gains,
+                movements: read(&movements, &ebb.movements),
+            })
         };
-        let ebbs =
-            ebbs.iter().enumerate().map(observe).filter(|ebb| !ebb.gains.is_empty()).collect();
-        Self {
-            ebbs,
-            nominal: quay.deck.nominal_stiffness,
-            piles_per_rod: epochs[0].2.piles_per_rod(),
+        let mut observations = Self {
+            ebbs: ebbs.iter().filter_map(observe).collect(),
+            nominal,
+            piles_per_rod: first.piles_per_rod(),
+            factors: gauges.iter().map(|gauge| gauge.factor).collect(),
             epochs,
+        };
+        observations.drop_stray_gains();
+        observations
+    }
+
+    fn drop_stray_gains(&mut self) {
+        let departures = |ebb: &Observed| {
+            let loads: Vec<f64> =
+                self.gains_and_shares(ebb, self.nominal).iter().map(|own| own.0 / own.1).collect();
+            let common = median(loads.iter().copied());
+            loads.iter().map(|load| load / common - 1.0).collect()
+        };
+        let departures: Vec<Vec<f64>> = self.ebbs.iter().map(departures).collect();
+        let reach = LEAST_STRAY
+            .max(STRAY * robust_sd(departures.iter().flatten().copied().filter(|&x| x != 0.0)));
+        for (ebb, departures) in self.ebbs.iter_mut().zip(departures) {
+            let mut departures = departures.into_iter();
+            ebb.gains
+                .retain(|_| departures.next().is_some_and(|departure| departure.abs() <= reach));
         }
+        self.ebbs.retain(|ebb| !ebb.gains.is_empty());
     }
 
     pub fn within(&self, period: Period) -> &[Observed] {
         let start = self.ebbs.partition_point(|ebb| ebb.high_water < period.from);
         &self.ebbs
             [start..self.ebbs.partition_point(|ebb| ebb.high_water <= period.until).max(start)]
-    }
-
-    pub fn large_within(&self, period: Period) -> Vec<&Observed> {
-        self.within(period).iter().filter(|ebb| ebb.large).collect()
     }
 
     /// Solves the deck again on pile rows of another stiffness.
@@ -122,17 +184,13 @@ impl Observations {
         self.piles_per_rod = self.intact().piles_per_rod();
     }
 
+    /// On the baseline's deck.
     pub fn intact(&self) -> &Shares {
         &self.epochs[0].2
     }
 
     pub fn shares_at(&self, instant: Instant) -> &Shares {
         &self.epochs[self.epochs.partition_point(|epoch| epoch.0 <= instant) - 1].2
-    }
-
-    /// The supports as they are now.
-    pub fn supports(&self) -> &Supports {
-        &self.epochs[self.epochs.len() - 1].1
     }
 
     /// (Gain, share) of each sound gauge, for rods of stiffness `k`.
@@ -154,9 +212,31 @@ impl Observations {
     }
 }
 
+/// The deck of the baseline, then from each day on which the diagnosis changes single rods.
+fn epochs(quay: &Quay, mesh: &Mesh, watch: &Watch<'_>) -> Vec<(Instant, Supports, Shares)> {
+    let diagnosis = &watch.diagnosis;
+    let turns = diagnosis.events.iter().flat_map(|event| {
+        event.course.iter().map(|stage| stage.0).chain((!event.lasts).then_some(event.days.end))
+    });
+    let mut days: Vec<usize> = turns.collect();
+    days.sort_unstable();
+    let later = days
+        .into_iter()
+        .map(|day| (diagnosis.start_of(day), watch.condition(diagnosis.causes_on(day)).rods));
+    let mut decks: Vec<_> =
+        std::iter::once((Instant(i64::MIN), watch.initial.rods.clone())).chain(later).collect();
+    decks.dedup_by(|next, kept| next.1 == kept.1);
+    let epoch = |(since, relative)| {
+        let supports = Supports { relative, pile_stiffness: quay.deck.pile_stiffness };
+        let shares = Shares::new(quay, mesh, &supports);
+        (since, supports, shares)
+    };
+    decks.into_iter().map(epoch).collect()
+}
+
 /// Each piezometer's fall over the common one, so that losing one does not move the load.
 /// A piezometer that hardly follows the others gets NaN, and is not used.
-fn fill_factors(ebbs: &[Ebb], baseline: Period) -> Vec<f64> {
+fn fill_factors(ebbs: &[&Ebb], baseline: Period) -> Vec<f64> {
     let known: Vec<_> = ebbs.iter().filter(|ebb| baseline.contains(ebb.high_water)).collect();
     let common: Vec<f64> = known.iter().map(|ebb| median(ebb.fill_falls.iter().copied())).collect();
     let factor = |piezometer: usize| {

@@ -6,7 +6,7 @@
 
 use super::observed::Observed;
 use super::tidal_load::HeadModel;
-use crate::quay::statistics::{Regression, mean, mean_and_sd};
+use crate::numeric::statistics::{Regression, mean, mean_and_sd};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Piles {

@@ -3,9 +3,9 @@
 //! The deck is solved once on a grid of stiffnesses. u·(k + piles per rod) is constant on a regular
 //! deck and nearly so on any other, so it is that product that is interpolated.
 
+use crate::numeric::statistics::mean;
 use crate::quay::deck::{Mesh, Supports};
 use crate::quay::model::Quay;
-use crate::quay::statistics::mean;
 
 /// Stiffnesses are sought within this factor of the nominal one, each way.
 pub(crate) const SPAN: f64 = 50.0;
@@ -85,17 +85,6 @@ impl Shares {
 
     pub fn mean_share(&self, k: f64) -> f64 {
         mean(self.forces(k))
-    }
-
-    /// The stiffness, over the nominal one, at which the rods take `ratio` times their share.
-    pub fn stiffness_ratio(&self, ratio: f64) -> f64 {
-        let target = ratio * self.mean_share(self.nominal);
-        let excess = |factor: f64| self.mean_share(factor * self.nominal) - target;
-        crate::numeric::roots::brent(excess, 1.0 / SPAN, SPAN, 1e-9).unwrap_or(if ratio < 1.0 {
-            1.0 / SPAN
-        } else {
-            SPAN
-        })
     }
 }
 

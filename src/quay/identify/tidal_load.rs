@@ -2,8 +2,8 @@
 
 use super::load_by_simplex;
 use super::observed::{Observations, Observed};
+use crate::numeric::statistics::{Regression, mean, robust_sd};
 use crate::quay::model::LoadModel;
-use crate::quay::statistics::{Regression, mean, robust_sd};
 
 /// The published intervals of range are no wider than this.
 const INTERVAL: f64 = 1.1;

@@ -14,8 +14,32 @@ pub(crate) struct Fit {
     pub converged: bool,
 }
 
+/// The fits of each order to one sample.
+pub(crate) struct Laws {
+    pub fits: Vec<Fit>,
+    /// The index of the order asked for, or else of the highest below it that converged.
+    pub used: usize,
+    pub count: usize,
+}
+
+impl Laws {
+    /// Orders 1 to 3 are always fitted, to compare.
+    pub fn new(values: &[f64], order: usize) -> Self {
+        let fits = fit_orders(values, order.max(3));
+        Self {
+            used: fits[..order].iter().rposition(|fit| fit.converged).unwrap_or(0),
+            fits,
+            count: values.len(),
+        }
+    }
+
+    pub fn fit(&self) -> &Fit {
+        &self.fits[self.used]
+    }
+}
+
 /// The fits of orders 1 to `highest`, each started from the one before.
-pub(crate) fn fit_orders(values: &[f64], highest: usize) -> Vec<Fit> {
+fn fit_orders(values: &[f64], highest: usize) -> Vec<Fit> {
     let sample = Standardised::new(values);
     let mut best = vec![0.0, 1.0];
     let fit = |order: usize| {
@@ -54,7 +78,7 @@ pub(super) fn maximise(sample: &Standardised, start: &[f64]) -> (Chaos, bool) {
 }
 
 fn anderson_darling(chaos: &Chaos, values: &[f64]) -> f64 {
-    let xi = crate::quay::statistics::sorted(values.iter().map(|&y| chaos.invert(y, 0.0).0));
+    let xi = crate::numeric::statistics::sorted(values.iter().map(|&y| chaos.invert(y, 0.0).0));
     let n = xi.len() as f64;
     let term = |(rank, (low, high)): (usize, (&f64, &f64))| {
         (2 * rank + 1) as f64 * (normal::cdf(*low).ln() + normal::cdf(-high).ln())

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::chaos::Chaos;
 use super::sample::Standardised;
 use crate::numeric::random::{Generator, stream};
-use crate::quay::statistics::mean_and_sd;
+use crate::numeric::statistics::mean_and_sd;
 
 const CHAINS: u64 = 4;
 const WARM_UP: [usize; 3] = [200, 400, 600];

@@ -2,7 +2,7 @@
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use crate::quay::statistics::{mean, mean_and_sd, median, sorted};
+use crate::numeric::statistics::{mean, mean_and_sd, median, sorted};
 
 /// A sample of mean 0 and standard deviation 1, as weighted points in increasing order.
 ///

@@ -1,9 +1,11 @@
 //! Clocks that move: the forces' lag behind the tide should never change by an hour overnight.
 
-use super::change::{Sensitivity, Track};
+use std::f64::consts::TAU;
+
+use crate::monitoring::steps::{Sensitivity, Track};
+use crate::numeric::statistics::{median, quantile, sorted};
 use crate::quay::model::Periods;
 use crate::quay::record::{Ebb, Realignment};
-use crate::quay::statistics::median;
 use crate::series::{Instant, Period};
 use crate::units::{DAY, HOUR, MINUTE};
 
@@ -12,6 +14,10 @@ const NOTICEABLE: f64 = 30.0 * MINUTE;
 /// How close to whole hours a shift must be to be taken out.
 const WHOLE_HOUR: f64 = 15.0 * MINUTE;
 const TIDE: f64 = 12.42 * HOUR;
+/// Forces that keep less of their response than this have no lag to speak of.
+const RESPONDS: f64 = 0.2;
+/// Drains that clog leave the piezometers less of their response than this.
+const CLOGGED: f64 = 0.8;
 
 /// A time when the forces were stamped out of step with the tide.
 #[derive(Clone, Copy, Debug)]
@@ -32,8 +38,10 @@ pub(crate) struct Clock {
 impl Clock {
     pub fn review(ebbs: &[Ebb], periods: Periods) -> Self {
         let least = 0.5 * median(ebbs.iter().map(|ebb| ebb.range));
+        let response = quantile(&sorted(ebbs.iter().map(|ebb| ebb.lags.force_ratio)), 0.99);
         let ebbs: Vec<&Ebb> = ebbs
             .iter()
+            .filter(|ebb| ebb.lags.force_ratio > RESPONDS * response)
             .filter(|ebb| ebb.range >= least && periods.whole().contains(ebb.high_water))
             .collect();
         let during = |period: Period| {
@@ -62,11 +70,28 @@ impl Clock {
             return Self { shifts: vec![], standing_lag: f64::NAN };
         };
 
+        // Drains that clog delay the forces too, up to low water, but they also make them larger
+        // and the fill's movement smaller. That is left to the diagnosis.
+        let drains = |period: Period, seconds: f64| {
+            let over = |of: fn(&Ebb) -> f64| usual(period, of) / usual(right, of);
+            let [before, after] =
+                [right, period].map(|own| (TAU * usual(own, |ebb| ebb.lags.force) / TIDE).cos());
+            let in_reach = seconds > 0.0 && usual(period, |ebb| ebb.lags.force) < NOTICEABLE;
+            let hours = (seconds - (seconds / HOUR).round() * HOUR).abs() <= WHOLE_HOUR;
+            let larger = over(|ebb| ebb.lags.force_ratio) > (after / before).sqrt().max(1.02);
+            match over(|ebb| ebb.lags.fill_ratio) {
+                fill if fill.is_nan() => in_reach && (larger || !hours),
+                fill => in_reach && fill < CLOGGED,
+            }
+        };
         let mut shifts: Vec<Shift> = Vec::new();
         for (index, &(mut period, lag)) in
             runs.iter().enumerate().filter(|(_, run)| (run.1 - right_lag).abs() >= NOTICEABLE)
         {
             let seconds = lag - right_lag;
+            if drains(period, seconds) {
+                continue;
+            }
             let hours = (seconds / HOUR).round() * HOUR;
             // Sensors on the same logger move with the forces; others do not.
             let along = |lag: fn(&Ebb) -> f64| {

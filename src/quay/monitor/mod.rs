@@ -1,41 +1,94 @@
 //! What has changed since the baseline, and whether the structure or a sensor is the cause.
 //!
-//! These stages watch every ebb down to half the range of the large ones, some four times as many
-//! as the stiffness is identified on, so that a change is found in weeks.
+//! The quay gives its daily signals and its possible causes to [`crate::monitoring`], and reads
+//! the diagnosis back in its own terms. Every tide counts here, not only the large ones.
 
-pub(crate) mod change;
+mod catalogue;
+pub(crate) mod cause;
 pub(crate) mod clock;
-pub(crate) mod diagnosis;
-pub(crate) mod gauges;
-pub(crate) mod levels;
-pub(crate) mod outages;
-pub(crate) mod review;
-pub(crate) mod trend;
+pub(crate) mod health;
+mod response;
+pub(crate) mod signals;
 
-use super::statistics::{mean, sorted};
+use std::ops::Range;
 
-/// For each value, the median of the others; NaN where there are none.
-fn medians_of_others(values: &[f64], counts: impl Fn(usize) -> bool) -> Vec<f64> {
-    let counted = sorted(
-        values.iter().enumerate().filter(|(index, _)| counts(*index)).map(|(_, value)| *value),
-    );
-    let median_without = |(index, value): (usize, &f64)| {
-        let own = (counts(index) && !value.is_nan())
-            .then(|| counted.partition_point(|other| other < value));
-        let others = counted.len() - usize::from(own.is_some());
-        let at = |rank: usize| counted[rank + usize::from(own.is_some_and(|own| rank >= own))];
-        if others == 0 { f64::NAN } else { mean([at((others - 1) / 2), at(others / 2)]) }
-    };
-    values.iter().enumerate().map(median_without).collect()
+use self::cause::{Cause, Condition};
+use self::health::Health;
+use self::response::Response;
+use self::signals::Readings;
+use super::model::{Periods, Quay, Repair};
+use crate::monitoring::{self, Diagnosis, Event};
+use crate::series::Instant;
+
+/// The stiffnesses of a rod and of a pile row on the baseline.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stiffnesses {
+    pub rod: f64,
+    pub piles: f64,
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+impl Stiffnesses {
+    /// Whether either differs from the other's by more than that share.
+    pub fn departs_from(self, other: Self, share: f64) -> bool {
+        (self.rod / other.rod - 1.0).abs().max((self.piles / other.piles - 1.0).abs()) > share
+    }
+}
 
-    #[test]
-    fn a_gauge_is_no_part_of_its_own_reference() {
-        let medians = medians_of_others(&[1.0, 2.0, 7.0, f64::NAN, 50.0], |index| index != 4);
-        assert_eq!(medians, [4.5, 4.0, 1.5, 2.0, 2.0]);
+pub(crate) struct Watch<'a> {
+    pub readings: &'a Readings,
+    pub diagnosis: Diagnosis<Cause>,
+    /// The quay on its baseline: intact, but for the rods that never followed the tide.
+    pub initial: Condition,
+}
+
+impl<'a> Watch<'a> {
+    pub fn new(
+        quay: &Quay,
+        readings: &'a Readings,
+        stiffnesses: Stiffnesses,
+        periods: Periods,
+    ) -> Self {
+        let initial = Condition::initial(quay, readings);
+        let past = quay.repairs.iter().filter(|repair| repair.note.date <= periods.window.until);
+        let past: Vec<&Repair> = past.collect();
+        let repairs: Vec<_> = past.iter().map(|repair| readings.repair(quay, repair)).collect();
+        let model = Response::new(quay, readings, stiffnesses, initial.clone(), past);
+        let baseline = readings.signals.days_of(periods.baseline);
+        let options = monitoring::Options::default();
+        let diagnosis =
+            monitoring::diagnose(&model, &readings.signals, baseline, &repairs, &options);
+        Self { readings, diagnosis, initial }
+    }
+
+    pub fn condition(&self, causes: impl IntoIterator<Item = Cause>) -> Condition {
+        causes.into_iter().fold(self.initial.clone(), Condition::with)
+    }
+
+    /// The days on which a cause that `bears` may have held, with a day's margin at each end.
+    pub fn days_under(&self, bears: impl Fn(Cause) -> bool) -> Vec<Range<usize>> {
+        let held = |event: &&Event<Cause>| {
+            !event.days.is_empty() && event.course.iter().any(|stage| bears(stage.1.cause))
+        };
+        let days = |event: &Event<Cause>| {
+            event.since.min(event.days.start).saturating_sub(1)..event.days.end + 1
+        };
+        self.diagnosis.events.iter().filter(held).map(days).collect()
+    }
+
+    /// When the quay as a whole first changed, if that cut its baseline short.
+    pub fn baseline_cut(&self, periods: Periods) -> Option<Instant> {
+        let end = self.readings.signals.days_of(periods.baseline).end;
+        let whole = self.diagnosis.events.iter().filter(|event| {
+            event.reported().cause.moves_every_response()
+                && event.days.end >= end
+                && event.since < end
+        });
+        whole.map(|event| self.diagnosis.start_of(event.since)).min()
+    }
+
+    /// The gauges that have followed the tide.
+    pub fn following(&self) -> impl Iterator<Item = usize> + Clone + '_ {
+        let gauges = &self.readings.gauges;
+        (0..gauges.len()).filter(|&gauge| gauges[gauge] == Health::Follows)
     }
 }

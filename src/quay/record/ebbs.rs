@@ -48,6 +48,9 @@ pub(crate) struct Lags {
     pub movement: f64,
     /// Of the force after the head across the wall, which is what causes it.
     pub force_after_head: f64,
+    /// The amplitudes of the force and of the fill over the sea's, which no clock changes.
+    pub force_ratio: f64,
+    pub fill_ratio: f64,
 }
 
 /// Seconds by which each group of sensors is stamped late against the tide, during a period.
@@ -57,6 +60,17 @@ pub(crate) struct Realignment {
     pub forces: f64,
     pub fill: f64,
     pub movement: f64,
+}
+
+impl Realignment {
+    pub(super) fn of_column(&self, sensors: &Sensors, column: usize) -> f64 {
+        let groups = [
+            (sensors.gauge_columns(), self.forces),
+            (sensors.piezometer_columns(), self.fill),
+            (sensors.displacement_columns(), self.movement),
+        ];
+        groups.iter().find(|group| group.0.contains(&column)).map_or(0.0, |group| group.1)
+    }
 }
 
 pub(super) fn measure(
@@ -101,6 +115,8 @@ pub(super) fn measure(
                 fill: lag(fill, sea),
                 movement: lag(movement, -sea),
                 force_after_head: lag(force, fill - sea),
+                force_ratio: force.norm() / sea.norm(),
+                fill_ratio: fill.norm() / sea.norm(),
             },
         }
     };

@@ -1,20 +1,20 @@
-//! The readings reduced to what the method needs: one row an ebb and one row a day.
+//! The readings reduced to what the method needs: one row an ebb, one a day and one an hour.
 //!
 //! A long record is reduced a stretch at a time, so it never has to be in memory whole.
 
-mod days;
 mod ebbs;
 mod stencil;
 mod turns;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use days::{Absence, Day, Tally};
 pub(crate) use ebbs::{Ebb, Realignment};
 
 use super::model::{Exclusion, Sensors};
-use crate::series::{Period, Series};
-use crate::units::DAY;
+pub(crate) use crate::monitoring::days::{Absence, Day, Tally};
+use crate::monitoring::{days, tidal};
+use crate::series::{Instant, Mask, Period, Series};
+use crate::units::{DAY, HOUR};
 
 /// Readings needed on each side of a stretch, to finish its last ebb and screen its edges.
 pub(crate) const MARGIN: f64 = 2.0 * DAY;
@@ -25,6 +25,18 @@ pub(crate) struct Record {
     pub days: Vec<Day>,
     /// One for each channel.
     pub tallies: Vec<Tally>,
+    /// Each channel at every hour of `days`, on the tide's clock.
+    pub hours: Vec<Vec<f32>>,
+    /// In order of day for each gauge.
+    pub held: Vec<Held>,
+}
+
+/// The force that a gauge repeated on a day when it was screened out as stuck.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Held {
+    pub gauge: usize,
+    pub day: Instant,
+    pub force: f64,
 }
 
 impl Record {
@@ -46,20 +58,49 @@ impl Record {
             columns.push(column);
             tallies.push(tally);
         }
-        let days = days::starts(stretch)
+        let days: Vec<Day> = days::starts(stretch)
             .enumerate()
             .map(|(row, start)| Day {
                 start,
                 channels: columns.iter().map(|column| column[row]).collect(),
             })
             .collect();
-        Self { ebbs: ebbs::measure(sensors, &readings, stretch, realignments), days, tallies }
+        let hours = |(column, series): (usize, &Series)| {
+            let hours = days
+                .iter()
+                .flat_map(|day| (0..tidal::HOURS).map(|hour| day.start.plus(hour as f64 * HOUR)));
+            let stamped = |instant: Instant| {
+                let late = realignments.iter().find(|late| late.period.contains(instant));
+                instant.plus(late.map_or(0.0, |late| late.of_column(sensors, column)))
+            };
+            tidal::hourly(series, hours.map(stamped))
+        };
+        Self {
+            ebbs: ebbs::measure(sensors, &readings, stretch, realignments),
+            hours: readings.iter().enumerate().map(hours).collect(),
+            held: Vec::new(),
+            days,
+            tallies,
+        }
+    }
+
+    /// The days on which the channel of that column repeated one value.
+    pub fn stuck_days(&self, column: usize) -> impl Iterator<Item = Period> + '_ {
+        let stuck =
+            move |day: &&Day| day.channels[column].absence == Some(Absence::Masked(Mask::Stuck));
+        self.days
+            .iter()
+            .filter(stuck)
+            .map(|day| Period { from: day.start, until: day.start.plus(DAY - 1.0) })
     }
 
     /// Appends the stretch that follows.
     pub fn extend(&mut self, next: Self) {
         self.ebbs.extend(next.ebbs);
         self.days.extend(next.days);
+        self.held.extend(next.held);
+        self.hours.resize_with(next.hours.len(), Vec::new);
+        self.hours.iter_mut().zip(next.hours).for_each(|(hours, next)| hours.extend(next));
         self.tallies.resize_with(next.tallies.len(), Tally::default);
         for (total, tally) in self.tallies.iter_mut().zip(next.tallies) {
             total.add(tally);

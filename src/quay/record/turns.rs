@@ -1,7 +1,7 @@
 //! High and low waters of a tide record, paired into falling tides.
 
 use super::stencil::{LONGEST_STEP, Stencil};
-use crate::quay::statistics::mean;
+use crate::numeric::statistics::mean;
 use crate::series::{Instant, Series};
 use crate::units::{HOUR, MINUTE};
 

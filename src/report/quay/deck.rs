@@ -3,10 +3,10 @@
 use chrono::Datelike;
 use maud::Markup;
 
+use crate::numeric::statistics::mean;
 use crate::quay::Assessment;
 use crate::quay::record::Day;
 use crate::quay::result::{Rod, RodState};
-use crate::quay::statistics::mean;
 use crate::report::chart::{Anchor, Axis, Chart, Ink, Shape, Stroke};
 use crate::report::parts::Voice;
 use crate::text::{Text, text};

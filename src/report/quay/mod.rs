@@ -10,7 +10,7 @@ use maud::{Markup, html};
 
 use super::numbers::odds;
 use super::parts::{Voice, section};
-use crate::judgement::Finding;
+use crate::assessment::Finding;
 use crate::quay::Assessment;
 use crate::quay::result::Basis;
 use crate::text::{Text, text};

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use maud::Markup;
 
+use crate::numeric::statistics::mean;
 use crate::quay::Assessment;
 use crate::quay::identify::analysis::Tide;
 use crate::quay::model::{LoadModel, Sensors};
 use crate::quay::record::Day;
 use crate::quay::result::RodState;
-use crate::quay::statistics::mean;
 use crate::report::chart::{Axis, Chart, Ink, Stroke, time};
 use crate::report::parts::Voice;
 use crate::text::{Text, text};

@@ -2,12 +2,12 @@
 
 use maud::{Markup, html};
 
-use crate::judgement::{Finding, Severity};
+use crate::assessment::{Finding, Severity};
+use crate::numeric::statistics::{median, sorted};
 use crate::probability::normal;
 use crate::quay::Assessment;
 use crate::quay::law::chaos::Chaos;
 use crate::quay::result::Law;
-use crate::quay::statistics::{median, sorted};
 use crate::report::chart::{Anchor, Axis, Chart, Ink, Stroke, pen, time};
 use crate::report::parts::{Cell, Voice, table};
 use crate::series::Period;

@@ -43,7 +43,7 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub(super) fn add(&mut self, other: Self) {
+    pub(crate) fn add(&mut self, other: Self) {
         self.valid += other.valid;
         self.excluded += other.excluded;
         for (reason, count) in other.masked {
@@ -52,14 +52,14 @@ impl Tally {
     }
 }
 
-pub(super) fn starts(stretch: Period) -> impl Iterator<Item = Instant> {
+pub(crate) fn starts(stretch: Period) -> impl Iterator<Item = Instant> {
     let day = (DAY * 1e6) as i64;
     (stretch.from.0.div_euclid(day)..=stretch.until.0.div_euclid(day))
         .map(move |n| Instant(n * day))
 }
 
 /// Blanks the excluded readings, then summarises each day of `stretch`.
-pub(super) fn set_aside_and_summarise(
+pub(crate) fn set_aside_and_summarise(
     series: &mut Series,
     stretch: Period,
     excluded: &[Period],

@@ -1,7 +1,8 @@
 //! Channels that have stuck or fallen silent while the rest kept logging.
 
-use crate::quay::model::Sensors;
-use crate::quay::record::{Absence, Day};
+use std::ops::Range;
+
+use super::days::{Absence, Day};
 use crate::series::{Instant, Mask, Period};
 use crate::units::DAY;
 
@@ -19,11 +20,12 @@ pub(crate) struct Outage {
     pub until: Option<Instant>,
 }
 
-/// For each channel, its latest outage that reaches into the window.
-pub(crate) fn find(days: &[Day], sensors: &Sensors, window: Period) -> Vec<Outage> {
-    // A day without any force is the logger's outage, which the coverage check accounts for.
+/// For each channel, its latest outage that reaches into the window. The logger is at work on the
+/// days when one of the `leading` channels is.
+pub(crate) fn find(days: &[Day], leading: Range<usize>, window: Period) -> Vec<Outage> {
+    // The other days are the logger's own outage, which a check of coverage accounts for.
     let logged = |day: &&Day| {
-        day.channels[sensors.gauge_columns()]
+        day.channels[leading.clone()]
             .iter()
             .any(|gauge| matches!(gauge.absence, None | Some(Absence::Masked(Mask::Stuck))))
     };
@@ -50,5 +52,5 @@ pub(crate) fn find(days: &[Day], sensors: &Sensors, window: Period) -> Vec<Outag
             })
         })
     };
-    (0..sensors.names().len()).filter_map(latest).collect()
+    (0..days.first().map_or(0, |day| day.channels.len())).filter_map(latest).collect()
 }

@@ -2,8 +2,13 @@
 //!
 //! On an uncracked base the head is linear in the efficiency, which least squares then give.
 
+mod curve;
+mod watch;
+
 use serde::Serialize;
 
+pub(crate) use self::curve::Curve;
+pub(crate) use self::watch::Watch;
 use super::statics::Dam;
 use crate::series::Instant;
 
@@ -31,6 +36,9 @@ struct Relief {
     time: Instant,
     seen: f64,
     most: f64,
+    /// The reservoir's level, and the piezometer's without any drains.
+    level: f64,
+    undrained: f64,
 }
 
 /// Not held to the range from 0 to 1.
@@ -57,10 +65,6 @@ impl Efficiency {
         let error = REACH * (squares / (PARTS * (PARTS - 1)) as f64).sqrt();
         Self { from: reliefs[0].time, until: reliefs[n - 1].time, readings: n, value, error }
     }
-
-    pub fn is_below(&self, value: f64, error: f64) -> bool {
-        value - self.value > NOTABLE_LOSS.max(self.error.hypot(error))
-    }
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -74,16 +78,18 @@ pub(crate) struct Identified {
 }
 
 impl Identified {
-    /// `position` is the piezometer's distance from the heel. Durations are in seconds. `None` with
-    /// too few readings at a useful head.
+    /// `position` is the piezometer's distance from the heel. Durations are in seconds, and
+    /// `replaced` holds the dates of new piezometers. `None` with too few readings at a useful head.
     pub fn new(
         dam: &Dam,
         position: f64,
         readings: impl Iterator<Item = Levels>,
         window: f64,
         baseline: f64,
-    ) -> Option<Self> {
-        let mut extremes = [0.0, 1.0].map(|efficiency| dam.with_efficiency(efficiency));
+        replaced: &[Instant],
+    ) -> Option<(Self, Watch)> {
+        let mut extremes =
+            [0.0, 1.0].map(|efficiency| dam.with_efficiency(Curve::constant(efficiency)));
         let relief = |at: Levels| {
             extremes.iter_mut().for_each(|dam| dam.tailwater = at.tailwater);
             let [undrained, drained] = extremes.each_ref().map(|dam| {
@@ -98,6 +104,8 @@ impl Identified {
                 time: at.time,
                 seen: undrained - at.piezometer,
                 most: undrained - drained,
+                level: at.reservoir,
+                undrained,
             })
         };
         let reliefs: Vec<Relief> = readings.filter_map(relief).collect();
@@ -113,21 +121,10 @@ impl Identified {
         trend.reverse();
         let end = reliefs[0].time.plus(baseline).min(latest.from);
         let first = &reliefs[..reliefs.partition_point(|r| r.time < end)];
-        Some(Self {
-            latest,
-            baseline: (first.len() >= PARTS).then(|| Efficiency::of(first)),
-            trend,
-        })
-    }
-
-    /// Since when every window has been below the baseline, if the latest is.
-    pub fn clogging_since(&self) -> Option<Instant> {
-        let baseline = self.baseline?;
-        self.trend
-            .iter()
-            .rev()
-            .take_while(|window| window.is_below(baseline.value, baseline.error))
-            .last()
-            .map(|window| window.from)
+        let watch = Watch::new(&reliefs, baseline, replaced)?;
+        Some((
+            Self { latest, baseline: (first.len() >= PARTS).then(|| Efficiency::of(first)), trend },
+            watch,
+        ))
     }
 }

@@ -1,0 +1,136 @@
+//! Something seen, worded for an engineer: what, where, how large, and what to inspect.
+
+use serde::{Deserialize, Serialize};
+
+use crate::series::Instant;
+use crate::text::{Text, text};
+
+/// How much a finding matters, least first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Severity {
+    /// Worth knowing; nothing to do.
+    Info,
+    /// About the sensors, the data or the method: the structure itself is not in question.
+    Warning,
+    /// About the structure: the verdict is `watch` at best.
+    Alert,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Finding {
+    pub code: String,
+    pub severity: Severity,
+    pub message: String,
+    pub message_fr: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rod: Option<usize>,
+    /// The first and last of a stretch.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rods: Option<[usize; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub channel: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub since: Option<Instant>,
+    /// Present while the engineer's acknowledgement holds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub acknowledged: Option<Note>,
+    #[serde(skip)]
+    pub course: Course,
+}
+
+/// What the engineer did or decided, when, and why.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Note {
+    pub date: Instant,
+    pub reason: String,
+}
+
+/// A finding's size through time, in any unit.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Course {
+    /// Each holds until the next. Without any, the finding cannot be seen to get worse.
+    pub sizes: Vec<(Instant, f64)>,
+    /// It has got worse once it has grown by this share of itself, and by this margin.
+    pub share: f64,
+    pub margin: f64,
+}
+
+impl Course {
+    pub fn is_worse_than_on(&self, date: Instant) -> bool {
+        let mut sizes = self.sizes.iter().filter(|size| size.1 > 0.0);
+        let then = sizes.clone().rfind(|size| size.0 <= date).or(sizes.next());
+        (then.zip(self.sizes.last()))
+            .is_some_and(|(then, now)| now.1 > (1.0 + self.share) * then.1 + self.margin)
+    }
+}
+
+/// The part of a structure that the engineer names. Rods count from 1.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub(crate) struct Place {
+    pub rods: Option<[usize; 2]>,
+    pub channel: Option<String>,
+}
+
+impl Place {
+    pub fn label(&self) -> Option<Text> {
+        match (self.rods, &self.channel) {
+            (Some([rod, last]), _) if rod == last => Some(text!("rod {rod}", "tirant {rod}")),
+            (Some([first, last]), _) => {
+                Some(text!("rods {first} to {last}", "tirants {first} à {last}"))
+            }
+            (None, Some(channel)) => Some(text!("channel {channel}", "voie « {channel} »")),
+            (None, None) => None,
+        }
+    }
+}
+
+impl Finding {
+    pub fn new(code: &str, severity: Severity, message: Text) -> Self {
+        Self {
+            code: code.to_owned(),
+            severity,
+            message: message.en,
+            message_fr: message.fr,
+            rod: None,
+            rods: None,
+            channel: None,
+            since: None,
+            acknowledged: None,
+            course: Course::default(),
+        }
+    }
+
+    pub fn rod(self, number: usize) -> Self {
+        Self { rod: Some(number), ..self }
+    }
+
+    pub fn rods(self, stretch: [usize; 2]) -> Self {
+        Self { rods: Some(stretch), ..self }
+    }
+
+    pub fn channel(self, name: &str) -> Self {
+        Self { channel: Some(name.to_owned()), ..self }
+    }
+
+    pub fn since(self, instant: Instant) -> Self {
+        Self { since: Some(instant), ..self }
+    }
+
+    pub fn course(self, course: Course) -> Self {
+        Self { course, ..self }
+    }
+
+    pub fn text(&self) -> Text {
+        Text { en: self.message.clone(), fr: self.message_fr.clone() }
+    }
+
+    pub fn append(&mut self, more: Text) {
+        self.message += &more.en;
+        self.message_fr += &more.fr;
+    }
+
+    pub fn place(&self) -> Place {
+        Place { rods: self.rods.or(self.rod.map(|rod| [rod; 2])), channel: self.channel.clone() }
+    }
+}

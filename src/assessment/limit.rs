@@ -1,0 +1,118 @@
+//! Plain warning and alert levels on a channel, as every monitoring contract has.
+
+use serde::Serialize;
+
+use super::{Course, Finding, Severity};
+use crate::series::Instant;
+use crate::text::{Text, significant, text};
+
+/// An excess has got worse once it has grown by this share of itself, and this share of the level.
+const WORSE: [f64; 2] = [0.2, 0.02];
+
+/// Levels and readings are in `unit`.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Limit {
+    pub channel: String,
+    pub warning: Option<f64>,
+    pub alert: Option<f64>,
+    /// Whether it is low readings that pass the levels.
+    pub below: bool,
+    pub unit: String,
+    /// How long a reading past a level keeps its finding, in seconds.
+    #[serde(skip)]
+    pub window: f64,
+}
+
+/// A limit, and how the channel's latest readings stand against it.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Watched {
+    #[serde(flatten)]
+    pub limit: Limit,
+    /// The reading nearest the levels, or furthest past them, and its time.
+    pub extreme: Option<f64>,
+    pub at: Option<Instant>,
+    pub reached: Option<Severity>,
+}
+
+impl Limit {
+    fn excess(&self, value: f64, level: f64) -> f64 {
+        if self.below { level - value } else { value - level }
+    }
+
+    fn written(&self, value: f64) -> String {
+        format!("{} {}", significant(value, 4), self.unit).trim_end().to_owned()
+    }
+
+    /// `latest` holds the last window of the channel's readings, in order of time.
+    pub fn watch(self, latest: &[(Instant, f64)]) -> Watched {
+        let worst = latest.iter().max_by(|a, b| self.excess(a.1, b.1).total_cmp(&0.0));
+        let passes = |level: f64| worst.is_some_and(|worst| self.excess(worst.1, level) > 0.0);
+        let levels = [(self.alert, Severity::Alert), (self.warning, Severity::Warning)];
+        Watched {
+            extreme: worst.map(|worst| worst.1),
+            at: worst.map(|worst| worst.0),
+            reached: levels
+                .into_iter()
+                .find(|level| level.0.is_some_and(passes))
+                .map(|level| level.1),
+            limit: self,
+        }
+    }
+}
+
+impl Watched {
+    /// The finding of a level that was reached, dated from the channel's whole `record`.
+    pub fn finding(&self, record: impl Iterator<Item = (Instant, f64)>) -> Option<Finding> {
+        let (limit, severity) = (&self.limit, self.reached?);
+        let (level, name) = match severity {
+            Severity::Alert => (limit.alert?, text!("alert level", "seuil d'alerte")),
+            _ => (limit.warning?, text!("warning level", "seuil de vigilance")),
+        };
+        // The spell that lasts: readings past the level, each within a window of the one before.
+        let (mut sizes, mut last): (Vec<(Instant, f64)>, _) = (Vec::new(), None);
+        for (time, excess) in record.map(|(time, value)| (time, limit.excess(value, level))) {
+            if excess > 0.0 {
+                if last.replace(time).is_some_and(|last| time.since(last) > limit.window) {
+                    sizes.clear();
+                }
+                if sizes.last().is_none_or(|most| excess > most.1) {
+                    sizes.push((time, excess));
+                }
+            }
+        }
+        let (since, channel, Text { en, fr }) = (sizes.first()?.0, &limit.channel, name);
+        let ([reading, shown], [day, first]) = (
+            [self.extreme?, level].map(|x| limit.written(x)),
+            [self.at?, since].map(Instant::date),
+        );
+        let message = text!(
+            "Channel {channel} read {reading} on {day}, past its {en} of {shown}, which it first passed on {first}.",
+            "La voie « {channel} » a indiqué {reading} le {day}, au-delà de son {fr} de {shown}, franchi dès le {first}."
+        );
+        let course = Course { sizes, share: WORSE[0], margin: WORSE[1] * level.abs() };
+        Some(
+            Finding::new("limit_exceeded", severity, message)
+                .channel(channel)
+                .since(since)
+                .course(course),
+        )
+    }
+
+    /// Its line of the summary.
+    pub fn line(&self) -> (Text, Text) {
+        let (limit, channel) = (&self.limit, &self.limit.channel);
+        let reading = match self.extreme.map(|value| limit.written(value)) {
+            Some(value) if limit.below => text!("lowest {value}", "minimum {value}"),
+            Some(value) => text!("highest {value}", "maximum {value}"),
+            None => text!("no reading", "aucune mesure"),
+        };
+        let [warning, alert] =
+            [limit.warning, limit.alert].map(|level| level.map(|x| limit.written(x)));
+        let warning = warning.map(|level| text!("; warning at {level}", " ; vigilance à {level}"));
+        let alert = alert.map(|level| text!("; alert at {level}", " ; alerte à {level}"));
+        (
+            text!("Limit on {channel}", "Seuils de « {channel} »"),
+            reading + warning.unwrap_or_default() + alert.unwrap_or_default(),
+        )
+    }
+}

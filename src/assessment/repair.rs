@@ -1,0 +1,34 @@
+//! Works that the engineer declares, after which a part or a sensor starts a new baseline.
+
+use serde::Serialize;
+
+use super::{Finding, Note, Place, Severity};
+use crate::text::{Text, text};
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Repair {
+    #[serde(flatten)]
+    pub place: Place,
+    #[serde(flatten)]
+    pub note: Note,
+}
+
+impl Repair {
+    /// `otherwise` names what was repaired, if it has neither rods nor a channel.
+    pub fn finding(&self, otherwise: Text) -> Finding {
+        let (day, reason) = (self.note.date.date(), &self.note.reason);
+        let message = text!(
+            "Repaired on {day}, with a new baseline from then: ",
+            "Réparation du {day}, avec un nouvel état initial : "
+        ) + self.place.label().unwrap_or(otherwise)
+            + text!(". Reason: {reason}", ". Motif : « {reason} »");
+        let Place { rods, channel } = self.place.clone();
+        Finding {
+            rods,
+            channel,
+            ..Finding::new(Self::CODE, Severity::Info, message).since(self.note.date)
+        }
+    }
+
+    pub const CODE: &str = "repaired";
+}

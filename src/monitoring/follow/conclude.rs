@@ -1,0 +1,112 @@
+//! The last day's state as a diagnosis, with what is suspected but not yet found.
+
+use std::collections::BTreeMap;
+
+use super::{Change, Follower};
+use crate::monitoring::catalogue::{Model, Subject, log_sum};
+use crate::monitoring::diagnosis::{Diagnosis, Event, Rivals};
+
+/// An explanation lighter than this, in logarithm, against no change is not suspected.
+const IMPLAUSIBLE: f64 = -16.0;
+/// Faults that begin within so many days coincide.
+const COINCIDE: usize = 7;
+
+impl<M: Model> Follower<'_, M> {
+    pub fn conclude(mut self) -> Diagnosis<M::Cause> {
+        self.weigh_on_the_latest_days();
+        let event = |change: &Change| Event {
+            since: change.since,
+            gradual: change.gradual,
+            days: change.start()..change.end.unwrap_or(self.days),
+            lasts: change.end.is_none(),
+            recovered: change.recovered,
+            course: (change.course.iter())
+                .map(|&(day, index, size)| (day, self.catalogue.explanations[index], size))
+                .collect(),
+            rivals: self.plausible(change.rivals.clone(), 0.0),
+        };
+        Diagnosis {
+            first_day: self.signals.first_day,
+            days: self.days,
+            events: self.changes.iter().map(event).collect(),
+            suspected: self.suspected(),
+            unexplained: self.unexplained.into_iter().chain(self.coincidence()).min(),
+            unexplained_course: self.unexplained_course,
+            usual: self.reference.usual,
+            scale: self.reference.scale,
+            sound: self.reference.sound,
+            rescaled: self.rescaled,
+            departures: self.departures,
+        }
+    }
+
+    /// Sizes and rivals take in the days since the last review. Only the calendar's own reviews
+    /// may end a change, or it could be back tomorrow.
+    fn weigh_on_the_latest_days(&mut self) {
+        for change in 0..self.changes.len() {
+            let before = self.changes.clone();
+            self.review(change);
+            let is_sensor =
+                |own: &Change| self.catalogue.explanations[own.reported()].subject.is_sensor();
+            let kept = |(now, then): (&Change, &Change)| {
+                now.end == then.end && is_sensor(now) == is_sensor(then)
+            };
+            if !self.changes.iter().zip(&before).all(kept) {
+                self.changes = before;
+                self.explain_from(self.latest(self.options.longest()).start);
+            }
+        }
+    }
+
+    fn suspected(&self) -> Rivals<M::Cause> {
+        let mut weighed = Vec::new();
+        for (horizon, &length) in self.options.horizons.iter().enumerate() {
+            let (evidence, share) = (self.evidence(self.latest(length)), self.log_share(horizon));
+            let own = self.catalogue.weigh(
+                &evidence,
+                &self.others(&[]),
+                &self.present,
+                IMPLAUSIBLE - share,
+            );
+            weighed.extend(own.into_iter().map(|(index, weight)| (index, weight + share)));
+        }
+        let total = log_sum(weighed.iter().map(|one| one.1).chain([0.0]));
+        let mut weights = BTreeMap::new();
+        for (index, weight) in weighed {
+            *weights.entry(index).or_insert(0.0) += (weight - total).exp();
+        }
+        self.plausible(weights.into_iter().collect(), (-total).exp())
+    }
+
+    /// The heaviest explanations, up to the plausible share, beside a weight of no change.
+    fn plausible(&self, mut weights: Vec<(usize, f64)>, none: f64) -> Rivals<M::Cause> {
+        weights.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let mut total = none;
+        weights.retain(|one| {
+            let kept = total < self.options.plausible;
+            total += if kept { one.1 } else { 0.0 };
+            kept
+        });
+        weights.iter().map(|one| (self.catalogue.explanations[one.0], one.1 / total)).collect()
+    }
+
+    /// The first day of sensor faults that came together, too many to be believed.
+    fn coincidence(&self) -> Option<usize> {
+        let faults: Vec<(usize, Subject)> = (self.lasting())
+            .map(|(since, index)| (since, self.catalogue.explanations[index].subject))
+            .filter(|fault| fault.1.is_sensor())
+            .collect();
+        let crowded = |&day: &usize| {
+            let mut sensors = Vec::new();
+            for (_, sensor) in
+                faults.iter().filter(|fault| (day..=day + COINCIDE).contains(&fault.0))
+            {
+                if !sensors.contains(sensor) {
+                    sensors.push(*sensor);
+                }
+            }
+            sensors.len() >= self.options.coincident_faults
+        };
+        faults.iter().map(|fault| fault.0).filter(crowded).min()
+    }
+}

@@ -1,0 +1,161 @@
+//! The day's best move: a new change, a recovery, or none.
+
+use super::{Change, Follower};
+use crate::monitoring::catalogue::{Model, difference, log_sum};
+use crate::monitoring::dating::{Onset, onset};
+use crate::monitoring::evidence::Evidence;
+use crate::numeric::lanes::dot;
+
+/// A mean is looked at this many times in its length, and at least once a week.
+const LOOKS: usize = 7;
+/// An explanation lighter than this, in logarithm, adds nothing to the odds.
+const NEGLIGIBLE: f64 = -7.0;
+/// A change is dated on so many horizons of readings, and its step lies within so many.
+const DATED_ON: usize = 6;
+const STEP_WITHIN: usize = 3;
+const LEAST_DATED_ON: usize = 84;
+
+enum Move {
+    Begin(usize),
+    Undo(usize),
+}
+
+impl<M: Model> Follower<'_, M> {
+    /// Makes the move of best odds, if any has them in its favour; a new change needs log odds
+    /// above `bar`. Returns whether the changes are no longer the same.
+    pub(super) fn detect(&mut self, bar: f64) -> bool {
+        let mut best: Option<(f64, Move, usize)> = None;
+        for (horizon, &length) in self.options.horizons.iter().enumerate() {
+            if !self.days.is_multiple_of(length.div_ceil(LOOKS).min(7)) {
+                continue;
+            }
+            let evidence = self.evidence(self.latest(length));
+            if self.has_readings(length) {
+                self.left[horizon] = evidence.salience;
+            }
+            let share = self.log_share(horizon);
+            let recoveries = self.undoings.iter().filter_map(|(change, undoing)| {
+                let odds = evidence.support(undoing) + self.options.recovery.ln() + share;
+                let older = self.changes[*change].start() < self.latest(length).start;
+                older.then_some((odds, Move::Undo(*change)))
+            });
+            let onset =
+                self.likeliest(&evidence, share, bar).map(|new| (new.0, Move::Begin(new.1)));
+            for (odds, step) in recoveries.chain(onset) {
+                if odds > best.as_ref().map_or(0.0, |best| best.0) {
+                    best = Some((odds, step, length));
+                }
+            }
+        }
+        let moved = match best {
+            Some((_, Move::Begin(index), length)) => self.begin(index, length),
+            Some((_, Move::Undo(change), length)) => self.undo(change, length),
+            None => false,
+        };
+        if !moved {
+            self.note_what_is_left();
+        }
+        moved
+    }
+
+    fn has_readings(&self, length: usize) -> bool {
+        (0..self.present.len())
+            .any(|signal| self.departures.mean(signal, self.latest(length)).count > 0)
+    }
+
+    /// The log odds of a change worth reporting, against none or a slight one, and its explanation.
+    fn likeliest(&self, evidence: &Evidence, share: f64, bar: f64) -> Option<(f64, usize)> {
+        let full = self.undoings.len() >= self.options.most_events;
+        if full || bar.is_infinite() || evidence.salience < self.options.salient + 2.0 * bar {
+            return None;
+        }
+        let weighed =
+            self.catalogue.weigh(evidence, &self.others(&[]), &self.present, NEGLIGIBLE - share);
+        let (notable, slight): (Vec<_>, Vec<_>) =
+            weighed.into_iter().partition(|one| self.catalogue.explanations[one.0].size >= 1.0);
+        let against = log_sum(slight.iter().map(|one| one.1 + share).chain([0.0]));
+        let odds = log_sum(notable.iter().map(|one| one.1 + share)) - against;
+        notable.first().filter(|_| odds > bar).map(|heaviest| (odds, heaviest.0))
+    }
+
+    fn begin(&mut self, index: usize, length: usize) -> bool {
+        let together = self.catalogue.effect(&[&self.others(&[])[..], &[index]].concat());
+        let Some(onset) = self.date(&difference(&together, &self.present), length, 0) else {
+            return false;
+        };
+        // What a repair has ended does not begin again before it.
+        let cause = self.catalogue.explanations[index].cause;
+        let mended = (self.repairs.iter().enumerate())
+            .filter(|(number, repair)| {
+                repair.day < self.days && self.catalogue.model.mends(*number, cause)
+            })
+            .map(|(_, repair)| repair.day)
+            .fold(0, usize::max);
+        let start = onset.step.max(mended);
+        self.changes.push(Change {
+            since: onset.ramp.unwrap_or(start).max(mended),
+            gradual: onset.ramp.is_some(),
+            found: self.days,
+            end: None,
+            recovered: false,
+            course: vec![(start, index, self.catalogue.explanations[index].size)],
+            rivals: vec![(index, 1.0)],
+        });
+        self.explain_from(start);
+        let newest = self.changes.len() - 1;
+        self.review(newest);
+        // It may not stand up on the days since its onset: an episode that is already over.
+        let stands = self.changes[newest].end.is_none() || !self.changes[newest].recovered;
+        if !stands {
+            self.changes.pop();
+            self.explain_from(start);
+        }
+        stands
+    }
+
+    fn undo(&mut self, change: usize, length: usize) -> bool {
+        let undoing = self.undoings.iter().find(|own| own.0 == change).map(|own| &own.1);
+        let start = self.changes[change].start();
+        let Some(onset) = undoing.and_then(|undoing| self.date(undoing, length, start)) else {
+            return false;
+        };
+        (self.changes[change].end, self.changes[change].recovered) = (Some(onset.step), true);
+        self.explain_from(onset.step);
+        true
+    }
+
+    /// When the residuals, from `first` on, took on an effect that the last `length` days show.
+    fn date(&self, effect: &[f64], length: usize, first: usize) -> Option<Onset> {
+        let filter = self.evidence(self.latest(length)).filter(effect);
+        let whole = dot(&filter, effect);
+        let size = |day: usize| {
+            let (mut seen, mut of) = (0.0, 0.0);
+            for (signal, (weight, effect)) in filter.iter().zip(effect).enumerate() {
+                let residual = self.departures.residual(signal, day);
+                if !residual.is_nan() {
+                    (seen, of) = (seen + weight * residual, of + weight * effect);
+                }
+            }
+            (of > 0.3 * whole).then_some((day, seen / of))
+        };
+        let days = self.latest((DATED_ON * length).max(LEAST_DATED_ON));
+        let series: Vec<_> = (days.start.max(first)..days.end).filter_map(size).collect();
+        onset(&series, self.latest(STEP_WITHIN * length + 2).start)
+    }
+
+    /// Something is unexplained while two neighbouring horizons both leave too much. One alone is
+    /// an odd day, or an episode that is over.
+    fn note_what_is_left(&mut self) {
+        let (horizon, left) = (self.left.windows(2).map(|pair| pair[0].min(pair[1])).enumerate())
+            .fold((0, 0.0), |most, own| if own.1 > most.1 { own } else { most });
+        let limit = self.options.unexplained;
+        if left > limit && self.unexplained.is_none() {
+            let since = self.latest(self.options.horizons[horizon]).start;
+            (self.unexplained, self.unexplained_course) = (Some(since), vec![(since, left)]);
+        } else if left < 0.5 * limit {
+            self.unexplained = None;
+        } else if self.unexplained_course.last().is_some_and(|most| left > most.1) {
+            self.unexplained_course.push((self.days - 1, left));
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! The record followed day by day: changes are found, weighed again as readings come, and undone.
+//!
+//! Each day uses only the days before it, on a fixed calendar. Tonight's run therefore passes
+//! through the state of last night's, so that an alert lasts and keeps its date with no memory
+//! but the readings.
+
+mod conclude;
+mod detect;
+mod repair;
+mod review;
+
+use std::ops::Range;
+
+use super::Options;
+use super::catalogue::{Catalogue, Model};
+use super::departures::Departures;
+use super::evidence::Evidence;
+use super::noise::Noise;
+use super::reference::Reference;
+use super::signals::{Repair, Signals};
+
+/// Changes that one day may find or undo.
+const MOST_MOVES: usize = 6;
+
+/// What a stretch of days looks out for.
+#[derive(Clone, Copy)]
+pub(super) enum Watch {
+    Nothing,
+    Recoveries,
+    /// Recoveries, and changes beyond these log odds.
+    Beyond(f64),
+    Everything,
+}
+
+/// A change being followed. Explanations are indices of the catalogue.
+#[derive(Clone)]
+struct Change {
+    since: usize,
+    gradual: bool,
+    /// The day that it was found.
+    found: usize,
+    end: Option<usize>,
+    recovered: bool,
+    /// (First day, explanation reported, median size); never empty.
+    course: Vec<(usize, usize, f64)>,
+    rivals: Vec<(usize, f64)>,
+}
+
+impl Change {
+    fn start(&self) -> usize {
+        self.course[0].0
+    }
+
+    fn reported(&self) -> usize {
+        self.course[self.course.len() - 1].1
+    }
+
+    fn on(&self, day: usize) -> Option<usize> {
+        let stage = self.course.iter().rfind(|stage| stage.0 <= day)?;
+        self.end.is_none_or(|end| day < end).then_some(stage.1)
+    }
+}
+
+pub(super) struct Follower<'a, M: Model> {
+    catalogue: &'a Catalogue<'a, M>,
+    signals: &'a Signals,
+    repairs: &'a [Repair],
+    options: &'a Options,
+    /// Its departures have moved to `departures`.
+    reference: Reference,
+    noise: Vec<Noise>,
+    departures: Departures,
+    /// The days that have been reached.
+    days: usize,
+    changes: Vec<Change>,
+    /// The effect of the changes that last, and how it would move without each.
+    present: Vec<f64>,
+    undoings: Vec<(usize, Vec<f64>)>,
+    /// The latest χ² left at each horizon, and its largest from each day that it grew.
+    left: Vec<f64>,
+    unexplained: Option<usize>,
+    unexplained_course: Vec<(usize, f64)>,
+    /// (Day, signal) for each signal that starts after the baseline.
+    late: Vec<(usize, usize)>,
+    rescaled: Vec<(usize, usize, f64)>,
+}
+
+impl<'a, M: Model> Follower<'a, M> {
+    pub fn new(
+        catalogue: &'a Catalogue<'a, M>,
+        signals: &'a Signals,
+        mut reference: Reference,
+        repairs: &'a [Repair],
+        options: &'a Options,
+    ) -> Self {
+        let learn = |(numbers, family)| Noise::learn(family, numbers, &reference);
+        let noise = signals.numbered().map(learn).collect();
+        let first_value = |signal: usize| {
+            Some((reference.departures[signal].iter().position(|value| !value.is_nan())?, signal))
+        };
+        let late = (0..signals.count()).filter(|&signal| reference.sound[signal].is_empty());
+        Self {
+            catalogue,
+            signals,
+            repairs,
+            options,
+            late: late.filter_map(first_value).collect(),
+            departures: Departures::new(std::mem::take(&mut reference.departures)),
+            reference,
+            noise,
+            days: 0,
+            changes: Vec::new(),
+            present: vec![0.0; signals.count()],
+            undoings: Vec::new(),
+            left: vec![0.0; options.horizons.len()],
+            unexplained: None,
+            unexplained_course: Vec::new(),
+            rescaled: Vec::new(),
+        }
+    }
+
+    /// Follows the days before `end`.
+    pub fn advance(&mut self, end: usize, watch: Watch) {
+        for day in self.days..end {
+            self.days = day + 1;
+            self.departures.explain(day, &self.present);
+            self.start_new_baselines(day);
+            let bar = match watch {
+                Watch::Nothing => continue,
+                Watch::Recoveries => f64::INFINITY,
+                Watch::Beyond(bar) => bar,
+                Watch::Everything => 0.0,
+            };
+            let mut moves = 0;
+            while self.detect(bar) && moves < MOST_MOVES {
+                moves += 1;
+            }
+            for change in 0..self.changes.len() {
+                if self.changes[change].end.is_none() && self.is_due(change) {
+                    self.review(change);
+                }
+            }
+        }
+    }
+
+    /// (First day, explanation) of each change that lasts.
+    pub fn lasting(&self) -> impl Iterator<Item = (usize, usize)> {
+        let lasting = self.changes.iter().filter(|change| change.end.is_none());
+        lasting.map(|change| (change.since, change.reported()))
+    }
+
+    /// The explanations of the changes that last, but for those of these numbers.
+    fn others(&self, but: &[usize]) -> Vec<usize> {
+        let lasting = self.changes.iter().enumerate().filter(|(_, change)| change.end.is_none());
+        lasting.filter(|own| !but.contains(&own.0)).map(|own| own.1.reported()).collect()
+    }
+
+    /// Brings what is explained into line with the changes, from that day on.
+    fn explain_from(&mut self, first: usize) {
+        let mut known: Option<(Vec<usize>, Vec<f64>)> = None;
+        for day in first..self.days {
+            let holding: Vec<usize> = self.changes.iter().filter_map(|own| own.on(day)).collect();
+            let (holding, effect) = known.filter(|known| known.0 == holding).unwrap_or_else(|| {
+                let effect = self.catalogue.effect(&holding);
+                (holding, effect)
+            });
+            self.departures.explain(day, &effect);
+            known = Some((holding, effect));
+        }
+        self.present = self.catalogue.effect(&self.others(&[]));
+        let undoing = |change: usize| {
+            let without = self.catalogue.effect(&self.others(&[change]));
+            (change, super::catalogue::difference(&without, &self.present))
+        };
+        let lasting = (0..self.changes.len()).filter(|&change| self.changes[change].end.is_none());
+        self.undoings = lasting.map(undoing).collect();
+    }
+
+    /// The last `length` days.
+    fn latest(&self, length: usize) -> Range<usize> {
+        self.days.saturating_sub(length)..self.days
+    }
+
+    fn evidence(&self, days: Range<usize>) -> Evidence {
+        let mean = |signal| self.departures.mean(signal, days.clone());
+        Evidence::new(&self.noise, &Vec::from_iter((0..self.present.len()).map(mean)), self.days)
+    }
+
+    /// The logarithm of the chance that a change which began within the longest horizon is best
+    /// seen at the horizon of that index.
+    fn log_share(&self, horizon: usize) -> f64 {
+        let horizons = &self.options.horizons;
+        let shorter = horizon.checked_sub(1).map_or(0, |index| horizons[index]);
+        ((horizons[horizon] - shorter) as f64 / self.options.longest() as f64).ln()
+    }
+}

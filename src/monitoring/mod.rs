@@ -1,0 +1,99 @@
+//! Which states of a structure and of its sensors could have produced the readings.
+//!
+//! A kind gives daily [`Signals`] and a [`Model`] of what each possible cause would do to them.
+//! The baseline says what is usual ([`reference`]) and how much it varies ([`noise`]). The record
+//! is then followed day by day ([`follow`]), weighing rival explanations ([`catalogue`]) of any
+//! departure. Nothing here knows a kind of structure.
+
+mod baseline;
+mod catalogue;
+mod dating;
+pub(crate) mod days;
+mod departures;
+mod diagnosis;
+mod evidence;
+mod follow;
+mod noise;
+pub(crate) mod outages;
+mod reference;
+mod signals;
+pub(crate) mod steps;
+#[cfg(test)]
+mod tests;
+pub(crate) mod tidal;
+
+use std::ops::Range;
+
+pub(crate) use catalogue::{Explanation, Model, Subject};
+pub(crate) use diagnosis::{Diagnosis, Event, Rivals};
+pub(crate) use signals::{Family, Floors, Form, Repair, Signal, Signals};
+
+/// The thresholds of the diagnosis. Durations are in days.
+#[derive(Clone, Debug)]
+pub(crate) struct Options {
+    /// The means of the last so many days that are watched, shortest first.
+    pub horizons: [usize; 7],
+    /// The chance, before any reading, that a change is undone within the longest horizon.
+    pub recovery: f64,
+    /// A change is dropped once its size falls under this share of the least that is reported.
+    pub negligible: f64,
+    /// Damage is reported in place of a sensor's fault while it holds this share of the weight.
+    pub damage_share: f64,
+    /// The same share, for a change that has already been reported as damage.
+    pub kept_damage_share: f64,
+    /// Explanations are tried only on a departure of this χ², which spares most of the work.
+    pub salient: f64,
+    /// The χ² at which what no explanation accounts for is an alert. It clears at half of that.
+    pub unexplained: f64,
+    /// So many sensors that fail within a week are no coincidence, and count as unexplained.
+    pub coincident_faults: usize,
+    /// Changes followed at once. Any more are unexplained.
+    pub most_events: usize,
+    /// The share of the weight that counts as plausible, heaviest explanations first.
+    pub plausible: f64,
+    /// The log odds that a change within the baseline needs to cut it short.
+    pub within_baseline: f64,
+    /// The days after a repair, or after a sensor is fitted, that give its new baseline.
+    pub new_baseline: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            horizons: [1, 2, 7, 14, 28, 56, 112],
+            recovery: 0.3,
+            negligible: 0.5,
+            damage_share: 0.1,
+            kept_damage_share: 0.01,
+            salient: 9.0,
+            unexplained: 60.0,
+            coincident_faults: 3,
+            most_events: 24,
+            plausible: 0.999,
+            within_baseline: 4.0,
+            new_baseline: 28,
+        }
+    }
+}
+
+impl Options {
+    fn longest(&self) -> usize {
+        self.horizons[self.horizons.len() - 1]
+    }
+}
+
+/// Examines the days of `baseline`, learns from what is sound in them, and follows the record.
+pub(crate) fn diagnose<M: Model>(
+    model: &M,
+    signals: &Signals,
+    baseline: Range<usize>,
+    repairs: &[Repair],
+    options: &Options,
+) -> Diagnosis<M::Cause> {
+    let catalogue = catalogue::Catalogue::new(model);
+    let sound = baseline::examine(&catalogue, signals, baseline, repairs, options);
+    let reference = reference::Reference::new(signals, &sound, signals.days);
+    let mut follower = follow::Follower::new(&catalogue, signals, reference, repairs, options);
+    follower.advance(signals.days, follow::Watch::Everything);
+    follower.conclude()
+}

@@ -1,0 +1,203 @@
+//! How far the mean of some days strays on a sound structure, learnt from the baseline.
+//!
+//! Disturbances last weeks, so the variance is measured for each length of mean rather than divided
+//! by it. It is split into what the sensors share, what tilts or bends along the structure, and
+//! what is each one's own.
+
+use std::ops::Range;
+
+use super::reference::{Reference, common_days, seasons_seen};
+use super::signals::{Family, Floors};
+use crate::numeric::lanes::dot;
+use crate::numeric::statistics::{Regression, mean, median, robust_sd};
+use crate::units::{DAY, YEAR};
+
+/// Shapes along the structure: shared, tilt, bend, and a double bend where sensors are many.
+pub(super) const SHAPES: usize = 4;
+/// The lengths of mean, in days, at which the noise is learnt.
+const LENGTHS: [usize; 5] = [1, 7, 28, 56, 112];
+/// Days after which a disturbance is taken to be forgotten, when counting independent values.
+const MEMORY: f64 = 28.0;
+/// Every learnt standard deviation is widened by this, since real tails are not normal.
+const WIDENING: f64 = 1.1;
+/// Creep and drift are allowed to grow for this many years. More is a change worth reporting.
+const AGEING_YEARS: f64 = 4.0;
+/// A mean further out than this many standard deviations counts only that far.
+const STRAY: f64 = 5.0;
+
+/// The noise of one family.
+pub(super) struct Noise {
+    pub signals: Range<usize>,
+    /// Each signal's value of each shape. A shape has a mean square of 1, or is zero.
+    pub shapes: Vec<[f64; SHAPES]>,
+    pub floors: Floors,
+    /// For each of [`LENGTHS`]: the variance of each shape, and of each signal.
+    learnt: Vec<([f64; SHAPES], Vec<f64>)>,
+    /// The share of the baseline's days that have a value.
+    density: f64,
+    /// The share of the seasons' variance that the baseline has not seen.
+    unseen: f64,
+    /// The middle of the baseline, in days.
+    centre: f64,
+    /// The standard deviation of the sensors' own drift in a year.
+    drift: f64,
+}
+
+impl Noise {
+    pub fn learn(family: &Family, signals: Range<usize>, reference: &Reference) -> Self {
+        let days = common_days(&reference.sound[signals.clone()]);
+        let sound = |signal: usize| {
+            let (own, values) = (&reference.sound[signal], &reference.departures[signal]);
+            days.clone()
+                .map(|day| if own.contains(&day) { values[day] } else { f64::NAN })
+                .collect()
+        };
+        let values: Vec<Vec<f64>> = signals.clone().map(sound).collect();
+        let known: Vec<usize> =
+            (0..days.len()).filter(|&day| values.iter().any(|own| !own[day].is_nan())).collect();
+        let span = known.last().zip(known.first()).map_or(1, |(last, first)| last + 1 - first);
+        let shapes = shapes(family, &values);
+
+        let mut learnt: Vec<([f64; SHAPES], Vec<f64>)> = Vec::new();
+        for length in LENGTHS {
+            // A mean too long for the baseline to show is given the noise of a shorter one.
+            let shorter = learnt.last().filter(|_| 4 * length > span).cloned();
+            learnt.push(shorter.unwrap_or_else(|| variances(&values, &shapes, length, span)));
+        }
+        let seen = seasons_seen(known.iter().copied()).min(span as f64 * DAY / YEAR);
+        let floors = family.floors;
+        let drift = if floors.drift > 0.0 { floors.drift.max(drift(&values, span)) } else { 0.0 };
+        Self {
+            signals,
+            shapes,
+            floors,
+            learnt,
+            density: known.len().max(1) as f64 / span as f64,
+            unseen: if seen > 0.9 { 0.0 } else { 1.0 - seen * seen },
+            centre: 0.5 * (days.start + days.end) as f64,
+            drift,
+        }
+    }
+
+    /// The variance of each shape, for a mean of `count` values that ends on `day`.
+    pub fn of_shapes(&self, count: usize, day: usize) -> [f64; SHAPES] {
+        let (Floors { shared, shape, unseen_seasons, unseen_local, creep, .. }, years) =
+            (self.floors, self.years(day));
+        std::array::from_fn(|index| {
+            self.interpolated(count, |learnt| learnt.0[index])
+                + if index == 0 {
+                    shared.powi(2) + self.unseen * unseen_seasons.powi(2) + (creep * years).powi(2)
+                } else {
+                    (shape.powi(2) + self.unseen * unseen_local.powi(2)) / index as f64
+                }
+        })
+    }
+
+    /// The same for one signal's own noise, counted within the family.
+    pub fn of_signal(&self, signal: usize, count: usize, day: usize) -> f64 {
+        self.interpolated(count, |learnt| learnt.1[signal])
+            + self.floors.own.powi(2)
+            + self.unseen * (0.5 * self.floors.unseen_local).powi(2)
+            + (self.drift * self.years(day)).powi(2)
+    }
+
+    fn years(&self, day: usize) -> f64 {
+        ((day as f64 - self.centre).abs() * DAY / YEAR).min(AGEING_YEARS)
+    }
+
+    /// Linear in the reciprocal of the length, which is exact for independent values.
+    fn interpolated(&self, count: usize, of: impl Fn(&([f64; SHAPES], Vec<f64>)) -> f64) -> f64 {
+        let length = 1.0 + (count.max(1) - 1) as f64 / self.density;
+        let next =
+            LENGTHS.partition_point(|&own| (own as f64) < length).clamp(1, LENGTHS.len() - 1);
+        let [short, long] = [next - 1, next].map(|index| 1.0 / LENGTHS[index] as f64);
+        let along = ((short - 1.0 / length) / (short - long)).min(1.0);
+        (1.0 - along) * of(&self.learnt[next - 1]) + along * of(&self.learnt[next])
+    }
+}
+
+/// Polynomials of the position, orthogonal over the signals that have a baseline. At least half of
+/// the degrees of freedom are left to the sensors' own noise.
+fn shapes(family: &Family, values: &[Vec<f64>]) -> Vec<[f64; SHAPES]> {
+    let known: Vec<bool> = values.iter().map(|own| own.iter().any(|x| !x.is_nan())).collect();
+    let count = known.iter().filter(|known| **known).count();
+    let product = |a: &[f64], b: &[f64]| {
+        mean(a.iter().zip(b).zip(&known).filter(|pair| *pair.1).map(|((a, b), _)| a * b))
+    };
+    let mut columns = vec![vec![1.0; values.len()]];
+    while columns.len() < SHAPES.min(count.div_ceil(2)) {
+        let last = columns[columns.len() - 1].iter();
+        let mut next: Vec<f64> = last.zip(&family.signals).map(|(y, at)| y * at.position).collect();
+        let before = product(&next, &next);
+        for column in &columns {
+            let along = product(&next, column);
+            next.iter_mut().zip(column).for_each(|(next, y)| *next -= along * y);
+        }
+        let square = product(&next, &next);
+        if square <= 1e-12 * before {
+            break;
+        }
+        columns.push(next.iter().map(|y| y / square.sqrt()).collect());
+    }
+    let row = |signal| std::array::from_fn(|i| columns.get(i).map_or(0.0, |column| column[signal]));
+    (0..values.len()).map(row).collect()
+}
+
+/// The variances of the shapes and of each signal, for means of `length` days.
+fn variances(
+    values: &[Vec<f64>],
+    shapes: &[[f64; SHAPES]],
+    length: usize,
+    span: usize,
+) -> ([f64; SHAPES], Vec<f64>) {
+    let days = values.first().map_or(0, Vec::len);
+    let known: Vec<usize> =
+        (0..values.len()).filter(|&own| values[own].iter().any(|x| !x.is_nan())).collect();
+    let mut sizes: [Vec<f64>; SHAPES] = Default::default();
+    let mut rests = vec![Vec::new(); values.len()];
+    for start in (0..(days + 1).saturating_sub(length)).step_by(length.div_ceil(7)) {
+        let of = |&own: &usize| mean(values[own][start..start + length].iter().copied());
+        let means: Vec<f64> = known.iter().map(of).collect();
+        let filler = median(means.iter().copied());
+        let size: [f64; SHAPES] = std::array::from_fn(|index| {
+            let filled = means.iter().map(|&mean| if mean.is_nan() { filler } else { mean });
+            mean(filled.zip(&known).map(|(mean, &own)| mean * shapes[own][index]))
+        });
+        sizes.iter_mut().zip(size).for_each(|(sizes, size)| sizes.push(size));
+        for (mean, &own) in means.iter().zip(&known) {
+            rests[own].push(mean - dot(&size, &shapes[own]));
+        }
+    }
+    let used = (0..SHAPES).filter(|&index| shapes.iter().any(|row| row[index] != 0.0)).count();
+    let freedom = known.len() as f64 / known.len().saturating_sub(used).max(1) as f64;
+    let own: Vec<f64> = rests.iter().map(|rest| freedom * variance(rest)).collect();
+    let pooled = median(known.iter().map(|&signal| own[signal])).max(0.0);
+    // The baseline's own mean and seasons were fitted to these values, and hold errors too.
+    let independent = (span as f64 / MEMORY.max(length as f64)).max(3.0);
+    let widening = WIDENING.powi(2) * (independent + 1.5) / (independent - 1.5);
+    let of_shape = |sizes: Vec<f64>| (variance(&sizes) - pooled / known.len() as f64).max(0.0);
+    (
+        sizes.map(|sizes| widening * of_shape(sizes)),
+        own.iter().map(|own| widening * own.max(pooled)).collect(),
+    )
+}
+
+/// The mean square, with stray values drawn in; zero without any.
+fn variance(values: &[f64]) -> f64 {
+    let reach = STRAY * robust_sd(values.iter().copied());
+    mean(values.iter().filter(|x| !x.is_nan()).map(|x| x.abs().min(reach).powi(2))).max(0.0)
+}
+
+/// The scatter of the sensors' trends against one another, in a year; NaN on a short baseline.
+fn drift(values: &[Vec<f64>], span: usize) -> f64 {
+    if (span as f64) * DAY < 1.5 * YEAR {
+        return f64::NAN;
+    }
+    let slope = |own: &Vec<f64>| {
+        let rows = own.iter().enumerate().map(|(day, &value)| ([day as f64 * DAY / YEAR], value));
+        Regression::fit(rows).map_or(f64::NAN, |line| line.slopes[0])
+    };
+    let slopes: Vec<f64> = values.iter().map(slope).collect();
+    let centre = median(slopes.iter().copied());
+    variance(&slopes.iter().map(|slope| slope - centre).collect::<Vec<_>>()).sqrt()
+}

@@ -1,0 +1,330 @@
+//! A sensor's response to the tide and its level net of the tide, day by day.
+//!
+//! On the baseline, the hourly changes of a group of sensors are regressed on those of the sea, of
+//! the sea lagged by some hours, and of the heat. That gives the wave which the group follows. Each
+//! day's changes then say how much of that wave a sensor shows, in step and a quarter of a tide
+//! ahead. Changes are used because loads that last for days hardly touch them.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::numeric::lanes::dot;
+use crate::numeric::least_squares::robust_fit;
+use crate::numeric::statistics::{mean, median};
+use crate::series::{Instant, Series};
+use crate::units::{DAY, HOUR, MINUTE, YEAR};
+
+pub(crate) const HOURS: usize = 24;
+/// Time constants, in hours, of the lagged seas and of the lagged temperatures.
+const SEA_LAGS: [f64; 3] = [2.0, 6.0, 15.0];
+const HEAT_LAGS: [f64; 2] = [1.0, 6.0];
+/// A lag runs on across so many missing hours; after more, it needs so many to settle again.
+const BRIDGED: usize = 2;
+const SETTLING: usize = 10;
+/// Hourly changes that a day needs, and that the baseline needs.
+const LEAST_HOURS: usize = 10;
+const LEAST_BASELINE_HOURS: usize = 3 * HOURS;
+/// A day whose tide is under this share of the usual one gives no response.
+const LEAST_TIDE: f64 = 0.2;
+/// An hour whose change is so many times further off the day's fit than is usual is left out.
+const STRAY: f64 = 8.0;
+/// No air warms faster, in °C an hour.
+const FASTEST_HEAT: f64 = 6.0;
+/// Readings further apart are not interpolated between.
+const LONGEST_STEP: f64 = 65.0 * MINUTE;
+
+/// A channel at each of `instants`, which increase; NaN in a gap.
+pub(crate) fn hourly(series: &Series, instants: impl Iterator<Item = Instant>) -> Vec<f32> {
+    let (times, mut next) = (&series.times, 0);
+    let valid = |row: &usize| !series.values[*row].is_nan();
+    let at = |instant: Instant| {
+        // A clock that is put right can step back.
+        while next > 0 && times[next - 1] >= instant {
+            next -= 1;
+        }
+        while next < times.len() && times[next] < instant {
+            next += 1;
+        }
+        let near = |row: &usize| times[*row].since(instant).abs() <= LONGEST_STEP;
+        let after = (next..times.len()).take_while(near).find(valid)?;
+        if times[after] == instant {
+            return Some(series.values[after]);
+        }
+        let before = (0..next).rev().take_while(near).find(valid)?;
+        let step = Some(times[after].since(times[before])).filter(|&step| step <= LONGEST_STEP)?;
+        let rise = series.values[after] - series.values[before];
+        Some(series.values[before] + rise * instant.since(times[before]) / step)
+    };
+    instants.map(at).map(|value| value.map_or(f32::NAN, |value| value as f32)).collect()
+}
+
+/// What moves the sensors within a day, hour by hour from the start of a day.
+pub(crate) struct Drivers {
+    /// The sea, then the lagged seas.
+    seas: Vec<Vec<f32>>,
+    /// Hourly changes of the lagged temperatures, or else of waves of the hour of day.
+    heat: Vec<Vec<f32>>,
+}
+
+impl Drivers {
+    pub fn new(start: Instant, sea: &[f32], temperature: Option<&[f32]>) -> Self {
+        let seas = std::iter::once(sea.to_vec()).chain(SEA_LAGS.map(|hours| lagged(sea, hours)));
+        let hours = 0..sea.len();
+        let heat = match temperature {
+            Some(air) => Vec::from(HEAT_LAGS.map(|lag| {
+                let felt = lagged(air, lag);
+                let warming = hours.clone().map(|hour| change(&felt, hour));
+                warming
+                    .map(|rise| if rise.abs() < FASTEST_HEAT { rise as f32 } else { 0.0 })
+                    .collect()
+            })),
+            None => Vec::from([(0.0, 0.0), (0.25, 0.0), (0.0, 1.0), (0.25, 1.0)].map(
+                |(late, years)| {
+                    let wave = |hour: usize| {
+                        let seconds = start.since(Instant(0)) + hour as f64 * HOUR;
+                        (TAU * (seconds / DAY - late)).cos() * (TAU * years * seconds / YEAR).cos()
+                    };
+                    hours.clone().map(|hour| wave(hour) as f32).collect()
+                },
+            )),
+        };
+        Self { seas: seas.collect(), heat }
+    }
+}
+
+/// The series through a first-order lag.
+pub(crate) fn lagged(values: &[f32], steps: f64) -> Vec<f32> {
+    let kept = (-1.0 / steps).exp();
+    let (mut state, mut last, mut missing, mut settling) = (f64::NAN, f64::NAN, 0, 0);
+    let next = |&value: &f32| {
+        let value = f64::from(value);
+        if value.is_nan() {
+            missing += 1;
+            return f32::NAN;
+        }
+        if state.is_nan() || missing > BRIDGED {
+            (state, settling) = (if state.is_nan() { value } else { state }, SETTLING);
+        } else {
+            state += (1.0 - kept.powi(missing as i32 + 1)) * (0.5 * (value + last) - state);
+            settling = settling.max(1) - 1;
+        }
+        (last, missing) = (value, 0);
+        if settling > 0 { f32::NAN } else { state as f32 }
+    };
+    values.iter().map(next).collect()
+}
+
+fn change(values: &[f32], hour: usize) -> f64 {
+    hour.checked_sub(1).map_or(f64::NAN, |before| f64::from(values[hour] - values[before]))
+}
+
+/// One sensor, day by day; NaN is absent.
+pub(crate) struct Daily {
+    /// How much of its group's wave it shows, in step and a quarter of a tide ahead.
+    pub in_step: Vec<f64>,
+    pub ahead: Vec<f64>,
+    /// The share of its changes' variance that the wave accounts for.
+    pub coherence: Vec<f64>,
+    /// Net of the wave.
+    pub level: Vec<f64>,
+}
+
+impl Daily {
+    pub fn absent(days: usize) -> Self {
+        let none = || vec![f64::NAN; days];
+        Self { in_step: none(), ahead: none(), coherence: none(), level: none() }
+    }
+
+    /// The size of the response, whatever its phase.
+    pub fn amplitudes(&self) -> Vec<f64> {
+        self.in_step
+            .iter()
+            .zip(&self.ahead)
+            .map(|(in_step, ahead)| (in_step * in_step + ahead * ahead).sqrt())
+            .collect()
+    }
+}
+
+/// What a group of sensors follows.
+pub(crate) struct Wave<'a> {
+    drivers: &'a Drivers,
+    baseline: Range<usize>,
+    /// In the sensors' unit, about its mean on the baseline.
+    values: Vec<f32>,
+    /// Its angular speed, in radians an hour.
+    pub speed: f64,
+    /// The root mean square of its hourly change on each day, over the baseline's usual one.
+    pub sizes: Vec<f64>,
+    /// Its usual range.
+    pub range: f64,
+}
+
+impl<'a> Wave<'a> {
+    /// None if the days of `baseline` hold too few hours with both the sea and a sensor.
+    pub fn fit(drivers: &'a Drivers, sensors: &[Vec<f32>], baseline: Range<usize>) -> Option<Self> {
+        let hours = HOURS * baseline.start..HOURS * baseline.end;
+        let row = |hour: usize| {
+            let seas = drivers.seas.iter().map(move |sea| change(sea, hour));
+            seas.chain(drivers.heat.iter().map(move |heat| f64::from(heat[hour])))
+        };
+        let together = |hour: usize| mean(sensors.iter().map(|sensor| change(sensor, hour)));
+        let fit = regress(hours.clone(), row, together)?;
+        let at = |hour: usize| {
+            drivers.seas.iter().zip(&fit).map(|(sea, b)| b * f64::from(sea[hour])).sum::<f64>()
+        };
+        let centre = mean(hours.clone().map(at));
+        let values: Vec<f32> =
+            (0..drivers.seas[0].len()).map(|hour| (at(hour) - centre) as f32).collect();
+
+        let rms = |values: &mut dyn Iterator<Item = f64>| mean(values.map(|x| x * x)).sqrt();
+        let mut sizes: Vec<f64> = (0..values.len() / HOURS)
+            .map(|day| rms(&mut hours_of(day).map(|hour| change(&values, hour))))
+            .collect();
+        let usual = median(sizes[baseline.clone()].iter().copied());
+        sizes.iter_mut().for_each(|size| *size /= usual);
+        let swing = median(baseline.clone().map(|day| {
+            let own = || values[hours_of(day)].iter().map(|&value| f64::from(value));
+            let middle = mean(own());
+            rms(&mut own().map(|value| value - middle))
+        }));
+        let speed = 2.0 * (0.5 * usual / swing).clamp(0.1, 0.5).asin();
+        let range = 2.0 * std::f64::consts::SQRT_2 * swing;
+        usual.is_normal().then_some(Self { drivers, baseline, values, speed, sizes, range })
+    }
+
+    /// The hourly change of `values`, and that of the same wave a quarter of a tide ahead.
+    fn changes(&self, values: &[f32], hour: usize) -> [f64; 2] {
+        let around = hour.checked_sub(1).filter(|_| hour + 1 < values.len());
+        let bend =
+            around.map_or(f64::NAN, |before| change(values, hour + 1) - change(values, before));
+        [change(values, hour), 0.5 * bend / self.speed.sin()]
+    }
+
+    /// The angle by which it runs ahead of the sea's fall: near zero for a load that the sea alone
+    /// makes, and near half a turn for a sensor that rises with the sea.
+    pub fn lead(&self) -> f64 {
+        let hours = HOURS * self.baseline.start..HOURS * self.baseline.end;
+        let fall = |hour| self.changes(&self.drivers.seas[0], hour).map(|rise| -rise).into_iter();
+        regress(hours, fall, |hour| change(&self.values, hour))
+            .map_or(0.0, |fit| fit[1].atan2(fit[0]))
+    }
+
+    pub fn daily(&self, sensors: &[Vec<f32>]) -> Vec<Daily> {
+        let waves: Vec<[f64; 2]> =
+            (0..self.values.len()).map(|hour| self.changes(&self.values, hour)).collect();
+        sensors.par_iter().map(|sensor| self.follow(sensor, &waves)).collect()
+    }
+
+    fn follow(&self, sensor: &[f32], waves: &[[f64; 2]]) -> Daily {
+        let heat = |hour: usize| self.drivers.heat.iter().map(move |heat| f64::from(heat[hour]));
+        let hours = HOURS * self.baseline.start..HOURS * self.baseline.end;
+        let row = |hour: usize| heat(hour).chain(waves[hour]);
+        let by_heat = regress(hours, row, |hour| change(sensor, hour)).unwrap_or_default();
+        let mut daily = Daily { in_step: vec![], ahead: vec![], coherence: vec![], level: vec![] };
+        let mut rows = Vec::with_capacity(HOURS);
+        for (day, &size) in self.sizes.iter().enumerate() {
+            rows.clear();
+            rows.extend(hours_of(day).filter_map(|hour| {
+                let warming: f64 = heat(hour).zip(&by_heat).map(|(heat, b)| heat * b).sum();
+                let (wave, own) = (waves[hour], change(sensor, hour) - warming);
+                (own + wave[0] + wave[1]).is_finite().then_some((wave, own))
+            }));
+            let [in_step, ahead, coherence] =
+                day_fit(&mut rows).filter(|_| size >= LEAST_TIDE).unwrap_or([f64::NAN; 3]);
+            let own = || sensor[hours_of(day)].iter().map(|&value| f64::from(value));
+            daily.level.push(if in_step.is_nan() {
+                // Over a whole day the tide nearly cancels by itself.
+                own().sum::<f64>() / HOURS as f64
+            } else {
+                let wave = self.values[hours_of(day)].iter().map(|&wave| in_step * f64::from(wave));
+                median(own().zip(wave).map(|(own, wave)| own - wave))
+            });
+            daily.in_step.push(in_step);
+            daily.ahead.push(ahead);
+            daily.coherence.push(coherence);
+        }
+        daily
+    }
+}
+
+fn hours_of(day: usize) -> Range<usize> {
+    HOURS * day..HOURS * (day + 1)
+}
+
+/// The coefficients of `value` on `row`, over the hours that have both.
+fn regress<R: Iterator<Item = f64>>(
+    hours: Range<usize>,
+    row: impl Fn(usize) -> R,
+    value: impl Fn(usize) -> f64,
+) -> Option<Vec<f64>> {
+    let (mut x, mut y) = (Vec::new(), Vec::new());
+    for hour in hours {
+        let (before, value) = (x.len(), value(hour));
+        x.extend(row(hour));
+        if (value + x[before..].iter().sum::<f64>()).is_finite() {
+            y.push(value);
+        } else {
+            x.truncate(before);
+        }
+    }
+    (y.len() >= LEAST_BASELINE_HOURS).then(|| robust_fit(&x, &y, &vec![1e-6; x.len() / y.len()]))?
+}
+
+/// A day's changes on the two waves, and their coherence. A jump within the day is left out.
+fn day_fit(rows: &mut Vec<([f64; 2], f64)>) -> Option<[f64; 3]> {
+    for pass in 0..3 {
+        let [mut aa, mut ab, mut bb, mut ay, mut by, mut yy] = [0.0; 6];
+        for &([a, b], y) in rows.iter() {
+            [aa, ab, bb, ay, by, yy] =
+                [aa + a * a, ab + a * b, bb + b * b, ay + a * y, by + b * y, yy + y * y];
+        }
+        let determinant = aa * bb - ab * ab;
+        if rows.len() < LEAST_HOURS || determinant <= 0.1 * aa * bb {
+            return None;
+        }
+        let fit = [(bb * ay - ab * by) / determinant, (aa * by - ab * ay) / determinant];
+        let error = |row: &([f64; 2], f64)| (row.1 - dot(&row.0, &fit)).abs();
+        let (worst, largest) = (rows.iter().map(error).enumerate())
+            .fold((0, 0.0), |most, own| if own.1 > most.1 { own } else { most });
+        let left = yy - dot(&fit, &[ay, by]);
+        let usual = ((left - largest * largest).max(0.0) / rows.len() as f64).sqrt();
+        if pass == 2 || largest <= STRAY * usual {
+            return Some([fit[0], fit[1], if yy > 0.0 { 1.0 - left / yy } else { 0.0 }]);
+        }
+        rows.swap_remove(worst);
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn response_phase_and_level_of_a_cosine_are_recovered_past_a_jump() {
+        let speed = TAU / 12.42;
+        let hours = || (0..40 * HOURS).map(|hour| hour as f64);
+        let sea: Vec<f32> = hours().map(|t| (2.0 * (speed * t).cos()) as f32).collect();
+        // From the middle of day 30: half the response, 0.3 rad late, about a level of 500.
+        let force = |t: f64| match t < 30.5 * 24.0 {
+            true => 200.0 - 20.0 * (speed * t + 0.4).cos(),
+            false => 500.0 - 10.0 * (speed * t + 0.1).cos(),
+        };
+        let sensors = [hours().map(|t| force(t) as f32).collect()];
+        let drivers = Drivers::new(Instant(0), &sea, None);
+        let wave = Wave::fit(&drivers, &sensors, 0..30).unwrap();
+        let daily = &wave.daily(&sensors)[0];
+        assert!((wave.lead() - 0.4).abs() < 0.02 && (wave.range - 40.0).abs() < 1.0);
+        for (day, expected) in [(20, [1.0, 0.0, 200.0]), (35, [0.478, -0.148, 500.0])] {
+            let found = [daily.in_step[day], daily.ahead[day], daily.level[day]];
+            assert!(
+                (found[0] - expected[0]).abs() + (found[1] - expected[1]).abs() < 0.02,
+                "{found:?}"
+            );
+            assert!((found[2] - expected[2]).abs() < 1.0, "{found:?}");
+        }
+        assert!((0.5..1.0).contains(&daily.in_step[30]), "{}", daily.in_step[30]);
+    }
+}

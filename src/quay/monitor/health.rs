@@ -1,0 +1,65 @@
+//! Whether each sensor has ever followed the tide as its neighbours do.
+
+use crate::monitoring::tidal::Daily;
+use crate::numeric::statistics::{median, quantile, sorted};
+
+/// A sensor is judged on so many days at a time, from springs to neaps, and on no fewer than so many.
+const RUN: usize = 14;
+const SHORTEST_RUN: usize = 3;
+/// It follows the tide if, on all but this share of them, the tide gives this share of its changes.
+const ODD_DAYS: f64 = 0.15;
+const COHERENT: f64 = 0.2;
+/// Responses outside this range of the others' are a slack rod, or a wrong channel, sign or unit.
+const PLAUSIBLE: std::ops::Range<f64> = 0.25..4.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Health {
+    Follows,
+    /// It has only ever shown this share of the others' response, which may be none.
+    Slack {
+        response: f64,
+    },
+    /// Its response is reversed, or many times the others'.
+    Implausible {
+        response: f64,
+    },
+    /// It has too few readings to tell.
+    Silent,
+}
+
+/// Judges the sensors, given each one's reading under a unit load, and blanks its days until it
+/// follows the tide. Also gives their usual response to a unit of the wave, over that reading.
+pub(super) fn examine(sensors: &mut [Daily], shares: &[f64]) -> (Vec<Health>, f64) {
+    // (First day, response) of each run in which a sensor follows the tide.
+    let runs = |(sensor, share): (&Daily, &f64)| {
+        let days: Vec<usize> =
+            (0..sensor.in_step.len()).filter(|&day| !sensor.in_step[day].is_nan()).collect();
+        let follows = |run: &&[usize]| {
+            run.len() >= RUN.min(days.len())
+                && quantile(&sorted(run.iter().map(|&day| sensor.coherence[day])), ODD_DAYS)
+                    > COHERENT
+        };
+        let response =
+            |run: &[usize]| (run[0], median(run.iter().map(|&day| sensor.in_step[day])) / share);
+        (days.len() >= SHORTEST_RUN)
+            .then(|| days.chunks(RUN).filter(follows).map(response).collect())
+    };
+    let runs: Vec<Option<Vec<(usize, f64)>>> = sensors.iter().zip(shares).map(runs).collect();
+    let usual = median(runs.iter().flatten().filter_map(|runs| Some(runs.first()?.1.abs())));
+    let judge = |(sensor, runs): (&mut Daily, Option<Vec<(usize, f64)>>)| {
+        let plausible = runs.iter().flatten().find(|run| PLAUSIBLE.contains(&(run.1 / usual)));
+        let blank = plausible.map_or(sensor.level.len(), |run| run.0);
+        for values in [&mut sensor.in_step, &mut sensor.ahead, &mut sensor.level] {
+            values[..blank].fill(f64::NAN);
+        }
+        match runs.as_ref().map(|runs| runs.first().map_or(0.0, |run| run.1 / usual)) {
+            _ if plausible.is_some() => Health::Follows,
+            Some(response) if response.abs() < PLAUSIBLE.start => {
+                Health::Slack { response: response.max(0.0) }
+            }
+            Some(response) => Health::Implausible { response },
+            None => Health::Silent,
+        }
+    };
+    (sensors.iter_mut().zip(runs).map(judge).collect(), usual)
+}

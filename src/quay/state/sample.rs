@@ -1,0 +1,114 @@
+//! The stiffnesses that the updated laws are learnt from: every ebb's scatter, at today's level.
+
+use crate::numeric::statistics::{mean, mean_and_sd};
+use crate::quay::identify::analysis::{Analysis, LEAST_EBBS, Tide};
+use crate::quay::law::sample::scatters_more;
+use crate::quay::model::Quay;
+use crate::quay::monitor::cause::{Cause, Condition};
+use crate::series::Period;
+
+/// The law is held at this share of the baseline at least; the states carry the rest of a loss.
+const LEAST_COMMON: f64 = 0.02;
+/// Ebbs that a time between two changes needs to show its own scatter.
+const LEAST_PIECE: usize = 5;
+
+pub(crate) struct Sample {
+    pub values: Vec<f64>,
+    /// Their mean, and the factor on all the rods that it includes.
+    pub level: f64,
+    pub common: f64,
+    /// After a drop, the sample as it stood just before, brought to today's level.
+    pub former: Option<Vec<f64>>,
+    /// Whether the baseline lends its ebbs.
+    pub pooled: bool,
+    /// The relative error of the level, beyond what the number of values implies.
+    pub level_error: f64,
+}
+
+impl Sample {
+    pub(super) fn new(quay: &Quay, analysis: &Analysis<'_>, reported: &Condition) -> Self {
+        let (periods, diagnosis) = (analysis.periods, &analysis.watch.diagnosis);
+        let baseline = analysis.stiffnesses(periods.baseline);
+        let usual = mean(baseline.iter().copied());
+        let (mut values, unchanged) = without_changes(analysis, periods.window);
+        // A loss too slight to report still lowers the level.
+        let ratio = if unchanged.len() >= LEAST_EBBS {
+            mean(unchanged.iter().copied()) / usual
+        } else {
+            1.0
+        };
+        let common = reported.common.clamp(LEAST_COMMON, 1.0);
+        let level = usual * ratio.min(1.0) * common;
+        rescale(&mut values, level);
+
+        let earlier = analysis
+            .identified(periods.baseline)
+            .filter(|tide| !periods.window.contains(tide.high_water));
+        let mut earlier: Vec<f64> = earlier.map(|tide| tide.stiffness).collect();
+        let in_window = values.len();
+        // A window that scatters less keeps the baseline: that earns no credit either.
+        let pooled = if in_window < LEAST_EBBS {
+            (values, earlier) = (Vec::new(), baseline.clone());
+            true
+        } else {
+            earlier.len() >= LEAST_EBBS && !scatters_more(&values, &earlier)
+        };
+        if pooled {
+            rescale(&mut earlier, level);
+            values.extend(earlier);
+        }
+        // The level rests on the window's ebbs, and on the baseline's through the load.
+        let own = 1.0 / in_window.max(LEAST_EBBS) as f64 - 1.0 / values.len() as f64;
+        let relative = !analysis.movement.is_absolute() && periods.baseline_precedes();
+        let through_load = if relative { 1.0 / baseline.len() as f64 } else { 0.0 };
+        let level_error = mean_and_sd(&values).1 / level * (own.max(0.0) + through_load).sqrt();
+
+        let drops = diagnosis
+            .lasting()
+            .filter(|event| matches!(event.reported().cause, Cause::AllRods { .. }));
+        let former = drops.map(|event| diagnosis.start_of(event.since)).min().map(|since| {
+            let window =
+                Period { from: since.plus(-quay.criteria.window), until: since.plus(-1.0) };
+            let known = analysis.identified(periods.whole()).filter(|tide| {
+                periods.baseline.contains(tide.high_water) || window.contains(tide.high_water)
+            });
+            let mut former: Vec<f64> = known.map(|tide| tide.stiffness).collect();
+            rescale(&mut former, level);
+            former
+        });
+        Self { values, level, common, former, pooled, level_error }
+    }
+}
+
+/// The stiffnesses of `period` over the mean of their own time between two changes, and those from
+/// times when nothing had changed, as they are. A change is a new level, not more scatter.
+fn without_changes(analysis: &Analysis<'_>, period: Period) -> (Vec<f64>, Vec<f64>) {
+    let (watch, diagnosis) = (&analysis.watch, &analysis.watch.diagnosis);
+    let changed = watch.days_under(Cause::moves_every_response);
+    let under = |tide: &Tide| {
+        let day = diagnosis.day(tide.high_water);
+        changed.iter().map(|days| days.contains(&day)).collect::<Vec<bool>>()
+    };
+    let tides: Vec<&Tide> = analysis.identified(period).collect();
+    let (mut values, mut unchanged) = (Vec::new(), Vec::new());
+    for piece in
+        tides.chunk_by(|a, b| under(a) == under(b)).filter(|piece| piece.len() >= LEAST_PIECE)
+    {
+        let common = |tide: &Tide| {
+            watch.condition(diagnosis.causes_on(diagnosis.day(tide.high_water))).common
+        };
+        let measured = piece.iter().filter(|tide| common(tide) > LEAST_COMMON);
+        let mut own: Vec<f64> = measured.map(|tide| tide.stiffness / common(tide)).collect();
+        if !under(piece[0]).contains(&true) {
+            unchanged.extend(&own);
+        }
+        rescale(&mut own, 1.0);
+        values.extend(own);
+    }
+    (values, unchanged)
+}
+
+fn rescale(values: &mut [f64], level: f64) {
+    let factor = level / mean(values.iter().copied());
+    values.iter_mut().for_each(|value| *value *= factor);
+}
