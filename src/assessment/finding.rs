@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Repair;
 use crate::series::Instant;
 use crate::text::{Text, text};
 
@@ -128,6 +129,17 @@ impl Finding {
     pub fn append(&mut self, more: Text) {
         self.message += &more.en;
         self.message_fr += &more.fr;
+    }
+
+    /// Whether the history follows it from one assessment to the next.
+    pub fn is_followed(&self) -> bool {
+        self.severity > Severity::Info || self.code == Repair::CODE
+    }
+
+    /// Its code, as the history lists it.
+    pub fn label(&self) -> Text {
+        let note = self.acknowledged.as_ref().map(|_| text!(" (acknowledged)", " (acquitté)"));
+        Text::verbatim(&self.code) + note.unwrap_or_default()
     }
 
     pub fn place(&self) -> Place {

@@ -7,7 +7,6 @@ use anstyle::Style;
 use super::Failure;
 use super::summary::{headline_cells, minute, verdict_cell};
 use super::terminal::{self, BOLD, columns, row, styled};
-use crate::assessment::Severity;
 use crate::pipeline::{Entry, Job};
 use crate::text::Lang;
 
@@ -65,8 +64,8 @@ fn table(entries: &[&Entry], lang: Lang) -> String {
         cells.extend(row(Style::new(), headline_cells(entry.headline.as_ref(), lang)));
         let bar =
             "#".repeat(beta(entry).map_or(0, |beta| (20.0 * beta / highest).round() as usize));
-        let serious = entry.findings.iter().filter(|finding| finding.severity > Severity::Info);
-        let mut codes: Vec<_> = serious.map(|finding| finding.code.as_str()).collect();
+        let shown = entry.findings.iter().filter(|finding| finding.is_followed());
+        let mut codes: Vec<_> = shown.map(|finding| finding.label().get(lang).to_owned()).collect();
         codes.dedup();
         cells.extend(row(Style::new(), [bar, codes.join(", ")]));
         rows.push(cells);

@@ -34,6 +34,9 @@ pub(super) fn summary(result: &Assessment, folder: &Path, lang: Lang) -> String 
         let label = say(match finding.severity {
             Severity::Info => text!("note:", "note :"),
             Severity::Warning => text!("warning:", "attention :"),
+            Severity::Alert if finding.acknowledged.is_some() => {
+                text!("alert, acknowledged:", "alerte acquittée :")
+            }
             Severity::Alert => text!("alert:", "alerte :"),
         });
         let label = styled(severity_style(finding.severity), &label);

@@ -8,6 +8,9 @@ use super::evidence::Evidence;
 const REACH: f64 = 14.0;
 /// Beside other changes, so many of the heaviest are run through the model together with them.
 const EXACT: usize = 150;
+/// A survey weighs one explanation in so many, or more of them where they are few.
+const ONE_IN: usize = 13;
+const FEW: usize = 200;
 
 /// What a kind of structure says of the changes that can befall it and its sensors.
 pub(crate) trait Model: Sync {
@@ -55,6 +58,8 @@ pub(super) struct Catalogue<'a, M: Model> {
     log_priors: Vec<f64>,
     /// Of each explanation alone.
     effects: Vec<Vec<f64>>,
+    /// (Index, logarithm of the prior that it stands for) of a sample of those worth reporting.
+    sample: Vec<(usize, f64)>,
 }
 
 impl<'a, M: Model> Catalogue<'a, M> {
@@ -62,7 +67,16 @@ impl<'a, M: Model> Catalogue<'a, M> {
         let explanations = model.explanations();
         let effects = explanations.par_iter().map(|one| model.predict(&[one.cause])).collect();
         let log_priors = explanations.iter().map(|one| one.prior.ln()).collect();
-        Self { model, explanations, log_priors, effects }
+        let notable: Vec<usize> =
+            (0..explanations.len()).filter(|&index| explanations[index].size >= 1.0).collect();
+        let stands_for = |run: &[usize]| {
+            (
+                run[run.len() / 2],
+                run.iter().map(|&index| explanations[index].prior).sum::<f64>().ln(),
+            )
+        };
+        let sample = notable.chunks(ONE_IN.min(1 + notable.len() / FEW)).map(stands_for).collect();
+        Self { model, explanations, log_priors, effects, sample }
     }
 
     /// The effect of the explanations of these indices together.
@@ -75,6 +89,18 @@ impl<'a, M: Model> Catalogue<'a, M> {
         }
     }
 
+    /// A quick and generous estimate of the logarithm of the weight of the likeliest change worth
+    /// reporting, on top of the `present` effect. Each of the sample stands for its neighbours, so
+    /// it is given whatever size suits it best.
+    pub fn survey(&self, evidence: &Evidence, present: &[f64]) -> f64 {
+        let mut change = vec![0.0; present.len()];
+        let weight = |&(index, log_prior): &(usize, f64)| {
+            joined(&mut change, &self.effects[index], present, present);
+            Some(log_prior + evidence.best_support(&change)?)
+        };
+        self.sample.iter().filter_map(weight).fold(f64::NEG_INFINITY, f64::max)
+    }
+
     /// (Index, logarithm of prior times likelihood) of each explanation that could join `others`
     /// with a logarithm above `least`, heaviest first. The likelihood is over that of `present`,
     /// the effect that the evidence's residuals are net of.
@@ -85,21 +111,18 @@ impl<'a, M: Model> Catalogue<'a, M> {
         present: &[f64],
         mut least: f64,
     ) -> Vec<(usize, f64)> {
-        // Causes are first taken to multiply, which is exact for one alone.
         let beside = self.effect(others);
         let (mut change, mut weighed) = (vec![0.0; present.len()], Vec::new());
         let scan_reach = if others.is_empty() { REACH } else { 2.0 * REACH };
         for (index, (effect, log_prior)) in self.effects.iter().zip(&self.log_priors).enumerate() {
-            for (((change, own), beside), present) in
-                change.iter_mut().zip(effect).zip(&beside).zip(present)
-            {
-                *change = beside + own * (1.0 + beside) - present;
-            }
+            joined(&mut change, effect, &beside, present);
             if log_prior + evidence.most_support(&change) > least {
                 let weight = log_prior + evidence.support(&change);
                 if weight > least {
                     weighed.push((index, weight));
-                    least = least.max(weight - scan_reach);
+                    if self.explanations[index].subject != Subject::Service {
+                        least = least.max(weight - scan_reach);
+                    }
                 }
             }
         }
@@ -117,6 +140,14 @@ impl<'a, M: Model> Catalogue<'a, M> {
             weighed.sort_by(heaviest_first);
         }
         weighed
+    }
+}
+
+/// The change from `present` if a cause of effect `own` joined those of effect `beside`. They are
+/// taken to multiply, which is exact for one alone.
+fn joined(change: &mut [f64], own: &[f64], beside: &[f64], present: &[f64]) {
+    for (((change, own), beside), present) in change.iter_mut().zip(own).zip(beside).zip(present) {
+        *change = beside + own * (1.0 + beside) - present;
     }
 }
 

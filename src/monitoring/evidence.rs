@@ -101,6 +101,12 @@ impl Evidence {
         dot(change, &self.pull) - 0.5 * self.information(change)
     }
 
+    /// The support of the change at the size that suits it best; None if the readings go against it.
+    pub fn best_support(&self, change: &[f64]) -> Option<f64> {
+        let along = dot(change, &self.pull);
+        (along > 0.0).then(|| 0.5 * along * along / self.information(change))
+    }
+
     /// A quick bound above [`Self::support`], by the Cauchy-Schwarz inequality.
     pub fn most_support(&self, change: &[f64]) -> f64 {
         let along = dot(change, &self.pull);

@@ -35,6 +35,11 @@ pub(crate) struct Options {
     pub horizons: [usize; 7],
     /// The chance, before any reading, that a change is undone within the longest horizon.
     pub recovery: f64,
+    /// The same for damage, which seldom mends itself.
+    pub healing: f64,
+    /// The log odds that a change needs on one day's readings, since odd days are commoner than a
+    /// normal law has it. They fall to none as the horizon lengthens.
+    pub odd_day: f64,
     /// A change is dropped once its size falls under this share of the least that is reported.
     pub negligible: f64,
     /// Damage is reported in place of a sensor's fault while it holds this share of the weight.
@@ -62,6 +67,8 @@ impl Default for Options {
         Self {
             horizons: [1, 2, 7, 14, 28, 56, 112],
             recovery: 0.3,
+            healing: 0.01,
+            odd_day: 6.0,
             negligible: 0.5,
             damage_share: 0.1,
             kept_damage_share: 0.01,

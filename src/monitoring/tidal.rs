@@ -129,12 +129,22 @@ pub(crate) struct Daily {
     pub coherence: Vec<f64>,
     /// Net of the wave.
     pub level: Vec<f64>,
+    /// Its change for a unit of each of the drivers' heats.
+    by_heat: Vec<f64>,
+}
+
+/// What a sensor's change between two hours owes to other things than the tide.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Disturbance {
+    pub heat: f64,
+    /// To a load that is coming or going.
+    pub drift: f64,
 }
 
 impl Daily {
     pub fn absent(days: usize) -> Self {
         let none = || vec![f64::NAN; days];
-        Self { in_step: none(), ahead: none(), coherence: none(), level: none() }
+        Self { in_step: none(), ahead: none(), coherence: none(), level: none(), by_heat: vec![] }
     }
 
     /// The size of the response, whatever its phase.
@@ -217,17 +227,74 @@ impl<'a> Wave<'a> {
         sensors.par_iter().map(|sensor| self.follow(sensor, &waves)).collect()
     }
 
+    /// Its change between two hours, and that of the same wave a quarter of a tide ahead, from the
+    /// cubic through the four values around each.
+    pub fn between(&self, hours: [f64; 2]) -> [f64; 2] {
+        let [from, to] = hours.map(|hour| {
+            let around =
+                (hour as usize).checked_sub(1).and_then(|first| self.values.get(first..first + 4));
+            let [a, b, c, d] =
+                std::array::from_fn(|i| around.map_or(f64::NAN, |own| f64::from(own[i])));
+            let (x, square, cube) =
+                (hour.fract(), 0.5 * (a + c) - b, (d - a) / 6.0 + 0.5 * (b - c));
+            let slope = c - b - square - cube;
+            [
+                b + x * (slope + x * (square + x * cube)),
+                (slope + x * (2.0 * square + 3.0 * x * cube)) / self.speed,
+            ]
+        });
+        [to[0] - from[0], to[1] - from[1]]
+    }
+
+    fn warming(&self, sensor: &Daily, hour: usize) -> f64 {
+        self.drivers
+            .heat
+            .iter()
+            .zip(&sensor.by_heat)
+            .map(|(heat, b)| f64::from(heat[hour]) * b)
+            .sum()
+    }
+
+    /// The drift is read from the whole tide before `hours` and the whole tide after, so that it
+    /// takes nothing from the response within them. It is zero where either has a gap.
+    pub fn disturbance(&self, readings: &[f32], sensor: &Daily, hours: [f64; 2]) -> Disturbance {
+        let ([from, to], tide) = (hours, (TAU / self.speed).round() as usize);
+        let (first, last) = (from as usize, (to as usize + 1).min(readings.len() - 1));
+        let within = |hour: usize| (to.min(hour as f64) - from.max(hour as f64 - 1.0)).max(0.0);
+        let heat = (first..=last).map(|hour| within(hour) * self.warming(sensor, hour)).sum();
+        let Some(start) = (first + 1).checked_sub(tide).filter(|_| last + tide <= readings.len())
+        else {
+            return Disturbance { heat, drift: 0.0 };
+        };
+        let (response, mut warmth, mut rise) = (sensor.in_step[first / HOURS], 0.0, 0.0);
+        for (hour, (&reading, &wave)) in
+            readings.iter().zip(&self.values).enumerate().take(last + tide).skip(start)
+        {
+            warmth += self.warming(sensor, hour);
+            let net = f64::from(reading) - response * f64::from(wave) - warmth;
+            rise += if hour <= first {
+                -net
+            } else if hour >= last {
+                net
+            } else {
+                0.0
+            };
+        }
+        let drift = rise / tide as f64 * (to - from) / (last - first + tide - 1) as f64;
+        Disturbance { heat, drift: if drift.is_nan() { 0.0 } else { drift } }
+    }
+
     fn follow(&self, sensor: &[f32], waves: &[[f64; 2]]) -> Daily {
         let heat = |hour: usize| self.drivers.heat.iter().map(move |heat| f64::from(heat[hour]));
         let hours = HOURS * self.baseline.start..HOURS * self.baseline.end;
         let row = |hour: usize| heat(hour).chain(waves[hour]);
         let by_heat = regress(hours, row, |hour| change(sensor, hour)).unwrap_or_default();
-        let mut daily = Daily { in_step: vec![], ahead: vec![], coherence: vec![], level: vec![] };
+        let mut daily = Daily { by_heat, ..Daily::absent(0) };
         let mut rows = Vec::with_capacity(HOURS);
         for (day, &size) in self.sizes.iter().enumerate() {
             rows.clear();
             rows.extend(hours_of(day).filter_map(|hour| {
-                let warming: f64 = heat(hour).zip(&by_heat).map(|(heat, b)| heat * b).sum();
+                let warming = self.warming(&daily, hour);
                 let (wave, own) = (waves[hour], change(sensor, hour) - warming);
                 (own + wave[0] + wave[1]).is_finite().then_some((wave, own))
             }));

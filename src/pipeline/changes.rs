@@ -1,7 +1,7 @@
 //! What changed from one assessment to the next, in words.
 
 use super::Entry;
-use crate::assessment::{Finding, Severity};
+use crate::assessment::Finding;
 use crate::text::{Text, probability, text};
 
 pub(super) fn between(before: &Entry, after: &Entry) -> Vec<Text> {
@@ -23,6 +23,19 @@ pub(super) fn between(before: &Entry, after: &Entry) -> Vec<Text> {
     }
     if let Some(list) = only_in(before, after) {
         changes.push(text!("No longer found: {list}.", "Constats levés : « {list} »."));
+    }
+    let acknowledged = |entry: &Entry, finding: &Finding| {
+        entry.findings.iter().any(|own| label(own) == label(finding) && own.acknowledged.is_some())
+    };
+    for finding in &after.findings {
+        let name = label(finding);
+        changes.extend(match (acknowledged(before, finding), finding.acknowledged.is_some()) {
+            (false, true) => Some(text!("Acknowledged: {name}.", "Acquitté : « {name} ».")),
+            (true, false) => {
+                Some(text!("No longer acknowledged: {name}.", "N'est plus acquitté : « {name} »."))
+            }
+            _ => None,
+        });
     }
     if before.baseline_digest.is_some() && before.baseline_digest != after.baseline_digest {
         changes.push(text!(
@@ -59,15 +72,18 @@ fn figures(before: &Entry, after: &Entry) -> Text {
     }
 }
 
-/// The warnings and alerts that `one` has and `other` has not.
-fn only_in(one: &Entry, other: &Entry) -> Option<String> {
-    let label = |finding: &Finding| match (&finding.channel, finding.rod) {
+fn label(finding: &Finding) -> String {
+    match (&finding.channel, finding.rod) {
         (_, Some(rod)) => format!("{} ({rod})", finding.code),
         (Some(channel), None) => format!("{} ({channel})", finding.code),
         (None, None) => finding.code.clone(),
-    };
+    }
+}
+
+/// The warnings, alerts and repairs that `one` has and `other` has not.
+fn only_in(one: &Entry, other: &Entry) -> Option<String> {
     let known: Vec<_> = other.findings.iter().map(label).collect();
-    let serious = one.findings.iter().filter(|finding| finding.severity > Severity::Info);
+    let serious = one.findings.iter().filter(|finding| finding.is_followed());
     let mut labels: Vec<_> = serious.map(label).filter(|label| !known.contains(label)).collect();
     labels.dedup();
     (!labels.is_empty()).then(|| labels.join(", "))

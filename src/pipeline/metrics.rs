@@ -30,6 +30,11 @@ pub(super) fn textfile(result: &Assessment, last_record: Option<Instant>, now: I
     let verdicts = [Verdict::Pass, Verdict::Watch, Verdict::Fail, Verdict::Undetermined]
         .map(|v| (format!(",verdict=\"{}\"", v.label().en), f64::from(result.verdict == Some(v))));
     gauge("verdict", "1 for the verdict given, 0 for the others.", verdicts.into());
+    gauge(
+        "needs_attention",
+        "1 unless it passes, or only acknowledged alerts stand in the way.",
+        one(Some(f64::from(result.needs_attention))),
+    );
     let findings =
         [("warning", Severity::Warning), ("alert", Severity::Alert)].map(|(name, level)| {
             let count = result.findings.iter().filter(|finding| finding.severity == level).count();

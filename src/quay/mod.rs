@@ -55,7 +55,7 @@ pub(crate) fn assess(
     clock: &Clock,
     periods: Periods,
 ) -> Result<Assessed, Error> {
-    let readings = Readings::new(quay, &record, clock, periods.baseline);
+    let readings = Readings::new(quay, &mut record, clock, periods.baseline);
     record.hours = Vec::new();
     let outages = outages::find(&record.days, quay.sensors.gauge_columns(), periods.window);
     let without_figures = |lack: Lack, watch: Option<&Watch<'_>>| {

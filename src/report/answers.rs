@@ -86,6 +86,10 @@ fn safe(result: &Assessment) -> Text {
     let alert = result.findings.iter().any(|finding| finding.severity == Severity::Alert);
     match result.verdict {
         Some(Verdict::Pass) => text!("Yes, it meets its target.", "Oui, la cible est atteinte."),
+        Some(Verdict::Watch) if !result.needs_attention => text!(
+            "Yes for now. Its alerts are acknowledged, and have not got worse.",
+            "Oui pour l'instant. Ses alertes sont acquittées, et ne se sont pas aggravées."
+        ),
         Some(Verdict::Watch) if alert => text!(
             "Yes for now, but something in the structure needs attention.",
             "Oui pour l'instant, mais l'ouvrage demande attention."
@@ -139,6 +143,8 @@ fn sureness(
         .filter(|check| check.undermines())
         .map(|check| check.label.clone())
         .collect();
+    // A failed check that could not change the verdict is left to the table of checks.
+    reasons.retain(|_| matches!(result.verdict, Some(Verdict::Undetermined) | None));
     reasons.extend(
         result.findings.iter().filter(|finding| finding.code == "stale_data").map(Finding::text),
     );
@@ -194,6 +200,30 @@ fn place(finding: &Finding) -> Option<Text> {
             "Rod {rod}: the bar, its head and its anchor plate.",
             "Le tirant {rod} : la barre, sa tête et sa plaque d'ancrage."
         ),
+        ("stretch_softened", ..) => {
+            let [first, last] = finding.rods?;
+            text!(
+                "Rods {first} to {last}: the bars, their heads and their anchor plates.",
+                "Les tirants {first} à {last} : les barres, leurs têtes et leurs plaques d'ancrage."
+            )
+        }
+        ("local_load", ..) => {
+            let [first, last] = finding.rods?;
+            text!(
+                "What is stored behind rods {first} to {last}.",
+                "Les stockages derrière les tirants {first} à {last}."
+            )
+        }
+        ("unexplained_change", ..) => text!(
+            "The records, the logger and the whole structure.",
+            "Les mesures, la centrale et l'ensemble de l'ouvrage."
+        ),
+        ("limit_exceeded", _, Some(channel)) => {
+            text!("What channel {channel} measures.", "Ce que mesure la voie « {channel} ».")
+        }
+        ("drains_improved", ..) => {
+            text!("The piezometer, and the drains' flow.", "Le piézomètre, et le débit des drains.")
+        }
         ("stiffness_drop", ..) => text!(
             "The fill and the anchor plates, along the whole quay.",
             "Le remblai et les plaques d'ancrage, sur tout le quai."

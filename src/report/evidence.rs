@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::chart::{Axis, Chart, Ink, Shape, Stroke, time};
 use super::numbers::{power_of_ten, typeset};
 use super::parts::{Cell, Voice, section, table};
-use crate::assessment::{Check, Severity, Verdict};
+use crate::assessment::{Check, Finding, Severity, Verdict};
 use crate::pipeline::Assessment;
 use crate::text::{Text, significant, text};
 
@@ -16,17 +16,20 @@ pub(super) fn summary(voice: Voice, result: &Assessment) -> Markup {
     // Indented lines belong to the one above them.
     let grouped = result.summary.iter().any(|line| line.0.en.starts_with(' '));
     let lines = html! { dl { @for (label, value) in &result.summary { dt.heading[grouped && !label.en.starts_with(' ')] { (voice.say(label)) } dd { (voice.say(&typeset(value))) } } } };
-    section(voice, &text!("Key figures", "Chiffres clés"), &lines)
+    html! { @if !result.summary.is_empty() { (section(voice, &text!("Key figures", "Chiffres clés"), &lines)) } }
 }
 
 pub(super) fn findings(voice: Voice, result: &Assessment) -> Markup {
-    let tag = |severity: Severity| match severity {
+    let tag = |finding: &Finding| match finding.severity {
+        Severity::Alert if finding.acknowledged.is_some() => {
+            ("warning", text!("▲ Acknowledged", "▲ Acquittée"))
+        }
         Severity::Alert => ("alert", text!("▲ Alert", "▲ Alerte")),
         Severity::Warning => ("warning", text!("! Warning", "! Attention")),
         Severity::Info => ("info", text!("Note", "Note")),
     };
     let list = html! { ol { @for finding in &result.findings {
-        @let (class, label) = tag(finding.severity);
+        @let (class, label) = tag(finding);
         li { span class={"tag " (class)} { (voice.say(&label)) } " " (voice.say(&typeset(&finding.text()))) }
     } } };
     html! { @if !result.findings.is_empty() { (section(voice, &text!("Findings", "Constats"), &list)) } }

@@ -16,6 +16,7 @@ pub(crate) use index::index;
 use maud::html;
 
 use self::parts::{Voice, badge, document};
+use crate::assessment::Headline;
 use crate::pipeline::{Assessment, Detail};
 use crate::text::{Lang, Text, text};
 
@@ -32,6 +33,13 @@ pub(crate) fn page(result: &Assessment, lang: Lang) -> String {
         Detail::Breakwater(detail) => (vec![], breakwater::sections(voice, detail)),
         Detail::Dam(detail) => (vec![], dam::sections(voice, detail)),
     };
+    // A quay shows one range, over both of its laws.
+    let headline = result.headline.clone().map(|headline| match &result.detail {
+        Detail::Quay(quay) if !quay.rupture_governs() => {
+            Headline { interval: Some(quay.reliability.range), ..headline }
+        }
+        _ => headline,
+    });
     let as_of = result
         .as_of
         .map(|as_of| as_of.utc().format("%Y-%m-%d %H:%M UTC"))
@@ -43,7 +51,7 @@ pub(crate) fn page(result: &Assessment, lang: Lang) -> String {
             div { h1 { (result.name) } p { (voice.say(&(kind(result) + as_of.unwrap_or_default()))) } }
             @if result.verdict.is_some() { (badge(voice, result.verdict)) }
         }
-        @if let Some(headline) = &result.headline { (answers::answers(voice, result, headline, doubt)) }
+        @if let Some(headline) = &headline { (answers::answers(voice, result, headline, doubt)) }
         (evidence::summary(voice, result))
         (evidence::findings(voice, result))
         (figures)

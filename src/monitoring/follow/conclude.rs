@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::{Change, Follower};
 use crate::monitoring::catalogue::{Model, Subject, log_sum};
 use crate::monitoring::diagnosis::{Diagnosis, Event, Rivals};
+use crate::monitoring::evidence::Evidence;
 
 /// An explanation lighter than this, in logarithm, against no change is not suspected.
 const IMPLAUSIBLE: f64 = -16.0;
@@ -61,14 +62,21 @@ impl<M: Model> Follower<'_, M> {
     fn suspected(&self) -> Rivals<M::Cause> {
         let mut weighed = Vec::new();
         for (horizon, &length) in self.options.horizons.iter().enumerate() {
-            let (evidence, share) = (self.evidence(self.latest(length)), self.log_share(horizon));
+            // Each signal speaks through its own last days, so a day without readings hides nothing.
+            let mean = |signal| self.departures.last_mean(signal, 0..self.days, length);
+            let means: Vec<_> = (0..self.present.len()).map(mean).collect();
+            let (evidence, share) =
+                (Evidence::new(&self.noise, &means, self.days), self.log_share(horizon));
             let own = self.catalogue.weigh(
                 &evidence,
                 &self.others(&[]),
                 &self.present,
                 IMPLAUSIBLE - share,
             );
-            weighed.extend(own.into_iter().map(|(index, weight)| (index, weight + share)));
+            let own = own
+                .into_iter()
+                .filter(|one| self.catalogue.explanations[one.0].subject != Subject::Service);
+            weighed.extend(own.map(|(index, weight)| (index, weight + share)));
         }
         let total = log_sum(weighed.iter().map(|one| one.1).chain([0.0]));
         let mut weights = BTreeMap::new();

@@ -1,15 +1,17 @@
 //! The day's best move: a new change, a recovery, or none.
 
 use super::{Change, Follower};
-use crate::monitoring::catalogue::{Model, difference, log_sum};
+use crate::monitoring::catalogue::{Model, Subject, difference, log_sum};
 use crate::monitoring::dating::{Onset, onset};
 use crate::monitoring::evidence::Evidence;
 use crate::numeric::lanes::dot;
 
-/// A mean is looked at this many times in its length, and at least once a week.
-const LOOKS: usize = 7;
+/// A mean is looked at daily if it is this short, and else every second day.
+const DAILY: usize = 7;
 /// An explanation lighter than this, in logarithm, adds nothing to the odds.
 const NEGLIGIBLE: f64 = -7.0;
+/// All the explanations are weighed if a survey puts the log odds within this of the bar.
+const WITHIN: f64 = 3.0;
 /// A change is dated on so many horizons of readings, and its step lies within so many.
 const DATED_ON: usize = 6;
 const STEP_WITHIN: usize = 3;
@@ -26,21 +28,26 @@ impl<M: Model> Follower<'_, M> {
     pub(super) fn detect(&mut self, bar: f64) -> bool {
         let mut best: Option<(f64, Move, usize)> = None;
         for (horizon, &length) in self.options.horizons.iter().enumerate() {
-            if !self.days.is_multiple_of(length.div_ceil(LOOKS).min(7)) {
+            if length > DAILY && (self.days + horizon).is_multiple_of(2) {
                 continue;
             }
             let evidence = self.evidence(self.latest(length));
-            if self.has_readings(length) {
-                self.left[horizon] = evidence.salience;
+            if bar == 0.0 && self.has_readings(length) {
+                self.left[horizon] = self.left_by(&evidence);
             }
             let share = self.log_share(horizon);
             let recoveries = self.undoings.iter().filter_map(|(change, undoing)| {
-                let odds = evidence.support(undoing) + self.options.recovery.ln() + share;
+                let odds = evidence.support(undoing) + self.log_recovery(*change) + share;
                 let older = self.changes[*change].start() < self.latest(length).start;
                 older.then_some((odds, Move::Undo(*change)))
             });
-            let onset =
-                self.likeliest(&evidence, share, bar).map(|new| (new.0, Move::Begin(new.1)));
+            let onset = self
+                .likeliest(
+                    &evidence,
+                    share,
+                    bar + self.options.odd_day / (length as f64).powf(0.75),
+                )
+                .map(|new| (new.0, Move::Begin(new.1)));
             for (odds, step) in recoveries.chain(onset) {
                 if odds > best.as_ref().map_or(0.0, |best| best.0) {
                     best = Some((odds, step, length));
@@ -58,6 +65,15 @@ impl<M: Model> Follower<'_, M> {
         moved
     }
 
+    /// The χ² that is left beyond any one explanation, such as a load too light to report.
+    fn left_by(&self, evidence: &Evidence) -> f64 {
+        if evidence.salience < 0.5 * self.options.unexplained {
+            return evidence.salience;
+        }
+        let weighed = self.catalogue.weigh(evidence, &self.others(&[]), &self.present, 0.0);
+        evidence.salience - 2.0 * weighed.first().map_or(0.0, |heaviest| heaviest.1)
+    }
+
     fn has_readings(&self, length: usize) -> bool {
         (0..self.present.len())
             .any(|signal| self.departures.mean(signal, self.latest(length)).count > 0)
@@ -69,11 +85,18 @@ impl<M: Model> Follower<'_, M> {
         if full || bar.is_infinite() || evidence.salience < self.options.salient + 2.0 * bar {
             return None;
         }
+        if self.catalogue.survey(evidence, &self.present) + share < bar - WITHIN {
+            return None;
+        }
         let weighed =
             self.catalogue.weigh(evidence, &self.others(&[]), &self.present, NEGLIGIBLE - share);
         let (notable, slight): (Vec<_>, Vec<_>) =
             weighed.into_iter().partition(|one| self.catalogue.explanations[one.0].size >= 1.0);
-        let against = log_sum(slight.iter().map(|one| one.1 + share).chain([0.0]));
+        // Ordinary service is in the noise already, and may be there beside any damage.
+        let slight = slight
+            .iter()
+            .filter(|one| self.catalogue.explanations[one.0].subject != Subject::Service);
+        let against = log_sum(slight.map(|one| one.1 + share).chain([0.0]));
         let odds = log_sum(notable.iter().map(|one| one.1 + share)) - against;
         notable.first().filter(|_| odds > bar).map(|heaviest| (odds, heaviest.0))
     }

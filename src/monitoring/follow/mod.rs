@@ -12,7 +12,7 @@ mod review;
 use std::ops::Range;
 
 use super::Options;
-use super::catalogue::{Catalogue, Model};
+use super::catalogue::{Catalogue, Model, Subject};
 use super::departures::Departures;
 use super::evidence::Evidence;
 use super::noise::Noise;
@@ -174,6 +174,15 @@ impl<'a, M: Model> Follower<'a, M> {
         };
         let lasting = (0..self.changes.len()).filter(|&change| self.changes[change].end.is_none());
         self.undoings = lasting.map(undoing).collect();
+    }
+
+    /// The logarithm of the chance that a change is undone.
+    fn log_recovery(&self, change: usize) -> f64 {
+        let own = &self.changes[change];
+        // In its first days it may yet prove to have been an odd day.
+        let settled = self.days > own.found + self.options.horizons[2];
+        let damage = self.catalogue.explanations[own.reported()].subject == Subject::Structure;
+        if damage && settled { self.options.healing } else { self.options.recovery }.ln()
     }
 
     /// The last `length` days.

@@ -10,8 +10,6 @@ const INFORMATIVE: f64 = 6.0;
 /// Changes that began within so many days may be one, if their effects correlate this well.
 const TOGETHER: usize = 7;
 const ALIKE: f64 = 0.3;
-/// Before any reading, no change at all weighs this much against the explanation that stands.
-const NO_CHANGE: f64 = 1.0;
 
 impl<M: Model> Follower<'_, M> {
     /// Daily at first, then weekly, and every four weeks once the longest horizon has passed.
@@ -46,25 +44,43 @@ impl<M: Model> Follower<'_, M> {
             self.catalogue.weigh(&evidence, &self.others(but), &self.present, least)
         };
         let mut weighed = weigh(&[change], standing - 30.0);
-        let mut none = standing + NO_CHANGE.ln() + evidence.support(&undoing);
+        let mut none = standing + self.log_recovery(change) + evidence.support(&undoing);
 
-        if let Some(twin) = self.twin(change, &undoing) {
-            let spared = self.catalogue.explanations[self.changes[twin].reported()].prior.ln();
-            let apart = weighed.first().map_or(standing, |heaviest| heaviest.1) + spared;
-            let as_one = weigh(&[change, twin], apart - 14.0);
+        // The first day of a gross change mixes before and after, and is often read as several.
+        let together: Vec<usize> = (self.undoings.iter().map(|own| own.0))
+            .filter(|&other| other != change && self.just_precedes(other, start))
+            .collect();
+        let twin = Vec::from_iter(self.twin(change, &undoing).filter(|&twin| together != [twin]));
+        for parts in [together, twin].into_iter().filter(|parts| !parts.is_empty()) {
+            let prior = |&part: &usize| {
+                self.catalogue.explanations[self.changes[part].reported()].prior.ln()
+            };
+            let apart = weighed.first().map_or(standing, |heaviest| heaviest.1)
+                + parts.iter().map(prior).sum::<f64>();
+            let as_one = weigh(&[&parts[..], &[change]].concat(), apart - 14.0);
             if as_one.first().is_some_and(|heaviest| heaviest.1 > apart) {
-                let (since, apart) = (self.changes[twin].since, self.changes[twin].start());
-                self.changes[twin].end = Some(first.max(apart));
-                let gradual = self.changes[twin].gradual;
-                let kept = &mut self.changes[change];
-                if since < kept.since {
-                    (kept.since, kept.gradual) = (since, gradual);
-                }
                 (weighed, none) = (as_one, f64::NEG_INFINITY);
+                parts.into_iter().for_each(|part| self.absorb(change, part, first));
+                break;
             }
         }
         self.adopt(change, first, &weighed, none);
         self.explain_from(first);
+    }
+
+    /// Only the later of two changes may take the other in, since its days show both in full.
+    fn just_precedes(&self, change: usize, day: usize) -> bool {
+        (day.saturating_sub(TOGETHER)..=day).contains(&self.changes[change].start())
+    }
+
+    /// Ends `part` from day `first` on, and gives `change` its date if that is earlier.
+    fn absorb(&mut self, change: usize, part: usize, first: usize) {
+        let (since, gradual) = (self.changes[part].since, self.changes[part].gradual);
+        self.changes[part].end = Some(first.max(self.changes[part].start()));
+        let kept = &mut self.changes[change];
+        if since < kept.since {
+            (kept.since, kept.gradual) = (since, gradual);
+        }
     }
 
     /// Whether the change would show on its own, and is hidden only by the others: a softened rod
@@ -81,7 +97,7 @@ impl<M: Model> Follower<'_, M> {
             (self.changes[change].start(), self.latest(self.options.longest()).start);
         let likeness = |(other, own): &(usize, Vec<f64>)| {
             let began = self.changes[*other].start();
-            let together = began.abs_diff(start) <= TOGETHER || began.max(start) <= old;
+            let together = self.just_precedes(*other, start) || began.max(start) <= old;
             let correlation = (dot(own, undoing) / (norm(own) * norm(undoing))).abs();
             (*other != change && together && correlation > ALIKE).then_some((*other, correlation))
         };

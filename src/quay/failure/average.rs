@@ -20,11 +20,13 @@ use crate::quay::state::{State, States, Supposing};
 /// The quick β is sought within these.
 const REACH: [f64; 2] = [-6.0, 12.0];
 /// Its lognormal stiffness scatters this many times more than the sample, as the posterior's tails do.
-const WIDER: f64 = 1.3;
+const WIDER: f64 = 1.15;
 /// The step of the finite differences, in standard deviations.
 const STEP: f64 = 0.1;
 /// A direction that turns by less than this cosine has settled.
 const SETTLED: f64 = 0.97;
+/// Another way to fail is sought if one variable alone fails the deck at so many times the β.
+const ELSEWHERE: f64 = 1.1;
 /// Departures from the average β are kept at so many evenly spaced quantiles.
 const QUANTILES: usize = 100;
 
@@ -81,7 +83,24 @@ impl<'a> Average<'a> {
             let k = (self.stiffness.0 + self.stiffness.1 * u[0]).exp();
             deck.largest(k, &deck.forces(&u[1..])) - self.limit
         };
-        let (mut best, mut direction) = ((REACH[1], self.start.1.clone()), self.start.1.clone());
+        let mut best = self.search(&excess, self.start.1.clone());
+        // Another part of the deck may fail sooner, under soft rods alone or under another load.
+        for axis in 0..best.1.len() {
+            let direction: Vec<f64> = (0..best.1.len())
+                .map(|own| f64::from(own == axis) * if axis == 0 { -1.0 } else { 1.0 })
+                .collect();
+            let beyond: Vec<f64> =
+                direction.iter().map(|cosine| ELSEWHERE * best.0 * cosine).collect();
+            if best.0 > 0.0 && dot(&direction, &best.1) < SETTLED && excess(&beyond) > 0.0 {
+                let other = self.search(&excess, direction);
+                best = if other.0 < best.0 { other } else { best };
+            }
+        }
+        best
+    }
+
+    fn search(&self, excess: &impl Fn(&[f64]) -> f64, mut direction: Vec<f64>) -> (f64, Vec<f64>) {
+        let mut best = (REACH[1], direction.clone());
         for _ in 0..4 {
             let point =
                 |beta: f64| direction.iter().map(|cosine| beta * cosine).collect::<Vec<_>>();
@@ -103,12 +122,16 @@ impl<'a> Average<'a> {
         best
     }
 
-    /// The quick β at the likeliest values of the germs, and the germs that matter most to Pf.
-    pub fn likeliest_failure(&self, supposing: Supposing) -> (f64, Vec<f64>) {
-        let central = self.states.central();
+    /// The quick β of the likeliest state, with the germs' uncertainty counted.
+    pub fn quick(&self, supposing: Supposing) -> f64 {
+        self.likeliest_failure(supposing, vec![0.0; self.states.germs()]).0
+    }
+
+    /// The same, and the germs that matter most to Pf, as found from those given.
+    fn likeliest_failure(&self, supposing: Supposing, mut germs: Vec<f64>) -> (f64, Vec<f64>) {
+        let (central, mut found) = (self.states.central(), 0.0);
         let beta =
             |germs: &[f64]| self.design_point(self.states.state(&central, germs, supposing)).0;
-        let (mut germs, mut found) = (vec![0.0; self.states.germs()], 0.0);
         for _ in 0..2 {
             let slopes = gradient(beta, &germs);
             let (at_origin, spread) =
@@ -119,19 +142,41 @@ impl<'a> Average<'a> {
         (found, germs)
     }
 
+    /// Where the germs are drawn: about zero, and about each likely way to fail. A deck may fail
+    /// under its crane, or at either end if the thrust is high there.
+    fn centres(&self, supposing: Supposing) -> Vec<Vec<f64>> {
+        let origin = vec![0.0; self.states.germs()];
+        let starts = std::iter::once(origin.clone()).chain(self.states.heavy_ends());
+        let found: Vec<_> = Vec::from_iter(starts)
+            .into_par_iter()
+            .map(|start| self.likeliest_failure(supposing, start))
+            .collect();
+        let least = found.iter().map(|own| own.0).fold(f64::INFINITY, f64::min);
+        let mut centres = vec![origin];
+        for (beta, germs) in found {
+            let apart = |centre: &Vec<f64>| {
+                dot(centre, centre) - 2.0 * dot(centre, &germs) + dot(&germs, &germs) > 1.0
+            };
+            if beta < least + 1.0 && centres.iter().all(apart) {
+                centres.push(germs);
+            }
+        }
+        centres
+    }
+
     pub fn mixture(&self, supposing: Supposing, effort: Effort) -> Mixture {
-        // Every other pair of draws is centred where failure is likeliest, and weighed back.
-        let shift = self.likeliest_failure(supposing).1;
+        // Draws come in opposite pairs, about each centre in turn, and are weighed back.
+        let centres = self.centres(supposing);
         let one = |index: usize| {
-            let mut random = stream(self.seed, (index / 2) as u64);
-            let (sign, shifted) = ([1.0, -1.0][index % 2], (index / 2 % 2) as f64);
-            let germ =
-                |shift: &f64| sign * random.sample::<f64, _>(StandardNormal) + shifted * shift;
-            let germs: Vec<f64> = shift.iter().map(germ).collect();
+            let (mut random, sign) =
+                (stream(self.seed, (index / 2) as u64), [1.0, -1.0][index % 2]);
+            let germ = |centre: &f64| centre + sign * random.sample::<f64, _>(StandardNormal);
+            let germs: Vec<f64> = centres[index / 2 % centres.len()].iter().map(germ).collect();
+            let density =
+                |centre: &Vec<f64>| (dot(&germs, centre) - 0.5 * dot(centre, centre)).exp();
             let draw = self.states.draw(branch(self.seed, index as u64));
-            let weight =
-                draw.weight / (1.0 + (dot(&germs, &shift) - 0.5 * dot(&shift, &shift)).exp());
             let state = self.states.state(&draw, &germs, supposing);
+            let weight = draw.weight / centres.iter().map(density).sum::<f64>();
             (weight, normal::cdf(-self.design_point(state.clone()).0), state)
         };
         let mut draws: Vec<_> = (0..effort.draws).into_par_iter().map(one).collect();

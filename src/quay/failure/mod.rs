@@ -223,7 +223,7 @@ impl Aside<'_> {
         break_even::find(
             beta,
             target,
-            |factor| self.average.likeliest_failure(supposing(factor)).0,
+            |factor| self.average.quick(supposing(factor)),
             exact,
             rounds,
         )

@@ -169,6 +169,10 @@ fn rival_gauge(quay: &Quay, group: &Group<'_>) -> Text {
     told.unwrap_or_default()
 }
 
+fn is_cargo(watch: &Watch<'_>, group: &Group<'_>) -> bool {
+    group.events.iter().all(|event| watch.is_ordinary_cargo(event))
+}
+
 fn local_load(watch: &Watch<'_>, group: &Group<'_>, at: Stretch) -> Finding {
     let thrust = watch.condition(group.causes()).thrust;
     let (factor, wide) =
@@ -176,10 +180,16 @@ fn local_load(watch: &Watch<'_>, group: &Group<'_>, at: Stretch) -> Finding {
     let ([first, last], size, Text { en, fr }) =
         (wide.map(|rod| rod + 1), percent(factor), group.onset());
     let belongs = |cause| loaded(cause).is_some_and(|own| overlaps(own, wide));
-    let finding = if factor > 1.0 {
+    let finding = if is_cargo(watch, group) {
         let message = text!(
-            "The thrust is up by about {size:.0} % behind rods {first} to {last}, or some of them, {en}: far more than any cargo of the baseline. Look for stored goods or new fill there.",
-            "La poussée a augmenté d'environ {size:.0} % derrière les tirants {first} à {last}, ou certains d'entre eux, {fr} : bien plus que tout stockage de l'état initial. Y chercher un stockage ou un remblai nouveau."
+            "Cargo adds about {size:.0} % to the thrust behind rods {first} to {last}, or some of them, {en}. It is counted in Pf while it is there.",
+            "Un stockage ajoute environ {size:.0} % à la poussée derrière les tirants {first} à {last}, ou certains d'entre eux, {fr}. Il est compté dans Pf tant qu'il est là."
+        );
+        group.finding("cargo", Severity::Info, message, belongs)
+    } else if factor > 1.0 {
+        let message = text!(
+            "The thrust is up by about {size:.0} % behind rods {first} to {last}, or some of them, {en}: more, or for longer, than ordinary cargo. Look for stored goods or new fill there.",
+            "La poussée a augmenté d'environ {size:.0} % derrière les tirants {first} à {last}, ou certains d'entre eux, {fr} : plus, ou plus longtemps, qu'un stockage ordinaire. Y chercher un stockage ou un remblai nouveau."
         );
         group.finding("local_load", Severity::Alert, message, belongs)
     } else {
@@ -259,7 +269,13 @@ fn thrust(watch: &Watch<'_>) -> Option<Finding> {
     let group = Group::new(&watch.diagnosis, belongs)?;
     let factor = watch.condition(group.causes()).thrust[0];
     let (size, Text { en, fr }) = (percent(factor), group.onset());
-    let (code, severity, message) = if factor > 1.0 {
+    let (code, severity, message) = if is_cargo(watch, &group) {
+        let message = text!(
+            "Cargo adds about {size:.0} % to the thrust along the quay {en}. It is counted in Pf while it is there.",
+            "Un stockage ajoute environ {size:.0} % à la poussée le long du quai {fr}. Il est compté dans Pf tant qu'il est là."
+        );
+        ("cargo", Severity::Info, message)
+    } else if factor > 1.0 {
         let message = text!(
             "The fill's thrust has risen by {size:.0} % along the whole quay {en}. Look for stored goods or new fill behind the quay, and for blocked drains.",
             "La poussée du remblai a augmenté de {size:.0} % sur tout le quai {fr}. Chercher un stockage ou un remblai nouveau derrière le quai, et des drains colmatés."

@@ -39,6 +39,8 @@ pub(crate) struct Tide {
     /// From the forces alone, even where `stiffness` comes from the deck's movement.
     pub by_force: f64,
     pub misfit: f64,
+    /// The part of the gain that was put down to a load coming or going.
+    pub drift: f64,
 }
 
 pub(crate) struct Analysis<'a> {
@@ -138,6 +140,7 @@ impl Tide {
         Self {
             high_water: ebb.high_water,
             range: ebb.range,
+            drift: ebb.drift,
             fill_fall: ebb.fill_fall,
             gain: mean(ebb.gains.iter().map(|gain| gain.1)),
             load,

@@ -22,6 +22,9 @@ pub(crate) struct Observed {
     pub range: f64,
     /// NaN without a piezometer.
     pub fill_fall: f64,
+    /// As in [`Ebb`].
+    pub drift: f64,
+    pub head: f64,
     /// Gauge and gain of force.
     pub gains: Vec<(usize, f64)>,
     /// Sensor and movement.
@@ -135,6 +138,8 @@ impl Observations {
             (!gains.is_empty() && !within(&upset, day)).then(|| Observed {
                 high_water: ebb.high_water,
                 range: ebb.range,
+                drift: ebb.drift,
+                head: ebb.head,
                 fill_fall: median(read(&piezometers, &ebb.fill_falls).iter().map(|fall| fall.1)),
                 gains,
                 movements: read(&movements, &ebb.movements),

@@ -13,14 +13,18 @@ use crate::numeric::lanes::dot;
 use crate::quay::deck::{Mesh, Supports};
 use crate::quay::model::Quay;
 
-/// The length over which a load changes along a quay, m, and the most cosines used to follow it.
-const LENGTH: f64 = 25.0;
+/// Equally likely lengths over which a load changes along a quay, m.
+const LENGTHS: [f64; 2] = [25.0, 50.0];
+/// The cosines run on this far past each end, m, so that the ends vary no more than the middle.
+const OVERRUN: f64 = 40.0;
 const MOST_WAVES: usize = 40;
 /// Equally likely standard deviations of a load along the quay, of a rod's own factor, and of the
 /// locked-in force, as shares of their means.
-const UNEVEN: [f64; 4] = [0.02, 0.06, 0.12, 0.2];
-const OWN: [f64; 3] = [0.03, 0.07, 0.14];
+const UNEVEN: [f64; 3] = [0.03, 0.08, 0.16];
+const OWN: [f64; 3] = [0.025, 0.05, 0.09];
 const LOCKED: [f64; 4] = [0.02, 0.05, 0.1, 0.25];
+/// The mean of the gauged rods is the stated stiffness, and carries the identified thrust, to this.
+const MEANS: f64 = 0.01;
 /// No gauge is believed to depart from the mean by more than this share of it.
 const FURTHEST: f64 = 1.5;
 /// The standard deviations of a passing load along the quay, and of a gauge's reading of it.
@@ -30,8 +34,8 @@ pub(crate) struct Profile {
     /// Each cosine at each rod, and at each gauge as the deck spreads it.
     at_rods: Vec<Vec<f64>>,
     at_gauges: Vec<Vec<f64>>,
-    /// Each cosine's share of a profile's variance.
-    spectrum: Vec<f64>,
+    /// For each of [`LENGTHS`], each cosine's share of a profile's variance.
+    spectra: [Vec<f64>; 2],
     /// Of the thrust's coefficients and then the tidal load's: the mean, and a root of the covariance.
     centre: DVector<f64>,
     root: DMatrix<f64>,
@@ -61,10 +65,10 @@ impl Profile {
         levels: &[f64],
     ) -> Self {
         let deck = &quay.deck;
-        let count =
-            ((3.0 * deck.length / (PI * LENGTH)) as usize + 1).min(MOST_WAVES).min(deck.rods.len());
+        let span = deck.length + 2.0 * OVERRUN;
+        let count = ((2.5 * span / (PI * LENGTHS[0])) as usize + 1).min(MOST_WAVES);
         let wave = |at: f64| {
-            (0..count).map(|order| (PI * order as f64 * at / deck.length).cos()).collect()
+            (0..count).map(|order| (PI * order as f64 * (at + OVERRUN) / span).cos()).collect()
         };
         let at_rods: Vec<Vec<f64>> = deck.rods.iter().map(|&at| wave(at)).collect();
         let linear = mesh.all_taut(supports, k);
@@ -74,9 +78,11 @@ impl Profile {
             })
             .collect();
         let seen = |node: usize| spread.iter().map(|u| u[node] / spread[0][node]).collect();
-        let power =
-            |order: usize| (-0.5 * (PI * order as f64 * LENGTH / deck.length).powi(2)).exp();
-        let total: f64 = 0.5 * (1..count).map(power).sum::<f64>() + 0.5;
+        let spectrum = |length: f64| {
+            let power = |order: usize| (-0.5 * (PI * order as f64 * length / span).powi(2)).exp();
+            let total: f64 = 0.5 * (0..count).map(power).sum::<f64>();
+            (0..count).map(|order| power(order) / total).collect()
+        };
         let mut profile = Self {
             at_gauges: quay
                 .sensors
@@ -85,7 +91,7 @@ impl Profile {
                 .map(|gauge| seen(mesh.rod_nodes()[gauge.rod]))
                 .collect(),
             at_rods,
-            spectrum: (0..count).map(|order| power(order) / total).collect(),
+            spectra: LENGTHS.map(spectrum),
             centre: DVector::zeros(2 * count),
             root: DMatrix::zeros(2 * count, 2 * count),
             own_sd: OWN[1],
@@ -98,7 +104,7 @@ impl Profile {
     fn learn(&mut self, levels: &[f64]) {
         let size = self.centre.len();
         let bounded = |factor: f64| (factor - 1.0).clamp(-FURTHEST, FURTHEST);
-        let (mut by_own, mut by_locked) = (Rows::new(size), Rows::new(size));
+        let [mut by_own, mut by_locked] = [size; 2].map(Rows::new);
         for ((seen, &factor), &level) in self.at_gauges.iter().zip(&self.factors).zip(levels) {
             let row = |thrust: f64, tide: f64| {
                 [thrust, tide].map(|sign| seen.iter().map(move |x| sign * x)).into_iter().flatten()
@@ -107,17 +113,23 @@ impl Profile {
             by_locked.add(row(1.0, -1.0), bounded(level) - bounded(factor));
         }
         let mut fits = Vec::new();
-        for uneven in UNEVEN {
+        let mut by_means = Rows::new(size);
+        for rows in [&by_own, &by_locked] {
+            by_means.add(rows.sums.iter().map(|sum| sum / rows.count), rows.total / rows.count);
+        }
+        for (uneven, spectrum) in
+            UNEVEN.into_iter().flat_map(|uneven| self.spectra.each_ref().map(|own| (uneven, own)))
+        {
             // The means themselves are left free.
             let prior = |index: usize| match index % (size / 2) {
                 0 => 1.0,
-                order => uneven * uneven * self.spectrum[order],
+                order => uneven * uneven * spectrum[order],
             };
             let prior = DVector::from_fn(size, |index, _| prior(index));
             for (own, locked) in OWN.into_iter().flat_map(|own| LOCKED.map(|locked| (own, locked)))
             {
                 fits.extend(
-                    posterior(&prior, &[(&by_own, own), (&by_locked, locked)])
+                    posterior(&prior, &[(&by_own, own), (&by_locked, locked), (&by_means, MEANS)])
                         .map(|fit| (fit, own)),
                 );
             }
@@ -141,9 +153,17 @@ impl Profile {
         self.centre.len()
     }
 
+    /// The direction of the germs in which the thrust at a rod grows fastest.
+    pub fn toward_more_thrust(&self, rod: usize) -> Vec<f64> {
+        let waves =
+            DVector::from_column_slice(&self.at_rods[rod]).resize_vertically(self.germs(), 0.0);
+        let slopes = self.root.tr_mul(&waves);
+        slopes.try_normalize(0.0).unwrap_or(slopes).data.into()
+    }
+
     pub fn along(&self, germs: &[f64]) -> Along {
         let coefficients = &self.centre + &self.root * DVector::from_column_slice(germs);
-        let (thrust, tide) = coefficients.as_slice().split_at(self.spectrum.len());
+        let (thrust, tide) = coefficients.as_slice().split_at(self.germs() / 2);
         let at_rods =
             |of: &[f64]| self.at_rods.iter().map(|waves| (1.0 + dot(waves, of)).max(0.0)).collect();
         let own = |(factor, seen): (&f64, &Vec<f64>)| factor / (1.0 + dot(seen, tide)).max(0.2);
@@ -156,14 +176,14 @@ impl Profile {
 
     /// The load at each rod that best explains the gauges' `rises`, both as shares of the thrust.
     pub fn passing_load(&self, rises: &[f64]) -> Vec<f64> {
-        let mut rows = Rows::new(self.spectrum.len());
+        let mut rows = Rows::new(self.germs() / 2);
         self.at_gauges
             .iter()
             .zip(rises)
             .for_each(|(seen, &rise)| rows.add(seen.iter().copied(), rise));
         let prior = DVector::from_iterator(
-            self.spectrum.len(),
-            self.spectrum.iter().map(|share| share * PASSING[0].powi(2)),
+            self.germs() / 2,
+            self.spectra[0].iter().map(|share| share * PASSING[0].powi(2)),
         );
         let fit = posterior(&prior, &[(&rows, PASSING[1])]);
         self.at_rods
@@ -177,6 +197,8 @@ impl Profile {
 struct Rows {
     normal: DMatrix<f64>,
     moments: DVector<f64>,
+    sums: DVector<f64>,
+    total: f64,
     squares: f64,
     count: f64,
 }
@@ -186,6 +208,8 @@ impl Rows {
         Self {
             normal: DMatrix::zeros(size, size),
             moments: DVector::zeros(size),
+            sums: DVector::zeros(size),
+            total: 0.0,
             squares: 0.0,
             count: 0.0,
         }
@@ -195,7 +219,9 @@ impl Rows {
         let row = DVector::from_iterator(self.moments.len(), row);
         if (value + row.sum()).is_finite() {
             self.normal += &row * row.transpose();
-            self.moments += value * row;
+            self.moments += value * &row;
+            self.sums += row;
+            self.total += value;
             (self.squares, self.count) = (self.squares + value * value, self.count + 1.0);
         }
     }

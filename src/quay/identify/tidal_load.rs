@@ -8,24 +8,29 @@ use crate::quay::model::LoadModel;
 /// The published intervals of range are no wider than this.
 const INTERVAL: f64 = 1.1;
 
-/// Load against the fall of the sea, and that of the fill where it is known.
+/// Ebbs that a regression needs for the head or the fill to be added to the fall of the sea.
+const ENOUGH: usize = 30;
+
+/// Load against the fall of the sea, and against the head and the fall of the fill where they are known.
 #[derive(Clone, Debug)]
 pub(crate) struct HeadModel {
-    pub by_sea: Regression<1>,
-    pub by_sea_and_fill: Option<Regression<2>>,
+    by_sea: Regression<1>,
+    by_head: Option<Regression<2>>,
+    by_fill: Option<Regression<2>>,
+    by_all: Option<Regression<3>>,
 }
 
 impl HeadModel {
     /// Least squares, done again without the ebbs that stand far off the first fit.
     pub fn fit(loads: &[(&Observed, f64)]) -> Option<Self> {
         let fit = |loads: &[(&Observed, f64)]| {
-            let with_fill = loads.iter().filter(|(ebb, _)| !ebb.fill_fall.is_nan()).count();
             Some(Self {
-                by_sea: Regression::fit(loads.iter().map(|(ebb, load)| ([ebb.range], *load)))?,
-                by_sea_and_fill: Regression::fit(
-                    loads.iter().map(|(ebb, load)| ([ebb.range, ebb.fill_fall], *load)),
-                )
-                .filter(|_| with_fill >= 30.min(loads.len() / 2)),
+                by_sea: regression(loads, 0, |ebb| [ebb.range])?,
+                by_head: regression(loads, ENOUGH, |ebb| [ebb.range, ebb.head]),
+                by_fill: regression(loads, ENOUGH.min(loads.len() / 2), |ebb| {
+                    [ebb.range, ebb.fill_fall]
+                }),
+                by_all: regression(loads, ENOUGH, |ebb| [ebb.range, ebb.head, ebb.fill_fall]),
             })
         };
         let first = fit(loads)?;
@@ -37,11 +42,28 @@ impl HeadModel {
     }
 
     pub fn load(&self, ebb: &Observed) -> f64 {
-        match &self.by_sea_and_fill {
-            Some(model) if !ebb.fill_fall.is_nan() => model.at([ebb.range, ebb.fill_fall]),
-            _ => self.by_sea.at([ebb.range]),
-        }
+        let loads = [
+            self.by_all.as_ref().map(|model| model.at([ebb.range, ebb.head, ebb.fill_fall])),
+            self.by_fill.as_ref().map(|model| model.at([ebb.range, ebb.fill_fall])),
+            self.by_head.as_ref().map(|model| model.at([ebb.range, ebb.head])),
+        ];
+        loads
+            .into_iter()
+            .flatten()
+            .find(|load| !load.is_nan())
+            .unwrap_or(self.by_sea.at([ebb.range]))
     }
+}
+
+/// None unless `least` of the ebbs have all the terms.
+fn regression<const N: usize>(
+    loads: &[(&Observed, f64)],
+    least: usize,
+    terms: fn(&Observed) -> [f64; N],
+) -> Option<Regression<N>> {
+    let rows = loads.iter().map(|(ebb, load)| (terms(ebb), *load));
+    let complete = rows.clone().filter(|row| row.0.iter().all(|term| !term.is_nan())).count();
+    Regression::fit(rows).filter(|_| complete >= least)
 }
 
 /// Ebbs of nearly the same range, with the one load that fits them all.

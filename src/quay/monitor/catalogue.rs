@@ -30,8 +30,10 @@ const MOVEMENT: (f64, f64) = (0.005, 0.1);
 const CARGO: f64 = 20.0;
 /// A load under so many times the least reported may be ordinary service.
 const SERVICE: f64 = 2.0;
-/// A quay of more rods than this has its stretches begin and end on every second rod, and so on.
+/// A quay of more rods than this has its stretches begin and end on every second rod, and so on,
+/// unless they have no more than so many rods.
 const MOST_ENDS: usize = 48;
+const SHORT: usize = 5;
 
 const STRETCH_FACTORS: [f64; 9] = [0.0, 0.15, 0.3, 0.45, 0.58, 0.68, 0.76, 0.83, 0.89];
 const LOAD_FACTORS: [f64; 14] =
@@ -141,8 +143,17 @@ fn supports(list: &mut List, quay: &Quay) {
         stretch: [rod; 2],
         factor,
     });
-    let mut stretches = stretches(quay, quay.deck.rods.len().div_ceil(MOST_ENDS));
-    stretches.retain(|stretch| stretch[0] < stretch[1] || !gauged.contains(&stretch[0]));
+    let (count, step) = (quay.deck.rods.len(), quay.deck.rods.len().div_ceil(MOST_ENDS));
+    let mut stretches = stretches(quay, step);
+    // A few rods between two gauges are the hardest to see, so short stretches keep their own ends.
+    let firsts = (0..count).step_by(count.div_ceil(3 * MOST_ENDS));
+    stretches
+        .extend(firsts.flat_map(|first| (first..count).take(SHORT).map(move |last| [first, last])));
+    stretches.sort_unstable();
+    stretches.dedup();
+    stretches.retain(|&[first, last]| {
+        last - first < count - 1 && (first < last || !gauged.contains(&first))
+    });
     let member = |stretch: Stretch, factor: f64| {
         let length = (stretch[1] + 1 - stretch[0]) as f64;
         (

@@ -3,8 +3,10 @@
 //! The quay gives its daily signals and its possible causes to [`crate::monitoring`], and reads
 //! the diagnosis back in its own terms. Every tide counts here, not only the large ones.
 
+mod cargo;
 mod catalogue;
 pub(crate) mod cause;
+mod cleaning;
 pub(crate) mod clock;
 pub(crate) mod health;
 mod response;

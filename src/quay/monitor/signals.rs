@@ -3,17 +3,19 @@
 
 use std::ops::Range;
 
+use super::cleaning;
 use super::clock::Clock;
 use super::health::{self, Health};
 use crate::monitoring::tidal::{Daily, Drivers, Wave, lagged};
 use crate::monitoring::{self, Family, Floors, Form, Signal, Signals};
 use crate::numeric::statistics::{mean, median};
 use crate::quay::deck::Supports;
+use crate::quay::identify::observed::is_large;
 use crate::quay::identify::shares::Shares;
 use crate::quay::model::{Quay, Repair, Sensors};
 use crate::quay::record::Record;
 use crate::series::Period;
-use crate::units::DAY;
+use crate::units::{DAY, HOUR};
 
 /// Of the rods' stiffness. The deck model turns what all gauges share into a response.
 const STIFFNESS: Floors = Floors {
@@ -111,8 +113,9 @@ pub(crate) struct Readings {
 }
 
 impl Readings {
-    /// None if the baseline holds too few hours of both tide and forces.
-    pub fn new(quay: &Quay, record: &Record, clock: &Clock, baseline: Period) -> Option<Self> {
+    /// Also takes heat and passing loads out of the large ebbs' changes. None if the baseline holds
+    /// too few hours of both tide and forces.
+    pub fn new(quay: &Quay, record: &mut Record, clock: &Clock, baseline: Period) -> Option<Self> {
         let (sensors, days) = (&quay.sensors, record.days.len());
         let mut signals = Signals { first_day: record.days.first()?.start, days, families: vec![] };
         let baseline = signals.days_of(baseline);
@@ -129,11 +132,38 @@ impl Readings {
             Some((wave, daily))
         };
         let (wave, mut forces) = follow(sensors.gauge_columns())?;
-        let [fills, mut movements] = [sensors.piezometer_columns(), sensors.displacement_columns()]
-            .map(|columns| {
-                follow(columns.clone())
-                    .map_or_else(|| columns.map(|_| Daily::absent(days)).collect(), |own| own.1)
-            });
+        let [fills, movements] =
+            [sensors.piezometer_columns(), sensors.displacement_columns()].map(follow);
+        let (phase, lead) = (phase(&forces, &baseline), wave.lead().clamp(LEADS[0], LEADS[1]));
+        for ebb in record.ebbs.iter_mut().filter(|ebb| is_large(&quay.tides, ebb)) {
+            let hours =
+                [ebb.high_water, ebb.low_water].map(|turn| turn.since(signals.first_day) / HOUR);
+            ebb.head = cleaning::head(&wave, lead, &phase, hours);
+            let drift = cleaning::clean(
+                &mut ebb.gains,
+                (&wave, &forces),
+                &record.hours[sensors.gauge_columns()],
+                hours,
+            );
+            ebb.drift = drift / mean(ebb.gains.iter().copied());
+            if let Some((wave, daily)) = &movements {
+                cleaning::clean(
+                    &mut ebb.movements,
+                    (wave, daily),
+                    &record.hours[sensors.displacement_columns()],
+                    hours,
+                );
+            }
+        }
+        let [fills, mut movements] =
+            [(fills, sensors.piezometers.len()), (movements, sensors.displacements.len())].map(
+                |(found, count)| {
+                    found.map_or_else(
+                        || (0..count).map(|_| Daily::absent(days)).collect(),
+                        |own| own.1,
+                    )
+                },
+            );
 
         let (shares, nominal) = (
             Shares::new(quay, &quay.sensor_mesh(), &Supports::intact(&quay.deck)),
@@ -141,7 +171,6 @@ impl Readings {
         );
         let (mut gauges, usual) = health::examine(&mut forces, &shares.forces(nominal));
         let displacements = health::examine(&mut movements, &shares.movements(nominal)).0;
-        let phase = phase(&forces, &baseline);
         let force = median(
             forces.iter().map(|gauge| median(gauge.level[baseline.clone()].iter().copied())),
         );
@@ -183,7 +212,7 @@ impl Readings {
             gauges,
             displacements,
             speed: wave.speed,
-            lead: wave.lead().clamp(LEADS[0], LEADS[1]),
+            lead,
             swing: range / force.max(range),
         })
     }

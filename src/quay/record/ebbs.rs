@@ -19,6 +19,7 @@ const M2: f64 = 12.420_6 * HOUR;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Ebb {
     pub high_water: Instant,
+    pub low_water: Instant,
     pub range: f64,
     /// From a tide table.
     pub coefficient: f64,
@@ -29,6 +30,10 @@ pub(crate) struct Ebb {
     /// Movement toward the water, at each displacement sensor.
     pub movements: Vec<f64>,
     pub lags: Lags,
+    /// The part of the mean gain that was put down to a load coming or going, and taken out.
+    pub drift: f64,
+    /// The head across the wall that the sea's past hours give, in any unit; NaN until it is known.
+    pub head: f64,
 }
 
 impl Ebb {
@@ -103,6 +108,9 @@ pub(super) fn measure(
         };
         Ebb {
             high_water: high.instant,
+            low_water: low.instant,
+            drift: 0.0,
+            head: f64::NAN,
             range: high.level - low.level,
             coefficient: sensors
                 .coefficient_column()

@@ -25,6 +25,8 @@ const LASTING: usize = 112;
 const LOADED: f64 = 0.3;
 /// The chance that the rod next to a slack one is slack too.
 const SLACK_SPREADS: f64 = 0.3;
+/// A heavy thrust, in standard deviations.
+const HEAVY: f64 = 3.0;
 /// The rods never take more of a load than this share, however stiff.
 const MOST_SHARE: f64 = 0.99;
 
@@ -89,6 +91,8 @@ pub(crate) struct States<'a> {
     /// At each rod, as shares of the thrust: the load that has stayed, and that with today's cargo.
     lasting: Vec<f64>,
     present: Vec<f64>,
+    /// The factor on the thrust at each rod of the cargo that is among the reported explanations.
+    stored: Vec<f64>,
     /// The law of `nominal_stiffness`, if it is one and nothing measures it.
     nominal: Option<&'a Law>,
 }
@@ -111,7 +115,11 @@ impl<'a> States<'a> {
                 .profile
                 .passing_load(&Vec::from_iter(quay.sensors.gauges.iter().enumerate().map(rise)))
         };
-        let lasting: Vec<f64> = load(LASTING).iter().map(|load| load.max(0.0)).collect();
+        let cargo = diagnosis.lasting().filter(|event| watch.is_ordinary_cargo(event));
+        // Both means hold the usual cargo, which counts only while it is there.
+        let usual_cargo = watch.usual_cargo();
+        let lasting: Vec<f64> =
+            load(LASTING).iter().map(|load| load.max(0.0) - usual_cargo).collect();
         Self {
             quay,
             analysis,
@@ -121,6 +129,7 @@ impl<'a> States<'a> {
                 .zip(&lasting)
                 .map(|(now, lasting)| now.max(*lasting))
                 .collect(),
+            stored: watch.condition(cargo.map(|event| event.reported().cause)).thrust,
             lasting,
             reported,
             nominal: quay.nominal.as_ref().filter(|_| !analysis.movement.is_absolute()),
@@ -130,6 +139,16 @@ impl<'a> States<'a> {
     /// The number of standard normal values that [`Self::state`] takes.
     pub fn germs(&self) -> usize {
         self.analysis.profile.germs() + usize::from(self.nominal.is_some())
+    }
+
+    /// For each end of the deck, germs that put a heavy thrust there.
+    pub fn heavy_ends(&self) -> [Vec<f64>; 2] {
+        [0, self.lasting.len() - 1].map(|rod| {
+            let mut germs = self.analysis.profile.toward_more_thrust(rod);
+            germs.iter_mut().for_each(|germ| *germ *= HEAVY);
+            germs.resize(self.germs(), 0.0);
+            germs
+        })
     }
 
     /// The reported explanations, with average rods where there is no gauge.
@@ -206,8 +225,9 @@ impl<'a> States<'a> {
             analysis.design_load / if self.quay.tides.design_load.is_some() { 1.0 } else { ratio };
         let passing = if supposing.cargo { &self.present } else { &self.lasting };
         let load = |rod: usize| {
-            let thrust = along.thrust[rod] * (condition.thrust[rod].max(1.0) + passing[rod])
-                + condition.head;
+            let found =
+                condition.thrust[rod] / if supposing.cargo { 1.0 } else { self.stored[rod] };
+            let thrust = along.thrust[rod] * (found.max(1.0) + passing[rod]) + condition.head;
             thrust * analysis.thrust.baseline / ratio + tidal * condition.ebb * along.tide[rod]
         };
         State {
@@ -248,7 +268,9 @@ impl<'a> States<'a> {
 
     /// The cargo of the last days at each rod, as a share of the thrust.
     pub fn cargo(&self) -> Vec<f64> {
-        self.present.iter().zip(&self.lasting).map(|(present, lasting)| present - lasting).collect()
+        (0..self.stored.len())
+            .map(|rod| self.stored[rod] - 1.0 + self.present[rod] - self.lasting[rod])
+            .collect()
     }
 }
 

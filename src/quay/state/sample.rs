@@ -1,6 +1,6 @@
 //! The stiffnesses that the updated laws are learnt from: every ebb's scatter, at today's level.
 
-use crate::numeric::statistics::{mean, mean_and_sd};
+use crate::numeric::statistics::{mean, mean_and_sd, median};
 use crate::quay::identify::analysis::{Analysis, LEAST_EBBS, Tide};
 use crate::quay::law::sample::scatters_more;
 use crate::quay::model::Quay;
@@ -9,6 +9,9 @@ use crate::series::Period;
 
 /// The law is held at this share of the baseline at least; the states carry the rest of a loss.
 const LEAST_COMMON: f64 = 0.02;
+/// An ebb under a load that came or went by this share of its gain shows that load, not the rods.
+/// The steadier half of the ebbs is always kept.
+const DRIFTING: f64 = 0.015;
 /// Ebbs that a time between two changes needs to show its own scatter.
 const LEAST_PIECE: usize = 5;
 
@@ -30,7 +33,15 @@ impl Sample {
         let (periods, diagnosis) = (analysis.periods, &analysis.watch.diagnosis);
         let baseline = analysis.stiffnesses(periods.baseline);
         let usual = mean(baseline.iter().copied());
-        let (mut values, unchanged) = without_changes(analysis, periods.window);
+        let drifts = analysis.identified(periods.whole()).map(|tide| tide.drift.abs());
+        let most_drift = median(drifts).max(DRIFTING);
+        let steady = |period: Period| {
+            analysis
+                .identified(period)
+                .filter(move |tide| tide.drift.is_nan() || tide.drift.abs() <= most_drift)
+        };
+        let (mut values, unchanged) =
+            without_changes(analysis, &Vec::from_iter(steady(periods.window)));
         // A loss too slight to report still lowers the level.
         let ratio = if unchanged.len() >= LEAST_EBBS {
             mean(unchanged.iter().copied()) / usual
@@ -41,9 +52,8 @@ impl Sample {
         let level = usual * ratio.min(1.0) * common;
         rescale(&mut values, level);
 
-        let earlier = analysis
-            .identified(periods.baseline)
-            .filter(|tide| !periods.window.contains(tide.high_water));
+        let earlier =
+            steady(periods.baseline).filter(|tide| !periods.window.contains(tide.high_water));
         let mut earlier: Vec<f64> = earlier.map(|tide| tide.stiffness).collect();
         let in_window = values.len();
         // A window that scatters less keeps the baseline: that earns no credit either.
@@ -69,7 +79,7 @@ impl Sample {
         let former = drops.map(|event| diagnosis.start_of(event.since)).min().map(|since| {
             let window =
                 Period { from: since.plus(-quay.criteria.window), until: since.plus(-1.0) };
-            let known = analysis.identified(periods.whole()).filter(|tide| {
+            let known = steady(periods.whole()).filter(|tide| {
                 periods.baseline.contains(tide.high_water) || window.contains(tide.high_water)
             });
             let mut former: Vec<f64> = known.map(|tide| tide.stiffness).collect();
@@ -80,16 +90,15 @@ impl Sample {
     }
 }
 
-/// The stiffnesses of `period` over the mean of their own time between two changes, and those from
+/// The stiffnesses of `tides` over the mean of their own time between two changes, and those from
 /// times when nothing had changed, as they are. A change is a new level, not more scatter.
-fn without_changes(analysis: &Analysis<'_>, period: Period) -> (Vec<f64>, Vec<f64>) {
+fn without_changes(analysis: &Analysis<'_>, tides: &[&Tide]) -> (Vec<f64>, Vec<f64>) {
     let (watch, diagnosis) = (&analysis.watch, &analysis.watch.diagnosis);
     let changed = watch.days_under(Cause::moves_every_response);
     let under = |tide: &Tide| {
         let day = diagnosis.day(tide.high_water);
         changed.iter().map(|days| days.contains(&day)).collect::<Vec<bool>>()
     };
-    let tides: Vec<&Tide> = analysis.identified(period).collect();
     let (mut values, mut unchanged) = (Vec::new(), Vec::new());
     for piece in
         tides.chunk_by(|a, b| under(a) == under(b)).filter(|piece| piece.len() >= LEAST_PIECE)

@@ -8,7 +8,6 @@ mod stiffness;
 
 use maud::{Markup, html};
 
-use super::numbers::odds;
 use super::parts::{Voice, section};
 use crate::assessment::Finding;
 use crate::quay::Assessment;
@@ -17,24 +16,25 @@ use crate::text::{Text, text};
 
 /// What a quay adds on how sure its figure is.
 pub(super) fn doubt(quay: &Assessment) -> Vec<Text> {
-    let mut sentences = vec![if quay.rupture_governs() {
+    let mut sentences = Vec::from_iter(quay.rupture_governs().then(|| {
         text!(
             "This is the chance that a rod breaks, which stands nearer its target than the deck's movement.",
             "Il s'agit de la rupture d'un tirant, plus proche de sa cible que le déplacement du tablier."
         )
-    } else {
-        text!(
-            "If the rods can be far softer than was ever seen, it is ",
-            "Si les tirants peuvent être bien plus souples qu'on ne l'a jamais vu, elle vaut "
-        ) + odds(quay.reliability.cautious.pf)
-            + Text::verbatim(".")
-    }];
-    if quay.stiffness.basis == Basis::Assumed {
+    }));
+    if quay.stiffness.basis != Basis::Displacement {
         sentences.push(text!(
-            "The rods' mean stiffness is assumed, not measured.",
-            "La raideur moyenne des tirants est supposée, non mesurée."
+            "The rods' stiffness on the baseline is assumed, not measured.",
+            "La raideur des tirants à l'état initial est supposée, non mesurée."
         ));
     }
+    sentences.extend(quay.reliability.break_even_stiffness.map(|factor| {
+        let percent = 100.0 * factor;
+        text!(
+            "At {percent:.0} % of it the target would just be met.",
+            "À {percent:.0} % de cette raideur, la cible serait tout juste atteinte."
+        )
+    }));
     sentences
 }
 

@@ -80,8 +80,8 @@ pub(super) fn fragility(voice: Voice, quay: &Assessment) -> Markup {
         quay.stiffness.assessed_mn_m,
     );
     let caption = text!(
-        "Each Pf below is this curve weighted by a law of the stiffness.",
-        "Chaque Pf ci-dessous est cette courbe pondérée par une loi de la raideur."
+        "Averaged over the states that the quay may be in. The updated and cautious Pf are this curve weighted by a law of the stiffness.",
+        "Moyenne sur les états possibles du quai. Les Pf actualisée et prudente sont cette courbe pondérée par une loi de la raideur."
     );
     chart.figure(voice, &text!("Fragility curve", "Courbe de fragilité"), &caption)
 }

@@ -3,6 +3,7 @@
 mod actions;
 mod breakwater;
 mod dam;
+mod drains;
 mod extremes;
 mod formula;
 

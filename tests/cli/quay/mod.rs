@@ -3,8 +3,11 @@
 mod cases;
 mod damage;
 mod faults;
+mod operator;
 mod refusals;
 mod report;
+mod rules;
+mod service;
 mod simulate;
 mod truth;
 
@@ -65,6 +68,21 @@ fn finding<'a>(result: &'a Value, code: &str, date: &str, days: i64) -> &'a Valu
 
 fn seconds(instant: &str) -> i64 {
     chrono::DateTime::parse_from_rfc3339(instant).unwrap().timestamp()
+}
+
+fn updated_beta(result: &Value) -> f64 {
+    result["reliability"]["updated"]["beta"].as_f64().unwrap()
+}
+
+fn as_of(folder: &Folder, date: &str) -> Value {
+    folder.run(&["run", "quay.toml", "--json", "--as-of", date]).json()
+}
+
+/// The exit status under `--fail-on watch`, and the result.
+fn watched(folder: &Folder, options: &[&str]) -> (i32, Value) {
+    let ran =
+        folder.run(&[&["run", "quay.toml", "--json", "--fail-on", "watch"], options].concat());
+    (ran.status.unwrap(), serde_json::from_str(&ran.stdout).expect(&ran.stderr))
 }
 
 fn updated_pf(result: &Value) -> f64 {

@@ -45,5 +45,8 @@ fn simulate_writes_over_nothing() {
 fn an_unreadable_export_is_named_when_too_little_is_left_without_it() {
     let folder = simulated("--days 100 --baseline-days 0");
     folder.write("exports/rods_2023Q1.dat", "");
-    folder.run(&["run", "quay.toml"]).refused(&["too few ebbs", "rods_2023Q1.dat"]);
+    let result = folder.assess("quay.toml");
+    assert_eq!(result["verdict"], "undetermined");
+    let findings = result["findings"].to_string();
+    assert!(findings.contains("few_tides") && findings.contains("rods_2023Q1.dat"), "{findings}");
 }
