@@ -74,6 +74,12 @@ pub(crate) struct Place {
 }
 
 impl Place {
+    /// Whether it names that rod, or the channel of its gauge.
+    pub fn holds(&self, rod: usize, channel: &str) -> bool {
+        self.rods.is_some_and(|[first, last]| (first..=last).contains(&rod))
+            || self.channel.as_deref() == Some(channel)
+    }
+
     pub fn label(&self) -> Option<Text> {
         match (self.rods, &self.channel) {
             (Some([rod, last]), _) if rod == last => Some(text!("rod {rod}", "tirant {rod}")),

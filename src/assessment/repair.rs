@@ -30,5 +30,21 @@ impl Repair {
         }
     }
 
+    pub fn unconfirmed(&self) -> Finding {
+        let day = self.note.date.date();
+        let message = text!(
+            "The readings do not show the repair of {day} (",
+            "Les mesures ne montrent pas la réparation du {day} ("
+        ) + self.place.label().unwrap_or_default()
+            + text!(
+                "): the response to the tide is still that of the damage. Check its date and its place, and test the repaired part.",
+                ") : la réponse à la marée reste celle du désordre. Vérifier sa date et son emplacement, et contrôler la partie réparée."
+            );
+        Finding {
+            rods: self.place.rods,
+            ..Finding::new("repair_unconfirmed", Severity::Warning, message).since(self.note.date)
+        }
+    }
+
     pub const CODE: &str = "repaired";
 }

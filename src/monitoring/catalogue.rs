@@ -79,6 +79,10 @@ impl<'a, M: Model> Catalogue<'a, M> {
         Self { model, explanations, log_priors, effects, sample }
     }
 
+    pub fn effect_on(&self, index: usize, signal: usize) -> f64 {
+        self.effects[index][signal]
+    }
+
     /// The effect of the explanations of these indices together.
     pub fn effect(&self, indices: &[usize]) -> Vec<f64> {
         match indices {

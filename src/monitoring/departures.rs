@@ -55,12 +55,16 @@ impl Departures {
         Mean { count, departure, residual: departure - explained }
     }
 
-    /// The mean of the last `length` of `days` that the signal lived to see: a sensor that has
-    /// fallen silent keeps saying what it last said.
-    pub fn last_mean(&self, signal: usize, days: Range<usize>, length: usize) -> Mean {
+    /// The last `length` of `days` that the signal lived to see.
+    pub fn last_days(&self, signal: usize, days: Range<usize>, length: usize) -> Range<usize> {
         let totals = &self.totals[signal][..=days.end];
         let end = totals.partition_point(|total| total.count < totals[days.end].count);
-        self.mean(signal, days.start.max(end.saturating_sub(length))..end.max(days.start))
+        days.start.max(end.saturating_sub(length))..end.max(days.start)
+    }
+
+    /// Their mean: a sensor that has fallen silent keeps saying what it last said.
+    pub fn last_mean(&self, signal: usize, days: Range<usize>, length: usize) -> Mean {
+        self.mean(signal, self.last_days(signal, days, length))
     }
 
     pub fn residual(&self, signal: usize, day: usize) -> f64 {

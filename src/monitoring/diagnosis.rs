@@ -61,6 +61,8 @@ pub(crate) struct Diagnosis<C> {
     pub sound: Vec<Range<usize>>,
     /// (Signal, day, factor) for each response that a new baseline has scaled from that day on.
     pub(super) rescaled: Vec<(usize, usize, f64)>,
+    /// The indices of the repairs after which some sensor still shows the damage.
+    pub unconfirmed: Vec<usize>,
     pub(super) departures: Departures,
 }
 

@@ -4,6 +4,7 @@
 //! by it. It is split into what the sensors share, what tilts or bends along the structure, and
 //! what is each one's own.
 
+use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
 use super::reference::{Reference, common_days, seasons_seen};
@@ -25,14 +26,17 @@ const AGEING_YEARS: f64 = 4.0;
 /// A mean further out than this many standard deviations counts only that far.
 const STRAY: f64 = 5.0;
 
+/// Of each shape, and of each signal.
+type Variances = ([f64; SHAPES], Vec<f64>);
+
 /// The noise of one family.
 pub(super) struct Noise {
     pub signals: Range<usize>,
     /// Each signal's value of each shape. A shape has a mean square of 1, or is zero.
     pub shapes: Vec<[f64; SHAPES]>,
     pub floors: Floors,
-    /// For each of [`LENGTHS`]: the variance of each shape, and of each signal.
-    learnt: Vec<([f64; SHAPES], Vec<f64>)>,
+    /// For each of [`LENGTHS`].
+    learnt: Vec<Variances>,
     /// The share of the baseline's days that have a value.
     density: f64,
     /// The share of the seasons' variance that the baseline has not seen.
@@ -58,12 +62,7 @@ impl Noise {
         let span = known.last().zip(known.first()).map_or(1, |(last, first)| last + 1 - first);
         let shapes = shapes(family, &values);
 
-        let mut learnt: Vec<([f64; SHAPES], Vec<f64>)> = Vec::new();
-        for length in LENGTHS {
-            // A mean too long for the baseline to show is given the noise of a shorter one.
-            let shorter = learnt.last().filter(|_| 4 * length > span).cloned();
-            learnt.push(shorter.unwrap_or_else(|| variances(&values, &shapes, length, span)));
-        }
+        let learnt = learn(&values, &shapes, span);
         let seen = seasons_seen(known.iter().copied()).min(span as f64 * DAY / YEAR);
         let floors = family.floors;
         let drift = if floors.drift > 0.0 { floors.drift.max(drift(&values, span)) } else { 0.0 };
@@ -106,7 +105,7 @@ impl Noise {
     }
 
     /// Linear in the reciprocal of the length, which is exact for independent values.
-    fn interpolated(&self, count: usize, of: impl Fn(&([f64; SHAPES], Vec<f64>)) -> f64) -> f64 {
+    fn interpolated(&self, count: usize, of: impl Fn(&Variances) -> f64) -> f64 {
         let length = 1.0 + (count.max(1) - 1) as f64 / self.density;
         let next =
             LENGTHS.partition_point(|&own| (own as f64) < length).clamp(1, LENGTHS.len() - 1);
@@ -143,13 +142,43 @@ fn shapes(family: &Family, values: &[Vec<f64>]) -> Vec<[f64; SHAPES]> {
     (0..values.len()).map(row).collect()
 }
 
+/// The variances for each of [`LENGTHS`]. A mean too long for the baseline to show keeps the noise
+/// of a shorter one, but for the part that changes from one day to the next, which averages out.
+fn learn(values: &[Vec<f64>], shapes: &[[f64; SHAPES]], span: usize) -> Vec<Variances> {
+    let changes =
+        |own: &Vec<f64>| own.windows(2).map(|pair| (pair[1] - pair[0]) / SQRT_2).collect();
+    let daily = variances(&Vec::from_iter(values.iter().map(changes)), shapes, 1, span);
+    let mut learnt = vec![variances(values, shapes, LENGTHS[0], span)];
+    for pair in LENGTHS.windows(2) {
+        let ([shorter, length], known) =
+            ([pair[0], pair[1]].map(|days| days as f64), &learnt[learnt.len() - 1]);
+        let carried = |variance: f64, daily: f64| {
+            (variance - daily * (1.0 / shorter - 1.0 / length)).max(variance * shorter / length)
+        };
+        learnt.push(if 4 * pair[1] <= span {
+            variances(values, shapes, pair[1], span)
+        } else {
+            (
+                std::array::from_fn(|shape| carried(known.0[shape], daily.0[shape])),
+                known
+                    .1
+                    .iter()
+                    .zip(&daily.1)
+                    .map(|(&known, &daily)| carried(known, daily))
+                    .collect(),
+            )
+        });
+    }
+    learnt
+}
+
 /// The variances of the shapes and of each signal, for means of `length` days.
 fn variances(
     values: &[Vec<f64>],
     shapes: &[[f64; SHAPES]],
     length: usize,
     span: usize,
-) -> ([f64; SHAPES], Vec<f64>) {
+) -> Variances {
     let days = values.first().map_or(0, Vec::len);
     let known: Vec<usize> =
         (0..values.len()).filter(|&own| values[own].iter().any(|x| !x.is_nan())).collect();

@@ -79,7 +79,9 @@ fn sensor_two(left: f64, days: Range<usize>) -> impl Fn(usize, usize) -> f64 + C
 
 #[track_caller]
 fn assert_one_loss(found: &Diagnosis<Loss>, place: Option<usize>, size: f64, since: usize) {
-    let [event] = found.lasting().collect::<Vec<_>>()[..] else { panic!("{:?}", found.causes()) };
+    let [event] = found.lasting().collect::<Vec<_>>()[..] else {
+        panic!("{:?}, {:?}", found.events, found.sound)
+    };
     let Loss(at, loss) = event.reported().cause;
     assert!(
         at == place && (loss - size).abs() < 0.06 && event.since.abs_diff(since) <= 3,

@@ -29,7 +29,8 @@ const LEAST_BASELINE_HOURS: usize = 3 * HOURS;
 /// A day whose tide is under this share of the usual one gives no response.
 const LEAST_TIDE: f64 = 0.2;
 /// An hour whose change is so many times further off the day's fit than is usual is left out.
-const STRAY: f64 = 8.0;
+const STRAY: f64 = 7.0;
+const MOST_STRAYS: usize = 4;
 /// No air warms faster, in °C an hour.
 const FASTEST_HEAT: f64 = 6.0;
 /// Readings further apart are not interpolated between.
@@ -129,6 +130,8 @@ pub(crate) struct Daily {
     pub coherence: Vec<f64>,
     /// Net of the wave.
     pub level: Vec<f64>,
+    /// Its largest hourly change that the wave does not account for.
+    pub jump: Vec<f64>,
     /// Its change for a unit of each of the drivers' heats.
     by_heat: Vec<f64>,
 }
@@ -144,7 +147,14 @@ pub(crate) struct Disturbance {
 impl Daily {
     pub fn absent(days: usize) -> Self {
         let none = || vec![f64::NAN; days];
-        Self { in_step: none(), ahead: none(), coherence: none(), level: none(), by_heat: vec![] }
+        Self {
+            in_step: none(),
+            ahead: none(),
+            coherence: none(),
+            level: none(),
+            jump: none(),
+            by_heat: vec![],
+        }
     }
 
     /// The size of the response, whatever its phase.
@@ -298,8 +308,8 @@ impl<'a> Wave<'a> {
                 let (wave, own) = (waves[hour], change(sensor, hour) - warming);
                 (own + wave[0] + wave[1]).is_finite().then_some((wave, own))
             }));
-            let [in_step, ahead, coherence] =
-                day_fit(&mut rows).filter(|_| size >= LEAST_TIDE).unwrap_or([f64::NAN; 3]);
+            let [in_step, ahead, coherence, jump] =
+                day_fit(&mut rows).filter(|_| size >= LEAST_TIDE).unwrap_or([f64::NAN; 4]);
             let own = || sensor[hours_of(day)].iter().map(|&value| f64::from(value));
             daily.level.push(if in_step.is_nan() {
                 // Over a whole day the tide nearly cancels by itself.
@@ -311,6 +321,7 @@ impl<'a> Wave<'a> {
             daily.in_step.push(in_step);
             daily.ahead.push(ahead);
             daily.coherence.push(coherence);
+            daily.jump.push(jump);
         }
         daily
     }
@@ -339,9 +350,10 @@ fn regress<R: Iterator<Item = f64>>(
     (y.len() >= LEAST_BASELINE_HOURS).then(|| robust_fit(&x, &y, &vec![1e-6; x.len() / y.len()]))?
 }
 
-/// A day's changes on the two waves, and their coherence. A jump within the day is left out.
-fn day_fit(rows: &mut Vec<([f64; 2], f64)>) -> Option<[f64; 3]> {
-    for pass in 0..3 {
+/// A day's changes on the two waves, their coherence, and the largest jump, which is left out.
+fn day_fit(rows: &mut Vec<([f64; 2], f64)>) -> Option<[f64; 4]> {
+    let mut jump: f64 = 0.0;
+    for pass in 0..=MOST_STRAYS {
         let [mut aa, mut ab, mut bb, mut ay, mut by, mut yy] = [0.0; 6];
         for &([a, b], y) in rows.iter() {
             [aa, ab, bb, ay, by, yy] =
@@ -355,10 +367,13 @@ fn day_fit(rows: &mut Vec<([f64; 2], f64)>) -> Option<[f64; 3]> {
         let error = |row: &([f64; 2], f64)| (row.1 - dot(&row.0, &fit)).abs();
         let (worst, largest) = (rows.iter().map(error).enumerate())
             .fold((0, 0.0), |most, own| if own.1 > most.1 { own } else { most });
+        jump = jump.max(largest);
         let left = yy - dot(&fit, &[ay, by]);
-        let usual = ((left - largest * largest).max(0.0) / rows.len() as f64).sqrt();
-        if pass == 2 || largest <= STRAY * usual {
-            return Some([fit[0], fit[1], if yy > 0.0 { 1.0 - left / yy } else { 0.0 }]);
+        if pass == MOST_STRAYS
+            || rows.len() == LEAST_HOURS
+            || largest <= STRAY * median(rows.iter().map(error))
+        {
+            return Some([fit[0], fit[1], if yy > 0.0 { 1.0 - left / yy } else { 0.0 }, jump]);
         }
         rows.swap_remove(worst);
     }

@@ -37,6 +37,7 @@ impl<M: Model> Follower<'_, M> {
             scale: self.reference.scale,
             sound: self.reference.sound,
             rescaled: self.rescaled,
+            unconfirmed: self.unconfirmed,
             departures: self.departures,
         }
     }

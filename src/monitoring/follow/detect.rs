@@ -4,7 +4,7 @@ use super::{Change, Follower};
 use crate::monitoring::catalogue::{Model, Subject, difference, log_sum};
 use crate::monitoring::dating::{Onset, onset};
 use crate::monitoring::evidence::Evidence;
-use crate::numeric::lanes::dot;
+use crate::numeric::lanes::{dot, norm};
 
 /// A mean is looked at daily if it is this short, and else every second day.
 const DAILY: usize = 7;
@@ -16,6 +16,8 @@ const WITHIN: f64 = 3.0;
 const DATED_ON: usize = 6;
 const STEP_WITHIN: usize = 3;
 const LEAST_DATED_ON: usize = 84;
+/// Two effects that correlate this well are of the same damage.
+const SAME: f64 = 0.7;
 
 enum Move {
     Begin(usize),
@@ -115,8 +117,9 @@ impl<M: Model> Follower<'_, M> {
             .map(|(_, repair)| repair.day)
             .fold(0, usize::max);
         let start = onset.step.max(mended);
+        let since = self.relapse(index, start).or(onset.ramp).unwrap_or(start).max(mended);
         self.changes.push(Change {
-            since: onset.ramp.unwrap_or(start).max(mended),
+            since,
             gradual: onset.ramp.is_some(),
             found: self.days,
             end: None,
@@ -134,6 +137,33 @@ impl<M: Model> Follower<'_, M> {
             self.explain_from(start);
         }
         stands
+    }
+
+    /// The date of like damage that seemed to have gone shortly before: it is the same, and was
+    /// only out of sight, as when its gauges fell silent.
+    fn relapse(&self, index: usize, start: usize) -> Option<usize> {
+        let seen = |index: usize| {
+            let heard = |signal: usize| self.departures.mean(signal, start..self.days).count > 0;
+            let effect = |signal: usize| {
+                if heard(signal) { self.catalogue.effect_on(index, signal) } else { 0.0 }
+            };
+            Vec::from_iter((0..self.present.len()).map(effect))
+        };
+        let is_damage =
+            |index: usize| self.catalogue.explanations[index].subject == Subject::Structure;
+        let new = seen(index);
+        let same = |change: &&Change| {
+            let lately = change.end.is_some_and(|end| {
+                end > change.start() + DAILY && end + self.options.longest() >= start
+            });
+            let alike = |old: Vec<f64>| dot(&old, &new) > SAME * norm(&old) * norm(&new);
+            change.recovered
+                && lately
+                && is_damage(index)
+                && is_damage(change.reported())
+                && alike(seen(change.reported()))
+        };
+        self.changes.iter().filter(same).map(|change| change.since).min()
     }
 
     fn undo(&mut self, change: usize, length: usize) -> bool {

@@ -83,6 +83,7 @@ pub(super) struct Follower<'a, M: Model> {
     /// (Day, signal) for each signal that starts after the baseline.
     late: Vec<(usize, usize)>,
     rescaled: Vec<(usize, usize, f64)>,
+    unconfirmed: Vec<usize>,
 }
 
 impl<'a, M: Model> Follower<'a, M> {
@@ -116,6 +117,7 @@ impl<'a, M: Model> Follower<'a, M> {
             unexplained: None,
             unexplained_course: Vec::new(),
             rescaled: Vec::new(),
+            unconfirmed: Vec::new(),
         }
     }
 

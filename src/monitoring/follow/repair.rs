@@ -10,13 +10,27 @@ use crate::numeric::statistics::median;
 
 /// A sensor that keeps less of its response than this has nothing to start a baseline from.
 const RESPONDS: f64 = 0.25;
+/// A response that moves by less than this share of what a repair promises has not moved.
+const UNMOVED: f64 = 0.4;
 
 impl<M: Model> Follower<'_, M> {
     pub(super) fn start_new_baselines(&mut self, day: usize) {
         for (number, repair) in self.repairs.iter().enumerate().filter(|own| own.1.day == day) {
             let (alive, dead): (Vec<_>, Vec<_>) =
                 repair.sensors.iter().partition(|signals| self.responds(signals, day));
-            // Readings that belie the repair leave everything as it was.
+            // Readings that belie the repair leave everything as it was. One sensor that reads as
+            // before may have been fitted anew with the part; several that do are no coincidence.
+            let unmoved = repair
+                .sensors
+                .iter()
+                .filter(|signals| self.is_unmoved(number, signals, day))
+                .count();
+            if unmoved > 0 || !dead.is_empty() {
+                self.unconfirmed.push(number);
+            }
+            if unmoved > 1 && 2 * unmoved > repair.sensors.len() {
+                continue;
+            }
             if dead.is_empty() || !alive.is_empty() {
                 for change in self.changes.iter_mut().filter(|change| change.end.is_none()) {
                     let cause = self.catalogue.explanations[change.reported()].cause;
@@ -41,10 +55,26 @@ impl<M: Model> Follower<'_, M> {
         median(values.take(self.options.new_baseline).copied())
     }
 
-    fn responds(&self, signals: &[usize], day: usize) -> bool {
+    /// Whether a sensor's response goes on showing the damage that the repair is said to mend.
+    fn is_unmoved(&self, repair: usize, signals: &[usize], day: usize) -> bool {
+        let mended = self.undoings.iter().filter(|(change, _)| {
+            let explanation = &self.catalogue.explanations[self.changes[*change].reported()];
+            !explanation.subject.is_sensor()
+                && self.catalogue.model.mends(repair, explanation.cause)
+        });
+        self.responses(signals).any(|signal| {
+            let promised: f64 = mended.clone().map(|(_, undoing)| undoing[signal]).sum();
+            (self.ahead(signal, day) - self.present[signal]).abs() < UNMOVED * promised
+        })
+    }
+
+    fn responses(&self, signals: &[usize]) -> impl Iterator<Item = usize> {
         let ratios = self.signals.numbered().filter(|(_, family)| family.form == Form::Ratio);
-        let mut responses = ratios.flat_map(|(numbers, _)| numbers).filter(|s| signals.contains(s));
-        !responses.any(|signal| (1.0 + self.ahead(signal, day)).abs() < RESPONDS)
+        ratios.flat_map(|(numbers, _)| numbers).filter(|signal| signals.contains(signal))
+    }
+
+    fn responds(&self, signals: &[usize], day: usize) -> bool {
+        !self.responses(signals).any(|signal| (1.0 + self.ahead(signal, day)).abs() < RESPONDS)
     }
 
     fn tie(&mut self, tied: &[usize], day: usize) {

@@ -2,8 +2,10 @@
 
 use super::Follower;
 use crate::monitoring::catalogue::{Model, difference, log_sum};
+use crate::monitoring::departures::Mean;
 use crate::monitoring::evidence::Evidence;
 use crate::numeric::lanes::{dot, norm};
+use crate::numeric::statistics::mean;
 
 /// Below this χ² the readings no longer bear on a change, and it stays as it was.
 const INFORMATIVE: f64 = 6.0;
@@ -28,9 +30,7 @@ impl<M: Model> Follower<'_, M> {
             return;
         };
         let (start, longest) = (self.changes[change].start(), self.options.longest());
-        let mean = |signal| self.departures.last_mean(signal, start..self.days, longest);
-        let means: Vec<_> = (0..self.present.len()).map(mean).collect();
-        let evidence = Evidence::new(&self.noise, &means, self.days);
+        let (evidence, means) = self.evidence_on(change, &undoing);
         if evidence.information(&undoing) < INFORMATIVE && self.changes[change].found < self.days {
             let silent = (0..means.len()).all(|s| undoing[s] == 0.0 || means[s].count == 0);
             // A change that another has swallowed is let go; one that nothing measures is kept.
@@ -66,6 +66,31 @@ impl<M: Model> Follower<'_, M> {
         }
         self.adopt(change, first, &weighed, none);
         self.explain_from(first);
+    }
+
+    /// The days since a change began, up to the longest horizon. Sensors that have fallen silent
+    /// are heard on their own last days, if the others cannot see the change half as well.
+    fn evidence_on(&self, change: usize, undoing: &[f64]) -> (Evidence, Vec<Mean>) {
+        let (own, longest) = (&self.changes[change], self.options.longest());
+        let days = own.start().max(self.latest(longest).start)..self.days;
+        let recent: Vec<_> =
+            (0..undoing.len()).map(|signal| self.departures.mean(signal, days.clone())).collect();
+        let heard = |(signal, recent): (usize, &Mean)| {
+            let last = self.departures.last_days(signal, own.start()..self.days, longest);
+            if last.start >= days.start {
+                return *recent;
+            }
+            // Those days were explained by the size that the change had then.
+            let effect = |index: usize| self.catalogue.effect_on(index, signal);
+            let valid = last.clone().filter(|&day| !self.departures.residual(signal, day).is_nan());
+            let then = mean(valid.filter_map(|day| own.on(day)).map(effect));
+            let found = self.departures.mean(signal, last);
+            Mean { residual: found.residual + then - effect(own.reported()), ..found }
+        };
+        let all: Vec<_> = recent.iter().enumerate().map(heard).collect();
+        let [recent, all] =
+            [recent, all].map(|means| (Evidence::new(&self.noise, &means, self.days), means));
+        if recent.0.information(undoing) > 0.5 * all.0.information(undoing) { recent } else { all }
     }
 
     /// Only the later of two changes may take the other in, since its days show both in full.

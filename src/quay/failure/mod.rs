@@ -182,7 +182,7 @@ fn fragility_of(quay: &Quay, deck: &Loaded<'_>, mixture: &Mixture) -> Result<Fra
     Fragility::average(quay, &Vec::from_iter(decks.iter().map(|(weight, deck)| (*weight, deck))))
 }
 
-/// Damage earns no lighter tail: after a drop, the shape known before it stands if it is worse.
+/// Neither damage nor a lost sensor earns a lighter tail: the shape known before stands if it is worse.
 fn worse<S: Stiffness + Send>(
     sample: &Sample,
     learn: impl Fn(&[f64]) -> Posterior<S> + Sync,

@@ -14,6 +14,9 @@ use crate::quay::law::posterior::{self, r_hat, standard_error};
 use crate::quay::model::Criteria;
 use crate::quay::state::Sample;
 
+/// A Pf above this rests on no rare draw.
+const COMMON: f64 = 0.01;
+
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Updated {
     pub pf: f64,
@@ -32,17 +35,25 @@ pub(crate) struct Updated {
 
 /// Draws of the law of the stiffness, chain by chain.
 pub(super) struct Posterior<S> {
-    laws: Vec<Vec<S>>,
-    /// The mean of the chaos.
-    chaos: Chaos,
+    /// What the chaos is of: the stiffnesses, or their logarithms.
+    values: Vec<f64>,
+    /// Makes a law of k from a chaos and a relative error of its level.
+    law: fn(&Chaos, f64) -> S,
+    level_error: f64,
+    seed: u64,
+    draws: Vec<Vec<Chaos>>,
 }
 
 impl Posterior<LogChaos> {
     /// On a chaos of ln k, which is steady and follows damage.
     pub fn headline(sample: &Sample, values: &[f64], criteria: &Criteria) -> Self {
-        let logarithms: Vec<f64> = values.iter().map(|k| k.ln()).collect();
         let law = |chaos: &Chaos, error: f64| LogChaos(chaos.rescaled(error, 1.0));
-        Self::new(&logarithms, sample.level_error, law, branch(criteria.seed, 0))
+        Self::new(
+            values.iter().map(|k| k.ln()).collect(),
+            sample.level_error,
+            law,
+            branch(criteria.seed, 0),
+        )
     }
 }
 
@@ -50,33 +61,58 @@ impl Posterior<Chaos> {
     /// On a chaos of k, which may reach down to zero.
     pub fn cautious(sample: &Sample, values: &[f64], criteria: &Criteria) -> Self {
         let law = |chaos: &Chaos, error: f64| chaos.rescaled(0.0, error.exp());
-        Self::new(values, sample.level_error, law, branch(criteria.seed, 1))
+        Self::new(values.to_vec(), sample.level_error, law, branch(criteria.seed, 1))
     }
 }
 
-impl<S: Stiffness + Send + Sync> Posterior<S> {
-    /// `law` makes a law of k from a draw and a relative error of its level.
-    fn new(values: &[f64], level_error: f64, law: impl Fn(&Chaos, f64) -> S, seed: u64) -> Self {
-        let draws = posterior::draw(values, seed);
-        let laws = |(index, chain): (usize, &Vec<Chaos>)| {
-            let mut random = stream(branch(seed, 0), index as u64);
-            let mut error = || level_error * random.sample::<f64, _>(rand_distr::StandardNormal);
-            chain.iter().map(|chaos| law(chaos, error())).collect()
-        };
-        let coefficient =
-            |order: usize| mean(draws.iter().flatten().map(|chaos| chaos.coefficients[order]));
-        Self {
-            laws: draws.iter().enumerate().map(laws).collect(),
-            chaos: Chaos::new((0..4).map(coefficient).collect()),
-        }
+impl<S: Stiffness> Posterior<S> {
+    fn new(values: Vec<f64>, level_error: f64, law: fn(&Chaos, f64) -> S, seed: u64) -> Self {
+        Self { draws: posterior::draw(&values, seed), values, law, level_error, seed }
     }
 
-    /// The mean Pf alone, from one draw in `step`.
-    pub fn pf(&self, fragility: &Fragility, years: f64, step: usize) -> f64 {
-        let of_chain = |chain: &Vec<S>| {
-            mean(chain.iter().step_by(step).map(|law| fragility.probability(law, years)))
+    /// `of` one draw in `step` of each chain, and of its law with an error of level.
+    fn each<T: Send>(
+        &self,
+        chains: &[Vec<Chaos>],
+        step: usize,
+        of: impl Fn(&Chaos, S) -> T + Sync,
+    ) -> Vec<Vec<T>> {
+        let of_chain = |(index, chain): (usize, &Vec<Chaos>)| {
+            let mut random = stream(branch(self.seed, 0), index as u64);
+            let mut error =
+                || self.level_error * random.sample::<f64, _>(rand_distr::StandardNormal);
+            chain.iter().step_by(step).map(|chaos| of(chaos, (self.law)(chaos, error()))).collect()
         };
-        mean(self.laws.par_iter().map(of_chain).collect::<Vec<_>>())
+        chains.par_iter().enumerate().map(of_chain).collect()
+    }
+
+    /// The mean Pf, and its relative standard error.
+    ///
+    /// A few rare draws hold most of that mean, so it is taken by bridge sampling (Meng and Wong,
+    /// 1996). With q a rough Pf, further chains draw from the posterior times q, and the mean is
+    /// E[√q] on the posterior, times E[Pf/q] over E[1/√q] on those chains.
+    fn mean_pf(&self, fragility: &Fragility, years: f64) -> (f64, f64) {
+        let germs: Vec<_> =
+            (-18..=2).map(|step| 0.5 * f64::from(step)).map(|xi| (xi, normal::pdf(xi))).collect();
+        let rough = |chaos: &Chaos| {
+            let law = (self.law)(chaos, 0.0);
+            germs.iter().map(|&(xi, density)| density * fragility.at(law.at(xi))).sum::<f64>()
+        };
+        let tilted =
+            posterior::draw_tilted(&self.values, branch(self.seed, 1), &|chaos| rough(chaos).ln());
+        let means = [
+            self.each(&self.draws, 1, |chaos, _| rough(chaos).sqrt()),
+            self.each(&tilted, 1, |chaos, law| fragility.probability(&law, years) / rough(chaos)),
+            self.each(&tilted, 1, |chaos, _| rough(chaos).sqrt().recip()),
+        ]
+        .map(|chains| (mean(chains.concat()), standard_error(&chains)));
+        let variance: f64 = means.iter().map(|(mean, error)| (error / mean).powi(2)).sum();
+        ((means[0].0 * means[1].0 / means[2].0).min(CEILING), variance.sqrt())
+    }
+
+    /// The plain mean Pf of one draw in `step`.
+    pub fn pf(&self, fragility: &Fragility, years: f64, step: usize) -> f64 {
+        mean(self.each(&self.draws, step, |_, law| fragility.probability(&law, years)).concat())
     }
 
     /// `fragility` is that of the `mixture` of states.
@@ -88,13 +124,12 @@ impl<S: Stiffness + Send + Sync> Posterior<S> {
         years: f64,
     ) -> Updated {
         let lowest = sample.values.iter().copied().fold(f64::INFINITY, f64::min);
-        let parts = |law: &S| {
+        let parts = |_: &Chaos, law: S| {
             let edge = law.germ(lowest);
             [[f64::NEG_INFINITY, edge], [edge, f64::INFINITY]]
-                .map(|range| fragility.within(law, years, range))
+                .map(|range| fragility.within(&law, years, range))
         };
-        let parts: Vec<Vec<[f64; 2]>> =
-            self.laws.par_iter().map(|chain| chain.iter().map(parts).collect()).collect();
+        let parts = self.each(&self.draws, 1, parts);
         let each = |of: fn(f64) -> f64| -> Vec<Vec<f64>> {
             parts
                 .iter()
@@ -105,7 +140,12 @@ impl<S: Stiffness + Send + Sync> Posterior<S> {
         };
         let chains = each(|pf| pf);
         let all = sorted(chains.concat());
-        let pf = mean(all.iter().copied());
+        let (plain, (bridged, sampling_error)) =
+            (mean(all.iter().copied()), self.mean_pf(fragility, years));
+        // Near 1, the plain mean is the steadier, and β needs the distance from 1.
+        let pf = if plain > COMMON { plain } else { bridged };
+        let coefficient =
+            |order: usize| mean(self.draws.iter().flatten().map(|chaos| chaos.coefficients[order]));
         // Each draw of the law is also paired with one of the states, by its departure in β.
         let paired = chains.iter().flatten().zip(mixture.departures.iter().cycle());
         let paired = sorted(paired.map(|(&pf, departure)| {
@@ -116,11 +156,11 @@ impl<S: Stiffness + Send + Sync> Posterior<S> {
             pf,
             beta: normal::beta(pf),
             interval: [low[0].min(low[1]), high[0].max(high[1])],
-            tail_share: mean(parts.iter().flatten().map(|parts| parts[0])) / pf,
-            sampling_error: standard_error(&chains) / pf,
+            tail_share: mean(parts.iter().flatten().map(|parts| parts[0])) / plain,
+            sampling_error,
             // Differences below a thousandth of Pf are those of the quadrature, not of the chains.
             r_hat: if all[all.len() - 1] > 1.001 * all[0] { r_hat(&each(f64::ln)) } else { 1.0 },
-            chaos: self.chaos.clone(),
+            chaos: Chaos::new((0..4).map(coefficient).collect()),
         }
     }
 }

@@ -36,6 +36,8 @@ pub(crate) const CODES: &[&str] = &[
     "displacements_unused",
     "piezometers_unused",
     "clock_shift",
+    "past_overload",
+    "repair_unconfirmed",
 ];
 
 /// All that the readings and the file show, whether or not they support a probability.
@@ -50,7 +52,11 @@ pub(super) fn seen(
         Vec::from_iter(watch.into_iter().flat_map(|watch| structure::all(quay, watch)));
     findings.extend(sensors::all(quay, watch, clock, outages, periods.window));
     let past = quay.repairs.iter().filter(|repair| repair.note.date <= periods.window.until);
-    findings.extend(past.map(|repair| repair.finding(Text::default())));
+    for (number, repair) in past.enumerate() {
+        findings.push(repair.finding(Text::default()));
+        let unconfirmed = watch.is_some_and(|watch| watch.diagnosis.unconfirmed.contains(&number));
+        findings.extend(unconfirmed.then(|| repair.unconfirmed()));
+    }
     findings.extend(quay.exclusions.iter().map(excluded));
     findings
 }

@@ -176,7 +176,11 @@ fn episode(quay: &Quay, watch: &Watch<'_>, gauge: usize, window: Period) -> Opti
         "Le capteur « {channel} » s'est écarté de ses voisins du {from} au {until}, puis est revenu ; cette période est écartée."
     );
     let softened = diagnosis.causes().iter().any(|cause| cause.softens(known.rod));
-    (end >= window.from && !softened)
+    let repaired = quay
+        .repairs
+        .iter()
+        .any(|repair| repair.place.holds(known.rod + 1, channel) && repair.note.date >= since);
+    (end >= window.from && !softened && !repaired)
         .then(|| warning("sensor_episode", channel, message).since(since))
 }
 

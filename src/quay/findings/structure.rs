@@ -2,6 +2,7 @@
 
 use super::{Group, percent};
 use crate::assessment::{Finding, Severity};
+use crate::monitoring::{Event, Subject};
 use crate::numeric::statistics::mean;
 use crate::quay::model::Quay;
 use crate::quay::monitor::Watch;
@@ -11,6 +12,8 @@ use crate::text::{Text, text};
 
 /// A rival of this weight is told of, and a rod that is within a stretch with this weight is named.
 const WORTH_TELLING: f64 = 0.1;
+/// Days for which an overload that has gone is still told of.
+const REMEMBERED: usize = 90;
 /// Rods that keep less than this are said to carry nothing.
 const BROKEN: f64 = 0.05;
 /// A thrust that keeps less than this has not merely eased.
@@ -35,6 +38,7 @@ pub(super) fn all(quay: &Quay, watch: &Watch<'_>) -> Vec<Finding> {
         .flatten(),
     );
     findings.extend(watch.diagnosis.unexplained_finding());
+    findings.extend(past_overload(watch));
     findings
 }
 
@@ -96,10 +100,10 @@ fn slack_rods(quay: &Quay, watch: &Watch<'_>) -> Vec<Finding> {
         let (rod, at, channel, share) =
             (gauge.rod + 1, quay.deck.rods[gauge.rod], &gauge.channel, 100.0 * response);
         let message = text!(
-            "Rod {rod}, at {at:.1} m, has never followed the tide ({share:.0} % of the others' response), so it is taken as slack or broken. \
-             A dead gauge or a wrong unit would read the same: a lift-off test tells which. If the rod is sound, set {channel} aside with [[exclude]].",
-            "Le tirant {rod}, à {at:.1} m, n'a jamais suivi la marée ({share:.0} % de la réponse des autres) : il est tenu pour détendu ou rompu. \
-             Un capteur mort ou une unité erronée donnerait le même signal : un pesage tranchera. Si le tirant est sain, écarter « {channel} » par [[exclude]]."
+            "Rod {rod}, at {at:.1} m, has only ever shown {share:.0} % of the others' response to the tide, so it is taken as soft, slack or broken. \
+             A faulty gauge, a wrong unit or a lighter load there would read the same: a lift-off test tells which. If the rod is sound, set {channel} aside with [[exclude]].",
+            "Le tirant {rod}, à {at:.1} m, n'a jamais montré que {share:.0} % de la réponse des autres à la marée : il est tenu pour souple, détendu ou rompu. \
+             Un capteur défaillant, une unité erronée ou une charge localement moindre donnerait le même signal : un pesage tranchera. Si le tirant est sain, écarter « {channel} » par [[exclude]]."
         );
         Some(
             Finding::new("rod_softened", Severity::Alert, message)
@@ -167,6 +171,26 @@ fn rival_gauge(quay: &Quay, group: &Group<'_>) -> Text {
         )
     });
     told.unwrap_or_default()
+}
+
+/// The last overload that has gone, which a run at longer intervals would have missed.
+fn past_overload(watch: &Watch<'_>) -> Option<Finding> {
+    let diagnosis = &watch.diagnosis;
+    let overload = |event: &&Event<Cause>| {
+        let rise = matches!(event.reported().cause, Cause::Thrust { factor } | Cause::LocalLoad { factor, .. } if factor > 1.0);
+        let recent = !event.days.is_empty() && event.days.end + REMEMBERED >= diagnosis.days;
+        rise && event.recovered && recent && event.reported().subject == Subject::Structure
+    };
+    let event = diagnosis.events.iter().rfind(overload)?;
+    let size =
+        percent(watch.condition([event.reported().cause]).thrust.into_iter().fold(1.0, f64::max));
+    let since = diagnosis.start_of(event.since);
+    let (from, until) = (since.date(), diagnosis.start_of(event.days.end).date());
+    let message = text!(
+        "From {from} to {until} the thrust was up by about {size:.0} %, on a stretch or on the whole quay. That load has gone. Assess one of those days with --as-of, and look for any lasting movement.",
+        "Du {from} au {until}, la poussée a été majorée d'environ {size:.0} %, sur un tronçon ou sur tout le quai. Cette charge a disparu. Évaluer l'un de ces jours avec --as-of, et rechercher tout déplacement résiduel."
+    );
+    Some(Finding::new("past_overload", Severity::Warning, message).since(since))
 }
 
 fn is_cargo(watch: &Watch<'_>, group: &Group<'_>) -> bool {

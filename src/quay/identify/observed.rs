@@ -80,7 +80,9 @@ impl Calibration {
     fn read(all: &[Self], watch: &Watch<'_>, day: usize, changes: &[f64]) -> Vec<(usize, f64)> {
         let read = |(sensor, (own, change)): (usize, (&Self, &f64))| {
             let value = change * watch.diagnosis.rescaling(own.signal, day) / own.factor;
-            let followed = !watch.readings.values(own.signal)[day].is_nan();
+            let mut near =
+                watch.readings.values(own.signal).iter().take(day + 2).skip(day.saturating_sub(2));
+            let followed = near.any(|response| !response.is_nan());
             (followed && value.is_finite() && !within(&own.doubted, day)).then_some((sensor, value))
         };
         all.iter().zip(changes).enumerate().filter_map(read).collect()
@@ -122,9 +124,9 @@ impl Observations {
         };
         let piezometers: Vec<_> =
             fill_factors(ebbs, baseline).into_iter().enumerate().map(piezometer).collect();
-        // The ebb during which a rod breaks or a load lands measures that, not the stiffness.
+        // The ebb during which a rod breaks or an overload lands measures that, not the stiffness.
         let changes = watch.diagnosis.events.iter().filter(|event| {
-            !event.days.is_empty() && !matches!(event.reported().subject, Subject::Sensor(_))
+            !event.days.is_empty() && event.reported().subject == Subject::Structure
         });
         let edges = changes
             .flat_map(|event| [Some(event.days.start), (!event.lasts).then_some(event.days.end)]);

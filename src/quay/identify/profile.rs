@@ -21,10 +21,10 @@ const MOST_WAVES: usize = 40;
 /// Equally likely standard deviations of a load along the quay, of a rod's own factor, and of the
 /// locked-in force, as shares of their means.
 const UNEVEN: [f64; 3] = [0.03, 0.08, 0.16];
-const OWN: [f64; 3] = [0.025, 0.05, 0.09];
+const OWN: [f64; 3] = [0.03, 0.06, 0.1];
 const LOCKED: [f64; 4] = [0.02, 0.05, 0.1, 0.25];
 /// The mean of the gauged rods is the stated stiffness, and carries the identified thrust, to this.
-const MEANS: f64 = 0.01;
+const MEANS: f64 = 0.015;
 /// No gauge is believed to depart from the mean by more than this share of it.
 const FURTHEST: f64 = 1.5;
 /// The standard deviations of a passing load along the quay, and of a gauge's reading of it.

@@ -16,26 +16,40 @@ use crate::numeric::statistics::mean_and_sd;
 const CHAINS: u64 = 4;
 const WARM_UP: [usize; 3] = [200, 400, 600];
 const DRAWS: usize = 750;
+const TILTED_DRAWS: usize = 400;
 const THINNING: usize = 6;
+
+/// The logarithm of a factor on the posterior, given a chaos in the units of the values.
+pub(crate) type Tilt<'a> = &'a (dyn Fn(&Chaos) -> f64 + Sync);
 
 /// The draws of each chain, in the units of `values`.
 pub(crate) fn draw(values: &[f64], seed: u64) -> Vec<Vec<Chaos>> {
+    chains(values, seed, None, DRAWS)
+}
+
+/// The same from the posterior times a factor, to visit the draws that a mean rests on.
+pub(crate) fn draw_tilted(values: &[f64], seed: u64, tilt: Tilt<'_>) -> Vec<Vec<Chaos>> {
+    chains(values, seed, Some(tilt), TILTED_DRAWS)
+}
+
+fn chains(values: &[f64], seed: u64, tilt: Option<Tilt<'_>>, draws: usize) -> Vec<Vec<Chaos>> {
     let sample = Standardised::new(values);
     let run = |index: u64| {
-        let mut chain = Chain::new(&sample, stream(seed, index));
+        let mut chain = Chain::new(&sample, tilt, stream(seed, index));
         for steps in WARM_UP {
             chain.adapt(steps);
         }
         let draw = |_| {
             Chaos::new(chain.advance(THINNING).as_slice().to_vec()).rescaled(sample.mean, sample.sd)
         };
-        (0..DRAWS).map(draw).collect()
+        (0..draws).map(draw).collect()
     };
     (0..CHAINS).into_par_iter().map(run).collect()
 }
 
 struct Chain<'a> {
     sample: &'a Standardised,
+    tilt: Option<Tilt<'a>>,
     random: Generator,
     point: Vector4<f64>,
     log_density: f64,
@@ -43,7 +57,7 @@ struct Chain<'a> {
 }
 
 impl<'a> Chain<'a> {
-    fn new(sample: &'a Standardised, mut random: Generator) -> Self {
+    fn new(sample: &'a Standardised, tilt: Option<Tilt<'a>>, mut random: Generator) -> Self {
         // Chains start apart, so that their agreement means something.
         let error = sample.count.sqrt().recip();
         let point = Vector4::new(
@@ -53,7 +67,7 @@ impl<'a> Chain<'a> {
             random.random_range(0.0..0.05),
         );
         let step = Matrix4::from_diagonal(&Vector4::new(1.0, 0.7, 0.4, 0.2)) * error;
-        Self { sample, random, point, log_density: f64::NEG_INFINITY, step }
+        Self { sample, tilt, random, point, log_density: f64::NEG_INFINITY, step }
     }
 
     fn advance(&mut self, steps: usize) -> Vector4<f64> {
@@ -62,7 +76,10 @@ impl<'a> Chain<'a> {
                 + self.step * Vector4::from_fn(|_, _| self.random.sample(StandardNormal));
             let chaos = Chaos::new(proposal.as_slice().to_vec());
             if chaos.respects_floor() {
-                let log_density = chaos.log_likelihood(&self.sample.points);
+                let log_density = chaos.log_likelihood(&self.sample.points)
+                    + self.tilt.map_or(0.0, |tilt| {
+                        tilt(&chaos.rescaled(self.sample.mean, self.sample.sd))
+                    });
                 if self.random.random::<f64>().ln() < log_density - self.log_density {
                     (self.point, self.log_density) = (proposal, log_density);
                 }

@@ -122,7 +122,7 @@ pub(crate) struct Condition {
 }
 
 impl Condition {
-    /// A rod whose gauge never followed the tide is slack, and so is any between two such gauges.
+    /// A rod whose gauge never followed the tide as the others do is slack or soft, and so is any between two such gauges.
     pub fn initial(quay: &Quay, readings: &Readings) -> Self {
         let count = quay.deck.rods.len();
         let mut gauged: Vec<_> =
@@ -133,7 +133,13 @@ impl Condition {
             if let Health::Slack { response } = *health {
                 let before = index.checked_sub(1).map(|index| gauged[index]);
                 let slack = before.filter(|before| matches!(before.1, Health::Slack { .. }));
-                rods[slack.map_or(rod, |before| before.0 + 1)..=rod].fill(response);
+                // A soft stretch moves further, so its rods are softer than their force alone says.
+                let ratio = quay.deck.nominal_stiffness / quay.deck.pile_stiffness;
+                let in_stretch = response / (1.0 + (1.0 - response) * ratio);
+                match slack {
+                    Some(before) => rods[before.0..=rod].fill(in_stretch),
+                    None => rods[rod] = response,
+                }
             }
         }
         let (thrust, tide) = (vec![1.0; count], Complex::ONE);

@@ -1,10 +1,29 @@
-//! What the hourly record adds to an ebb, so that less of its load is read as scatter in the rods.
+//! Loads taken out of the ebbs and of the daily responses, so that they are not read as stiffness.
+
+use std::ops::Range;
 
 use crate::monitoring::tidal::{Daily, Disturbance, HOURS, Wave};
 use crate::numeric::statistics::{mean, median};
 
 /// The drains' state is read from the phase on so many days either side.
 const AROUND: usize = 7;
+/// A gauge has jumped if an hour is off by this share of the tide's range, and by so many times
+/// what is usual.
+const JUMP: [f64; 2] = [0.06, 2.5];
+
+/// The days on which a load landed or left at once, as two gauges show, or the only one. The jump
+/// leaks into the response, and with the level would read as broken rods nearby.
+pub(super) fn jolted_days(wave: &Wave<'_>, gauges: &[Daily], baseline: Range<usize>) -> Vec<usize> {
+    let limit = |gauge: &Daily| {
+        (JUMP[0] * wave.range).max(JUMP[1] * median(gauge.jump[baseline.clone()].iter().copied()))
+    };
+    let limits: Vec<f64> = gauges.iter().map(limit).collect();
+    let jolted = |&day: &usize| {
+        gauges.iter().zip(&limits).filter(|own| own.0.jump[day] > *own.1).count()
+            >= gauges.len().min(2)
+    };
+    (0..wave.sizes.len()).filter(jolted).collect()
+}
 
 /// The load between two `hours`, in ranges of the wave. A fill that drains with one time constant
 /// gives a head of cos φ times the sea's fall, φ ahead of it; so the `phase`, which no stiffness

@@ -9,8 +9,12 @@ const SHORTEST_RUN: usize = 3;
 /// It follows the tide if, on all but this share of them, the tide gives this share of its changes.
 const ODD_DAYS: f64 = 0.15;
 const COHERENT: f64 = 0.2;
-/// Responses outside this range of the others' are a slack rod, or a wrong channel, sign or unit.
-const PLAUSIBLE: std::ops::Range<f64> = 0.25..4.0;
+/// Responses outside this range of the others' are a slack or soft rod, or a wrong channel, sign or unit.
+const PLAUSIBLE: std::ops::Range<f64> = 0.55..4.0;
+/// Below this share, a response is reversed rather than absent.
+const REVERSED: f64 = -0.25;
+/// One that began below that range is back among the others only from this share of their response.
+const REJOINS: f64 = 0.75;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Health {
@@ -47,14 +51,17 @@ pub(super) fn examine(sensors: &mut [Daily], shares: &[f64]) -> (Vec<Health>, f6
     let runs: Vec<Option<Vec<(usize, f64)>>> = sensors.iter().zip(shares).map(runs).collect();
     let usual = median(runs.iter().flatten().filter_map(|runs| Some(runs.first()?.1.abs())));
     let judge = |(sensor, runs): (&mut Daily, Option<Vec<(usize, f64)>>)| {
-        let plausible = runs.iter().flatten().find(|run| PLAUSIBLE.contains(&(run.1 / usual)));
+        let fits = |(index, run): &(usize, &(usize, f64))| {
+            PLAUSIBLE.contains(&(run.1 / usual)) && (*index == 0 || run.1 / usual >= REJOINS)
+        };
+        let plausible = runs.iter().flatten().enumerate().find(fits).map(|run| run.1);
         let blank = plausible.map_or(sensor.level.len(), |run| run.0);
         for values in [&mut sensor.in_step, &mut sensor.ahead, &mut sensor.level] {
             values[..blank].fill(f64::NAN);
         }
         match runs.as_ref().map(|runs| runs.first().map_or(0.0, |run| run.1 / usual)) {
             _ if plausible.is_some() => Health::Follows,
-            Some(response) if response.abs() < PLAUSIBLE.start => {
+            Some(response) if (REVERSED..PLAUSIBLE.start).contains(&response) => {
                 Health::Slack { response: response.max(0.0) }
             }
             Some(response) => Health::Implausible { response },

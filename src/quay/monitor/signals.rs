@@ -134,7 +134,7 @@ impl Readings {
         let (wave, mut forces) = follow(sensors.gauge_columns())?;
         let [fills, movements] =
             [sensors.piezometer_columns(), sensors.displacement_columns()].map(follow);
-        let (phase, lead) = (phase(&forces, &baseline), wave.lead().clamp(LEADS[0], LEADS[1]));
+        let (mut phase, lead) = (phase(&forces, &baseline), wave.lead().clamp(LEADS[0], LEADS[1]));
         for ebb in record.ebbs.iter_mut().filter(|ebb| is_large(&quay.tides, ebb)) {
             let hours =
                 [ebb.high_water, ebb.low_water].map(|turn| turn.since(signals.first_day) / HOUR);
@@ -175,6 +175,10 @@ impl Readings {
             forces.iter().map(|gauge| median(gauge.level[baseline.clone()].iter().copied())),
         );
         let range = wave.range * usual * shares.mean_share(nominal);
+        for day in cleaning::jolted_days(&wave, &forces, baseline.clone()) {
+            forces.iter_mut().for_each(|gauge| gauge.in_step[day] = f64::NAN);
+            phase[day] = f64::NAN;
+        }
         read_held_values(record, &mut forces, &mut gauges, force);
 
         let elasticity =
@@ -223,8 +227,7 @@ impl Readings {
         let named = |channel: &String| place.channel.as_ref() == Some(channel);
         let gauges = (0..layout.gauges).filter(|&gauge| {
             let own = &sensors.gauges[gauge];
-            named(&own.channel)
-                || place.rods.is_some_and(|[first, last]| (first..=last).contains(&(own.rod + 1)))
+            place.holds(own.rod + 1, &own.channel)
         });
         let mut renewed: Vec<_> =
             gauges.map(|gauge| vec![layout.response(gauge), layout.level(gauge)]).collect();

@@ -1,5 +1,6 @@
 //! The stiffnesses that the updated laws are learnt from: every ebb's scatter, at today's level.
 
+use crate::monitoring::Subject;
 use crate::numeric::statistics::{mean, mean_and_sd, median};
 use crate::quay::identify::analysis::{Analysis, LEAST_EBBS, Tide};
 use crate::quay::law::sample::scatters_more;
@@ -12,6 +13,8 @@ const LEAST_COMMON: f64 = 0.02;
 /// An ebb under a load that came or went by this share of its gain shows that load, not the rods.
 /// The steadier half of the ebbs is always kept.
 const DRIFTING: f64 = 0.015;
+/// Days without a reading after which a gauge counts as lost.
+const SILENT: usize = 7;
 /// Ebbs that a time between two changes needs to show its own scatter.
 const LEAST_PIECE: usize = 5;
 
@@ -20,7 +23,7 @@ pub(crate) struct Sample {
     /// Their mean, and the factor on all the rods that it includes.
     pub level: f64,
     pub common: f64,
-    /// After a drop, the sample as it stood just before, brought to today's level.
+    /// After damage or the loss of a sensor, the sample as it stood just before, brought to today's level.
     pub former: Option<Vec<f64>>,
     /// Whether the baseline lends its ebbs.
     pub pooled: bool,
@@ -73,21 +76,37 @@ impl Sample {
         let through_load = if relative { 1.0 / baseline.len() as f64 } else { 0.0 };
         let level_error = mean_and_sd(&values).1 / level * (own.max(0.0) + through_load).sqrt();
 
-        let drops = diagnosis
-            .lasting()
-            .filter(|event| matches!(event.reported().cause, Cause::AllRods { .. }));
-        let former = drops.map(|event| diagnosis.start_of(event.since)).min().map(|since| {
-            let window =
-                Period { from: since.plus(-quay.criteria.window), until: since.plus(-1.0) };
-            let known = steady(periods.whole()).filter(|tide| {
-                periods.baseline.contains(tide.high_water) || window.contains(tide.high_water)
+        let former = first_loss(analysis)
+            .map(|day| diagnosis.start_of(day))
+            .filter(|&since| since > periods.baseline.until)
+            .map(|since| {
+                let window =
+                    Period { from: since.plus(-quay.criteria.window), until: since.plus(-1.0) };
+                let known = steady(periods.whole()).filter(|tide| {
+                    periods.baseline.contains(tide.high_water) || window.contains(tide.high_water)
+                });
+                let mut former: Vec<f64> = known.map(|tide| tide.stiffness).collect();
+                rescale(&mut former, level);
+                former
             });
-            let mut former: Vec<f64> = known.map(|tide| tide.stiffness).collect();
-            rescale(&mut former, level);
-            former
-        });
         Self { values, level, common, former, pooled, level_error }
     }
+}
+
+/// The day on which lasting damage began, a sensor went wrong, or a gauge fell silent.
+fn first_loss(analysis: &Analysis<'_>) -> Option<usize> {
+    let (watch, diagnosis) = (analysis.watch, &analysis.watch.diagnosis);
+    let changes = diagnosis.lasting().filter(|event| event.reported().subject != Subject::Service);
+    let last_heard = |gauge: usize| {
+        watch
+            .readings
+            .values(watch.readings.layout.level(gauge))
+            .iter()
+            .rposition(|level| !level.is_nan())
+    };
+    let silences =
+        watch.following().filter_map(last_heard).filter(|day| day + SILENT < diagnosis.days);
+    changes.map(|event| event.since).chain(silences).min()
 }
 
 /// The stiffnesses of `tides` over the mean of their own time between two changes, and those from

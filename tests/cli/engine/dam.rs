@@ -143,10 +143,10 @@ fn clogging_drains_raise_pf_at_the_next_assessment_and_give_a_finding() {
     );
     let after = folder.assess(&file);
     assert_within(&after["drains"]["efficiency"], 0.2, 0.01);
-    assert!(
-        finding(&after, "drains_clogging").unwrap().contains("since 2023-0")
-            && after["verdict"] == "fail"
-    );
+    // The loss begins on the first day of 2023, at 0.08 % a day.
+    let clogging = finding(&after, "drains_clogging").unwrap();
+    assert!(["since 2022-12", "since 2023-01"].iter().any(|month| clogging.contains(month)));
+    assert_eq!(after["verdict"], "fail");
     assert!(after["reliability"]["pf"].as_f64().unwrap() > 3.0 * 8.08e-5);
 }
 

@@ -27,7 +27,12 @@ fn no_fault_of_a_sensor_reads_as_damage_or_moves_the_figures() {
 #[test]
 fn a_gain_that_rises_among_three_gauges_does_not_accuse_the_other_two() {
     let result = simulated("--gauges 3 --event gain,2023-07-01,rod=1,size=1.4").assess("quay.toml");
-    assert_eq!(codes(&result), ["sensor_jump"]);
+    // With the next gauge 90 m away, broken rods beside this one would read the same.
+    let findings = result["findings"].to_string();
+    assert_eq!(codes(&result).len(), 1);
+    assert!(
+        findings.contains("gauge T01") && !findings.contains("T20") && !findings.contains("T38")
+    );
 }
 
 #[test]

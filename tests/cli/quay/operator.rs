@@ -65,6 +65,13 @@ fn a_repair_starts_a_new_baseline_for_its_rods_alone() {
 }
 
 #[test]
+fn a_repair_that_several_gauges_belie_lifts_nothing() {
+    let folder = simulated("--days 330 --event rods,2023-07-01,size=0.5,rod=20-38");
+    append(&folder, "[[repair]]\nrods = [20, 38]\ndate = 2023-09-01\nreason = \"Said to be done\"");
+    assert_eq!(codes(&folder.assess("quay.toml")), ["repair_unconfirmed", "stretch_softened"]);
+}
+
+#[test]
 fn a_new_gauge_heals_no_rod() {
     let folder = simulated(
         "--days 330 --event rods,2023-07-01,size=0.6,rod=8 --event gain,2023-09-01,size=1.65,rod=8",

@@ -60,6 +60,28 @@ fn a_rod_that_broke_before_or_within_the_baseline_is_an_alert() {
 }
 
 #[test]
+fn a_stretch_that_was_always_soft_is_not_read_as_a_lighter_load() {
+    let result = working("--event rods,2022-12-01,size=0.3,rod=25-38").assess("quay.toml");
+    assert!(codes(&result).contains(&"rod_softened"), "{:?}", codes(&result));
+    assert!(updated_beta(&result) < updated_beta(&working("").assess("quay.toml")) - 1.0);
+}
+
+#[test]
+fn an_overload_is_no_broken_rod_and_is_told_of_once_it_has_gone() {
+    let folder = working("--event thrust,2024-04-10,size=2.5,until=2024-04-20");
+    assert_eq!(codes(&as_of(&folder, "2024-04-19")), ["thrust_rise"]);
+    finding(&folder.assess("quay.toml"), "past_overload", "2024-04-10", 2);
+}
+
+#[test]
+fn an_alert_keeps_its_date_when_the_gauges_that_raised_it_die() {
+    let dead = "--event dead,2024-02-15,rod=14 --event dead,2024-02-15,rod=18";
+    let result =
+        working(&format!("--event rods,2024-01-15,size=0,rod=14-18 {dead}")).assess("quay.toml");
+    finding(&result, "stretch_softened", "2024-01-15", 2);
+}
+
+#[test]
 fn without_a_baseline_old_damage_does_not_heal() {
     let folder = simulated(
         "--days 1100 --baseline-days 0 --event rods,2024-06-01,size=0.6 --event rods,2024-03-01,size=0.5,rod=23",
