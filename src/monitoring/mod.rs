@@ -84,6 +84,11 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The log odds that evidence must have to spare, on the mean of so many days.
+    fn odd_days(&self, days: usize) -> f64 {
+        self.odd_day / (days as f64).powf(0.75)
+    }
+
     fn longest(&self) -> usize {
         self.horizons[self.horizons.len() - 1]
     }

@@ -44,11 +44,7 @@ impl<M: Model> Follower<'_, M> {
                 older.then_some((odds, Move::Undo(*change)))
             });
             let onset = self
-                .likeliest(
-                    &evidence,
-                    share,
-                    bar + self.options.odd_day / (length as f64).powf(0.75),
-                )
+                .likeliest(&evidence, share, bar + self.options.odd_days(length))
                 .map(|new| (new.0, Move::Begin(new.1)));
             for (odds, step) in recoveries.chain(onset) {
                 if odds > best.as_ref().map_or(0.0, |best| best.0) {

@@ -98,12 +98,12 @@ impl<M: Model> Follower<'_, M> {
         (day.saturating_sub(TOGETHER)..=day).contains(&self.changes[change].start())
     }
 
-    /// Ends `part` from day `first` on, and gives `change` its date if that is earlier.
+    /// Ends `part` from day `first` on, and gives `change` its date if it was found first.
     fn absorb(&mut self, change: usize, part: usize, first: usize) {
         let (since, gradual) = (self.changes[part].since, self.changes[part].gradual);
         self.changes[part].end = Some(first.max(self.changes[part].start()));
         let kept = &mut self.changes[change];
-        if since < kept.since {
+        if part < change {
             (kept.since, kept.gradual) = (since, gradual);
         }
     }
@@ -142,7 +142,13 @@ impl<M: Model> Follower<'_, M> {
         let is_damage = |one: &&(usize, f64)| !explanations[one.0].subject.is_sensor();
         let was_damage =
             change.found < self.days && !explanations[change.reported()].subject.is_sensor();
-        let needed = if was_damage { options.kept_damage_share } else { options.damage_share };
+        // A few odd days at the neighbours must not pass damage off as a sensor's fault.
+        let odd = options.odd_days(self.days - first);
+        let needed = if was_damage {
+            options.kept_damage_share * (-odd).exp()
+        } else {
+            options.damage_share * (-0.5 * odd).exp()
+        };
         let damage = rivals.iter().filter(is_damage).map(|one| one.1).sum::<f64>() >= needed;
         let like = || rivals.iter().filter(|one| is_damage(one) == damage);
         let mut sizes: Vec<_> = like().map(|one| (explanations[one.0].size, one.1)).collect();

@@ -64,15 +64,14 @@ pub(super) fn seen(
 /// Lasting changes that one finding tells of, such as the steps of a slow loss.
 struct Group<'a> {
     diagnosis: &'a Diagnosis<Cause>,
-    /// In order of date; never empty.
+    /// In the order that they were found, so that the first keeps its date; never empty.
     events: Vec<&'a Event<Cause>>,
 }
 
 impl<'a> Group<'a> {
     fn new(diagnosis: &'a Diagnosis<Cause>, belongs: impl Fn(Cause) -> bool) -> Option<Self> {
-        let mut events: Vec<_> =
+        let events: Vec<_> =
             diagnosis.lasting().filter(|event| belongs(event.reported().cause)).collect();
-        events.sort_by_key(|event| event.since);
         (!events.is_empty()).then_some(Self { diagnosis, events })
     }
 
