@@ -5,24 +5,20 @@
 //! day's changes then say how much of that wave a sensor shows, in step and a quarter of a tide
 //! ahead. Changes are used because loads that last for days hardly touch them.
 
+mod drivers;
+
 use std::f64::consts::TAU;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
+use self::drivers::change;
+pub(crate) use self::drivers::{Drivers, hourly, lagged};
 use crate::numeric::lanes::dot;
 use crate::numeric::least_squares::robust_fit;
 use crate::numeric::statistics::{mean, median};
-use crate::series::{Instant, Series};
-use crate::units::{DAY, HOUR, MINUTE, YEAR};
 
 pub(crate) const HOURS: usize = 24;
-/// Time constants, in hours, of the lagged seas and of the lagged temperatures.
-const SEA_LAGS: [f64; 3] = [2.0, 6.0, 15.0];
-const HEAT_LAGS: [f64; 2] = [1.0, 6.0];
-/// A lag runs on across so many missing hours; after more, it needs so many to settle again.
-const BRIDGED: usize = 2;
-const SETTLING: usize = 10;
 /// Hourly changes that a day needs, and that the baseline needs.
 const LEAST_HOURS: usize = 10;
 const LEAST_BASELINE_HOURS: usize = 3 * HOURS;
@@ -31,95 +27,6 @@ const LEAST_TIDE: f64 = 0.2;
 /// An hour whose change is so many times further off the day's fit than is usual is left out.
 const STRAY: f64 = 7.0;
 const MOST_STRAYS: usize = 4;
-/// No air warms faster, in °C an hour.
-const FASTEST_HEAT: f64 = 6.0;
-/// Readings further apart are not interpolated between.
-const LONGEST_STEP: f64 = 65.0 * MINUTE;
-
-/// A channel at each of `instants`, which increase; NaN in a gap.
-pub(crate) fn hourly(series: &Series, instants: impl Iterator<Item = Instant>) -> Vec<f32> {
-    let (times, mut next) = (&series.times, 0);
-    let valid = |row: &usize| !series.values[*row].is_nan();
-    let at = |instant: Instant| {
-        // A clock that is put right can step back.
-        while next > 0 && times[next - 1] >= instant {
-            next -= 1;
-        }
-        while next < times.len() && times[next] < instant {
-            next += 1;
-        }
-        let near = |row: &usize| times[*row].since(instant).abs() <= LONGEST_STEP;
-        let after = (next..times.len()).take_while(near).find(valid)?;
-        if times[after] == instant {
-            return Some(series.values[after]);
-        }
-        let before = (0..next).rev().take_while(near).find(valid)?;
-        let step = Some(times[after].since(times[before])).filter(|&step| step <= LONGEST_STEP)?;
-        let rise = series.values[after] - series.values[before];
-        Some(series.values[before] + rise * instant.since(times[before]) / step)
-    };
-    instants.map(at).map(|value| value.map_or(f32::NAN, |value| value as f32)).collect()
-}
-
-/// What moves the sensors within a day, hour by hour from the start of a day.
-pub(crate) struct Drivers {
-    /// The sea, then the lagged seas.
-    seas: Vec<Vec<f32>>,
-    /// Hourly changes of the lagged temperatures, or else of waves of the hour of day.
-    heat: Vec<Vec<f32>>,
-}
-
-impl Drivers {
-    pub fn new(start: Instant, sea: &[f32], temperature: Option<&[f32]>) -> Self {
-        let seas = std::iter::once(sea.to_vec()).chain(SEA_LAGS.map(|hours| lagged(sea, hours)));
-        let hours = 0..sea.len();
-        let heat = match temperature {
-            Some(air) => Vec::from(HEAT_LAGS.map(|lag| {
-                let felt = lagged(air, lag);
-                let warming = hours.clone().map(|hour| change(&felt, hour));
-                warming
-                    .map(|rise| if rise.abs() < FASTEST_HEAT { rise as f32 } else { 0.0 })
-                    .collect()
-            })),
-            None => Vec::from([(0.0, 0.0), (0.25, 0.0), (0.0, 1.0), (0.25, 1.0)].map(
-                |(late, years)| {
-                    let wave = |hour: usize| {
-                        let seconds = start.since(Instant(0)) + hour as f64 * HOUR;
-                        (TAU * (seconds / DAY - late)).cos() * (TAU * years * seconds / YEAR).cos()
-                    };
-                    hours.clone().map(|hour| wave(hour) as f32).collect()
-                },
-            )),
-        };
-        Self { seas: seas.collect(), heat }
-    }
-}
-
-/// The series through a first-order lag.
-pub(crate) fn lagged(values: &[f32], steps: f64) -> Vec<f32> {
-    let kept = (-1.0 / steps).exp();
-    let (mut state, mut last, mut missing, mut settling) = (f64::NAN, f64::NAN, 0, 0);
-    let next = |&value: &f32| {
-        let value = f64::from(value);
-        if value.is_nan() {
-            missing += 1;
-            return f32::NAN;
-        }
-        if state.is_nan() || missing > BRIDGED {
-            (state, settling) = (if state.is_nan() { value } else { state }, SETTLING);
-        } else {
-            state += (1.0 - kept.powi(missing as i32 + 1)) * (0.5 * (value + last) - state);
-            settling = settling.max(1) - 1;
-        }
-        (last, missing) = (value, 0);
-        if settling > 0 { f32::NAN } else { state as f32 }
-    };
-    values.iter().map(next).collect()
-}
-
-fn change(values: &[f32], hour: usize) -> f64 {
-    hour.checked_sub(1).map_or(f64::NAN, |before| f64::from(values[hour] - values[before]))
-}
 
 /// One sensor, day by day; NaN is absent.
 pub(crate) struct Daily {
@@ -383,6 +290,7 @@ fn day_fit(rows: &mut Vec<([f64; 2], f64)>) -> Option<[f64; 4]> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::series::Instant;
 
     #[test]
     fn response_phase_and_level_of_a_cosine_are_recovered_past_a_jump() {
