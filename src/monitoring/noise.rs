@@ -65,7 +65,8 @@ impl Noise {
         let learnt = learn(&values, &shapes, span);
         let seen = seasons_seen(known.iter().copied()).min(span as f64 * DAY / YEAR);
         let floors = family.floors;
-        let drift = if floors.drift > 0.0 { floors.drift.max(drift(&values, span)) } else { 0.0 };
+        let drift =
+            if floors.drift > 0.0 { floors.drift.max(drift(&values, &shapes, span)) } else { 0.0 };
         Self {
             signals,
             shapes,
@@ -217,8 +218,9 @@ fn variance(values: &[f64]) -> f64 {
     mean(values.iter().filter(|x| !x.is_nan()).map(|x| x.abs().min(reach).powi(2))).max(0.0)
 }
 
-/// The scatter of the sensors' trends against one another, in a year; NaN on a short baseline.
-fn drift(values: &[Vec<f64>], span: usize) -> f64 {
+/// The scatter of the sensors' trends in a year, less what has a shape, which is cargo that came
+/// and went; NaN on a short baseline.
+fn drift(values: &[Vec<f64>], shapes: &[[f64; SHAPES]], span: usize) -> f64 {
     if (span as f64) * DAY < 1.5 * YEAR {
         return f64::NAN;
     }
@@ -227,6 +229,11 @@ fn drift(values: &[Vec<f64>], span: usize) -> f64 {
         Regression::fit(rows).map_or(f64::NAN, |line| line.slopes[0])
     };
     let slopes: Vec<f64> = values.iter().map(slope).collect();
-    let centre = median(slopes.iter().copied());
-    variance(&slopes.iter().map(|slope| slope - centre).collect::<Vec<_>>()).sqrt()
+    let along =
+        |index: usize| mean(slopes.iter().zip(shapes).map(|(slope, shape)| slope * shape[index]));
+    let sizes: [f64; SHAPES] = std::array::from_fn(along);
+    let own: Vec<f64> =
+        slopes.iter().zip(shapes).map(|(slope, shape)| slope - dot(&sizes, shape)).collect();
+    let used = sizes.iter().filter(|size| **size != 0.0).count();
+    (variance(&own) * own.len() as f64 / own.len().saturating_sub(used).max(1) as f64).sqrt()
 }

@@ -10,7 +10,7 @@ use crate::numeric::random::{branch, stream};
 use crate::numeric::statistics::{mean, quantile, sorted};
 use crate::probability::normal;
 use crate::quay::law::chaos::Chaos;
-use crate::quay::law::posterior::{self, r_hat, standard_error};
+use crate::quay::law::posterior::{self, Prior, r_hat, standard_error};
 use crate::quay::model::Criteria;
 use crate::quay::state::Sample;
 
@@ -39,6 +39,7 @@ pub(super) struct Posterior<S> {
     values: Vec<f64>,
     /// Makes a law of k from a chaos and a relative error of its level.
     law: fn(&Chaos, f64) -> S,
+    prior: Prior,
     level_error: f64,
     seed: u64,
     draws: Vec<Vec<Chaos>>,
@@ -50,6 +51,7 @@ impl Posterior<LogChaos> {
         let law = |chaos: &Chaos, error: f64| LogChaos(chaos.rescaled(error, 1.0));
         Self::new(
             values.iter().map(|k| k.ln()).collect(),
+            Prior::NEAR_NORMAL,
             sample.level_error,
             law,
             branch(criteria.seed, 0),
@@ -61,13 +63,19 @@ impl Posterior<Chaos> {
     /// On a chaos of k, which may reach down to zero.
     pub fn cautious(sample: &Sample, values: &[f64], criteria: &Criteria) -> Self {
         let law = |chaos: &Chaos, error: f64| chaos.rescaled(0.0, error.exp());
-        Self::new(values.to_vec(), sample.level_error, law, branch(criteria.seed, 1))
+        Self::new(values.to_vec(), Prior::FLAT, sample.level_error, law, branch(criteria.seed, 1))
     }
 }
 
 impl<S: Stiffness> Posterior<S> {
-    fn new(values: Vec<f64>, level_error: f64, law: fn(&Chaos, f64) -> S, seed: u64) -> Self {
-        Self { draws: posterior::draw(&values, seed), values, law, level_error, seed }
+    fn new(
+        values: Vec<f64>,
+        prior: Prior,
+        level_error: f64,
+        law: fn(&Chaos, f64) -> S,
+        seed: u64,
+    ) -> Self {
+        Self { draws: posterior::draw(&values, prior, seed), values, prior, law, level_error, seed }
     }
 
     /// `of` one draw in `step` of each chain, and of its law with an error of level.
@@ -99,7 +107,9 @@ impl<S: Stiffness> Posterior<S> {
             germs.iter().map(|&(xi, density)| density * fragility.at(law.at(xi))).sum::<f64>()
         };
         let tilted =
-            posterior::draw_tilted(&self.values, branch(self.seed, 1), &|chaos| rough(chaos).ln());
+            posterior::draw_tilted(&self.values, self.prior, branch(self.seed, 1), &|chaos| {
+                rough(chaos).ln()
+            });
         let means = [
             self.each(&self.draws, 1, |chaos, _| rough(chaos).sqrt()),
             self.each(&tilted, 1, |chaos, law| fragility.probability(&law, years) / rough(chaos)),

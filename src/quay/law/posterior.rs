@@ -1,4 +1,4 @@
-//! Draws from the posterior of an order-3 chaos, flat over the coefficients that respect the floor.
+//! Draws from the posterior of an order-3 chaos, over the coefficients that respect the floor.
 //!
 //! Random-walk Metropolis, whose steps take the shape of the posterior during a warm-up and are then
 //! fixed. Each chain has its own random stream, so threads do not change the draws.
@@ -19,23 +19,50 @@ const DRAWS: usize = 750;
 const TILTED_DRAWS: usize = 400;
 const THINNING: usize = 6;
 
+/// Standard deviations of the normal priors of the second and third coefficients, over the
+/// sample's own. The prior of the others is flat.
+#[derive(Clone, Copy)]
+pub(crate) struct Prior([f64; 2]);
+
+impl Prior {
+    pub const FLAT: Self = Self([f64::INFINITY; 2]);
+    /// Near the normal law, unless the sample says otherwise. Under a flat prior the mean Pf is
+    /// that of the heaviest tail which some hundred values cannot rule out, whatever the deck.
+    pub const NEAR_NORMAL: Self = Self([0.05, 0.012]);
+
+    fn log_density(self, point: &Vector4<f64>) -> f64 {
+        -0.5 * ((point[2] / self.0[0]).powi(2) + (point[3] / self.0[1]).powi(2))
+    }
+}
+
 /// The logarithm of a factor on the posterior, given a chaos in the units of the values.
 pub(crate) type Tilt<'a> = &'a (dyn Fn(&Chaos) -> f64 + Sync);
 
 /// The draws of each chain, in the units of `values`.
-pub(crate) fn draw(values: &[f64], seed: u64) -> Vec<Vec<Chaos>> {
-    chains(values, seed, None, DRAWS)
+pub(crate) fn draw(values: &[f64], prior: Prior, seed: u64) -> Vec<Vec<Chaos>> {
+    chains(values, prior, seed, None, DRAWS)
 }
 
 /// The same from the posterior times a factor, to visit the draws that a mean rests on.
-pub(crate) fn draw_tilted(values: &[f64], seed: u64, tilt: Tilt<'_>) -> Vec<Vec<Chaos>> {
-    chains(values, seed, Some(tilt), TILTED_DRAWS)
+pub(crate) fn draw_tilted(
+    values: &[f64],
+    prior: Prior,
+    seed: u64,
+    tilt: Tilt<'_>,
+) -> Vec<Vec<Chaos>> {
+    chains(values, prior, seed, Some(tilt), TILTED_DRAWS)
 }
 
-fn chains(values: &[f64], seed: u64, tilt: Option<Tilt<'_>>, draws: usize) -> Vec<Vec<Chaos>> {
+fn chains(
+    values: &[f64],
+    prior: Prior,
+    seed: u64,
+    tilt: Option<Tilt<'_>>,
+    draws: usize,
+) -> Vec<Vec<Chaos>> {
     let sample = Standardised::new(values);
     let run = |index: u64| {
-        let mut chain = Chain::new(&sample, tilt, stream(seed, index));
+        let mut chain = Chain::new(&sample, prior, tilt, stream(seed, index));
         for steps in WARM_UP {
             chain.adapt(steps);
         }
@@ -49,6 +76,7 @@ fn chains(values: &[f64], seed: u64, tilt: Option<Tilt<'_>>, draws: usize) -> Ve
 
 struct Chain<'a> {
     sample: &'a Standardised,
+    prior: Prior,
     tilt: Option<Tilt<'a>>,
     random: Generator,
     point: Vector4<f64>,
@@ -57,7 +85,12 @@ struct Chain<'a> {
 }
 
 impl<'a> Chain<'a> {
-    fn new(sample: &'a Standardised, tilt: Option<Tilt<'a>>, mut random: Generator) -> Self {
+    fn new(
+        sample: &'a Standardised,
+        prior: Prior,
+        tilt: Option<Tilt<'a>>,
+        mut random: Generator,
+    ) -> Self {
         // Chains start apart, so that their agreement means something.
         let error = sample.count.sqrt().recip();
         let point = Vector4::new(
@@ -67,7 +100,7 @@ impl<'a> Chain<'a> {
             random.random_range(0.0..0.05),
         );
         let step = Matrix4::from_diagonal(&Vector4::new(1.0, 0.7, 0.4, 0.2)) * error;
-        Self { sample, tilt, random, point, log_density: f64::NEG_INFINITY, step }
+        Self { sample, prior, tilt, random, point, log_density: f64::NEG_INFINITY, step }
     }
 
     fn advance(&mut self, steps: usize) -> Vector4<f64> {
@@ -77,6 +110,7 @@ impl<'a> Chain<'a> {
             let chaos = Chaos::new(proposal.as_slice().to_vec());
             if chaos.respects_floor() {
                 let log_density = chaos.log_likelihood(&self.sample.points)
+                    + self.prior.log_density(&proposal)
                     + self.tilt.map_or(0.0, |tilt| {
                         tilt(&chaos.rescaled(self.sample.mean, self.sample.sd))
                     });
@@ -138,7 +172,7 @@ mod tests {
         let values: Vec<f64> = (0..400)
             .map(|rank| 50.0 + 8.0 * normal::quantile((f64::from(rank) + 0.5) / 400.0))
             .collect();
-        let means: Vec<Vec<f64>> = draw(&values, 1)
+        let means: Vec<Vec<f64>> = draw(&values, Prior::FLAT, 1)
             .iter()
             .map(|chain| chain.iter().map(|chaos| chaos.coefficients[0]).collect())
             .collect();
