@@ -38,6 +38,9 @@ pub(crate) struct Finding {
     pub acknowledged: Option<Note>,
     #[serde(skip)]
     pub course: Course,
+    /// Whether it turns a `pass` into `undetermined`.
+    #[serde(skip)]
+    pub withholds_pass: bool,
 }
 
 /// What the engineer did or decided, when, and why.
@@ -105,6 +108,7 @@ impl Finding {
             since: None,
             acknowledged: None,
             course: Course::default(),
+            withholds_pass: false,
         }
     }
 
@@ -126,6 +130,11 @@ impl Finding {
 
     pub fn course(self, course: Course) -> Self {
         Self { course, ..self }
+    }
+
+    /// For what is stale, missing or implausible in the inputs that the answer rests on.
+    pub fn withholding_pass(self) -> Self {
+        Self { withholds_pass: true, ..self }
     }
 
     pub fn text(&self) -> Text {

@@ -7,16 +7,12 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use super::document::Document;
-use super::kinds::{KINDS, Reader, Structure};
-use super::operator::Operator;
-use super::sources::Settings;
+use super::kinds::{KINDS, Reader};
 use super::workspace::Workspace;
-use super::{Assessment, Context, Entry, Error, FORMAT, History, Staged, VERSION};
+use super::{Assessment, Context, Entry, Error, FORMAT, History, Staged};
 use super::{changes, metrics, output, staleness};
-use crate::assessment::{Finding, Severity, Watched, judge};
-use crate::ingest::{self, Input, StoreError};
+use crate::ingest::{self, StoreError};
 use crate::series::Instant;
-use crate::text::text;
 use crate::units::DAY;
 
 /// What `run` is asked for.
@@ -36,17 +32,9 @@ pub(crate) struct Job {
     pub path: PathBuf,
     pub name: String,
     pub slug: String,
-    text: String,
+    pub(super) text: String,
     /// Whether the file was not Unicode, and was taken for Windows-1252.
-    legacy_encoding: bool,
-}
-
-/// A pipeline file whose every key has been read.
-struct Reading {
-    kind: &'static str,
-    structure: Box<dyn Structure>,
-    operator: Operator,
-    context: Context,
+    pub(super) legacy_encoding: bool,
 }
 
 impl Job {
@@ -56,21 +44,6 @@ impl Job {
         let text = text.replace(['\u{a0}', '\u{202f}'], " ");
         let (_, _, name) = identify(&Document::parse(path, &text)?)?;
         Ok(Self { path: path.to_owned(), slug: slug(&name), name, text, legacy_encoding })
-    }
-
-    /// Validates the file against its exports, through a store that is thrown away.
-    pub fn check(&self) -> Result<(Vec<Input>, Vec<Finding>), Error> {
-        let scratch = tempfile::tempdir().map_err(Error::writing(&std::env::temp_dir()))?;
-        let workspace = Arc::new(Workspace::new(scratch.path().to_owned()));
-        let Reading { structure, operator, context, .. } = self.read(&workspace, None)?;
-        structure.verify(&context)?;
-        operator.verify(&context)?;
-        context.require_used_channels()?;
-        context.require_readable_exports()?;
-        let (mut findings, _) = context.take_notes();
-        findings.extend(context.data_findings()?);
-        findings.extend(staleness::findings(&context, now())?);
-        Ok((context.inputs()?, findings))
     }
 
     pub fn history(&self, out: &Path) -> Result<History, Error> {
@@ -147,91 +120,14 @@ impl Job {
         }
         Ok(())
     }
-
-    fn read(&self, workspace: &Arc<Workspace>, as_of: Option<Instant>) -> Result<Reading, Error> {
-        let document = Document::parse(&self.path, &self.text)?;
-        let (kind, reader, _) = identify(&document)?;
-        let settings = Settings::read(document.root())?;
-        let context = Context::new(&self.path, settings, Arc::clone(workspace), as_of);
-        let structure = reader(document.root(), &context)?;
-        let operator = Operator::read(document.root(), &*structure)?;
-        document.finish()?;
-        if self.legacy_encoding {
-            let message = text!(
-                "The pipeline file is not UTF-8 and was read as Windows-1252. If names look wrong, \
-                 save it with the UTF-8 encoding.",
-                "Le fichier de calcul n'est pas en UTF-8 et a été lu en Windows-1252. Si des noms \
-                 sont altérés, enregistrez-le en UTF-8."
-            );
-            context.note(Finding::new("legacy_encoding", Severity::Info, message));
-        }
-        Ok(Reading { kind, structure, operator, context })
-    }
-
-    fn assess(
-        &self,
-        workspace: &Arc<Workspace>,
-        as_of: Option<Instant>,
-    ) -> Result<(Assessment, Context), Error> {
-        let Reading { kind, structure, operator, context } = self.read(workspace, as_of)?;
-        let mut outcome = structure.assess(&context).map_err(|error| {
-            match (error, context.require_readable_exports()) {
-                // With no result there are no findings to name the export in.
-                (Error::Stage { pipeline, cause }, Err(skipped)) => {
-                    let cause =
-                        format!("{cause}\nAn export was skipped, which may be why:\n{skipped}");
-                    Error::Stage { pipeline, cause: cause.into() }
-                }
-                (error, _) => error,
-            }
-        })?;
-        let as_of = context.as_of()?;
-        let (limits, exceeded) = operator.watch_limits(&context)?;
-        context.require_used_channels()?;
-        let (noted, assumed) = context.take_notes();
-        let stale = staleness::findings(&context, now())?;
-        let is_stale = !stale.is_empty();
-        outcome.findings.extend([exceeded, stale, noted, context.data_findings()?].concat());
-        let as_of = as_of.or(context.as_of()?);
-        operator.acknowledgements.iter().for_each(|own| own.apply(&mut outcome.findings, as_of));
-        let judgement = judge(&outcome.grounds, &outcome.checks, &outcome.findings, is_stale);
-        outcome.summary.extend(limits.iter().map(Watched::line));
-        outcome.assumptions.extend(assumed);
-        let result = Assessment {
-            format: FORMAT,
-            kind,
-            name: self.name.clone(),
-            slug: self.slug.clone(),
-            version: VERSION,
-            as_of,
-            verdict: judgement.verdict,
-            needs_attention: judgement.needs_attention,
-            limits,
-            acknowledgements: operator.acknowledgements,
-            headline: outcome.headline,
-            findings: outcome.findings,
-            checks: outcome.checks,
-            inputs: context.inputs()?,
-            pipeline_digest: blake3::hash(self.text.as_bytes()).to_string(),
-            seed: outcome.seed,
-            assumptions: outcome.assumptions,
-            detail: outcome.detail,
-            summary: outcome.summary,
-            changes: Vec::new(),
-            history: Vec::new(),
-            tables: outcome.tables,
-            baseline_digest: outcome.baseline_digest,
-        };
-        Ok((result, context))
-    }
 }
 
-fn now() -> Instant {
+pub(super) fn now() -> Instant {
     chrono::Utc::now().into()
 }
 
 /// Reads `format`, `kind` and `name`.
-fn identify(document: &Document) -> Result<(&'static str, Reader, String), Error> {
+pub(super) fn identify(document: &Document) -> Result<(&'static str, Reader, String), Error> {
     document.require_filled()?;
     let root = document.root();
     let format = root.require("format")?;

@@ -1,6 +1,7 @@
 //! The pipeline file, the order of stages, results and history.
 
 pub(crate) mod actions;
+mod assess;
 mod assessment;
 pub(crate) mod breakwater;
 mod changes;

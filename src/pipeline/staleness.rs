@@ -36,7 +36,8 @@ pub(super) fn findings(context: &Context, now: Instant) -> Result<Vec<Finding>, 
                     ". Check the logger and the transfer of its files.",
                     ". Vérifiez la centrale et le transfert de ses fichiers."
                 );
-            findings.push(Finding::new("stale_data", Severity::Warning, message).since(last));
+            let finding = Finding::new("stale_data", Severity::Warning, message);
+            findings.push(finding.since(last).withholding_pass());
         }
     }
     Ok(findings)

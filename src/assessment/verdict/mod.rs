@@ -64,14 +64,9 @@ pub(crate) struct Judgement {
     pub needs_attention: bool,
 }
 
-/// `stale` says that a feed has stopped.
-pub(crate) fn judge(
-    grounds: &Grounds,
-    checks: &[Check],
-    findings: &[Finding],
-    stale: bool,
-) -> Judgement {
+pub(crate) fn judge(grounds: &Grounds, checks: &[Check], findings: &[Finding]) -> Judgement {
     let alerts = || findings.iter().filter(|finding| finding.severity == Severity::Alert);
+    let withheld = findings.iter().any(|finding| finding.withholds_pass);
     let with = |alert: bool| {
         let found = match grounds {
             Grounds::Figures(standings) if standings.is_empty() => return None,
@@ -79,11 +74,12 @@ pub(crate) fn judge(
             Grounds::Settled(Verdict::Pass) if alert => Verdict::Watch,
             Grounds::Settled(verdict) => *verdict,
         };
-        Some(if found == Verdict::Pass && stale { Verdict::Undetermined } else { found })
+        Some(if found == Verdict::Pass && withheld { Verdict::Undetermined } else { found })
     };
     Judgement {
         verdict: with(alerts().next().is_some()),
-        needs_attention: alerts().any(|alert| alert.acknowledged.is_none())
+        needs_attention: withheld
+            || alerts().any(|alert| alert.acknowledged.is_none())
             || with(false).is_some_and(|verdict| verdict != Verdict::Pass),
     }
 }

@@ -24,8 +24,12 @@ fn alert() -> Finding {
     Finding::new("unexplained_change", Severity::Alert, Text::default())
 }
 
+fn stale() -> Finding {
+    Finding::new("stale_data", Severity::Warning, Text::default()).withholding_pass()
+}
+
 fn verdict(standing: Standing, checks: &[Check], findings: &[Finding]) -> Verdict {
-    judge(&Grounds::Figures(vec![standing]), checks, findings, false).verdict.unwrap()
+    judge(&Grounds::Figures(vec![standing]), checks, findings).verdict.unwrap()
 }
 
 #[test]
@@ -43,7 +47,7 @@ fn a_pass_is_out_of_reach_of_a_nan_a_stale_feed_a_missing_figure_or_an_unexplain
             verdict(sound, &[unmeasured], &[]),
             verdict(sound, &[failed(Doubt::Factor(f64::NAN))], &[]),
             verdict(sound, &[], &[alert()]),
-            judge(&Grounds::Figures(vec![sound]), &[], &[], true).verdict.unwrap(),
+            verdict(sound, &[], &[stale()]),
         ];
         assert!(!spoilt.contains(&Verdict::Pass), "{sound:?}: {spoilt:?}");
     }
@@ -79,9 +83,10 @@ fn an_alert_needs_attention_with_or_without_a_target_and_acknowledging_it_lifts_
         let grounds = Grounds::Figures(Vec::from_iter(
             random.random_bool(0.7).then(|| standing(&mut random)),
         ));
-        let stale = random.random_bool(0.2);
-        let [without, raised, acknowledged] =
-            [&[][..], &[alert()], &known].map(|findings| judge(&grounds, &[], findings, stale));
+        let stale = Vec::from_iter(random.random_bool(0.2).then(stale));
+        let [without, raised, acknowledged] = [&[][..], &[alert()], &known]
+            .map(|findings| judge(&grounds, &[], &[findings, &stale].concat()));
+        assert!(without.needs_attention || stale.is_empty());
         assert!(raised.needs_attention);
         assert_eq!(acknowledged.verdict, raised.verdict);
         assert_eq!(acknowledged.needs_attention, without.needs_attention);

@@ -1,0 +1,116 @@
+//! A pipeline file read in full, and assessed at one date.
+
+use std::sync::Arc;
+
+use super::document::Document;
+use super::job::{identify, now};
+use super::kinds::Structure;
+use super::operator::Operator;
+use super::sources::Settings;
+use super::workspace::Workspace;
+use super::{Assessment, Context, Error, FORMAT, Job, VERSION, staleness};
+use crate::assessment::{Finding, Severity, Watched, judge};
+use crate::ingest::Input;
+use crate::series::Instant;
+use crate::text::text;
+
+/// A pipeline file whose every key has been read.
+struct Reading {
+    kind: &'static str,
+    structure: Box<dyn Structure>,
+    operator: Operator,
+    context: Context,
+}
+
+impl Job {
+    /// Validates the file against its exports, through a store that is thrown away.
+    pub fn check(&self) -> Result<(Vec<Input>, Vec<Finding>), Error> {
+        let scratch = tempfile::tempdir().map_err(Error::writing(&std::env::temp_dir()))?;
+        let workspace = Arc::new(Workspace::new(scratch.path().to_owned()));
+        let Reading { structure, operator, context, .. } = self.read(&workspace, None)?;
+        structure.verify(&context)?;
+        operator.verify(&context)?;
+        context.require_used_channels()?;
+        context.require_readable_exports()?;
+        let (mut findings, _) = context.take_notes();
+        findings.extend(context.data_findings()?);
+        findings.extend(staleness::findings(&context, now())?);
+        Ok((context.inputs()?, findings))
+    }
+
+    fn read(&self, workspace: &Arc<Workspace>, as_of: Option<Instant>) -> Result<Reading, Error> {
+        let document = Document::parse(&self.path, &self.text)?;
+        let (kind, reader, _) = identify(&document)?;
+        let settings = Settings::read(document.root())?;
+        let context = Context::new(&self.path, settings, Arc::clone(workspace), as_of);
+        let structure = reader(document.root(), &context)?;
+        let operator = Operator::read(document.root(), &*structure)?;
+        document.finish()?;
+        if self.legacy_encoding {
+            let message = text!(
+                "The pipeline file is not UTF-8 and was read as Windows-1252. If names look wrong, \
+                 save it with the UTF-8 encoding.",
+                "Le fichier de calcul n'est pas en UTF-8 et a été lu en Windows-1252. Si des noms \
+                 sont altérés, enregistrez-le en UTF-8."
+            );
+            context.note(Finding::new("legacy_encoding", Severity::Info, message));
+        }
+        Ok(Reading { kind, structure, operator, context })
+    }
+
+    pub(super) fn assess(
+        &self,
+        workspace: &Arc<Workspace>,
+        as_of: Option<Instant>,
+    ) -> Result<(Assessment, Context), Error> {
+        let Reading { kind, structure, operator, context } = self.read(workspace, as_of)?;
+        let mut outcome = structure.assess(&context).map_err(|error| {
+            match (error, context.require_readable_exports()) {
+                // With no result there are no findings to name the export in.
+                (Error::Stage { pipeline, cause }, Err(skipped)) => {
+                    let cause =
+                        format!("{cause}\nAn export was skipped, which may be why:\n{skipped}");
+                    Error::Stage { pipeline, cause: cause.into() }
+                }
+                (error, _) => error,
+            }
+        })?;
+        let as_of = context.as_of()?;
+        let (limits, exceeded) = operator.watch_limits(&context)?;
+        context.require_used_channels()?;
+        let (noted, assumed) = context.take_notes();
+        let stale = staleness::findings(&context, now())?;
+        outcome.findings.extend([exceeded, stale, noted, context.data_findings()?].concat());
+        let as_of = as_of.or(context.as_of()?);
+        operator.acknowledgements.iter().for_each(|own| own.apply(&mut outcome.findings, as_of));
+        let judgement = judge(&outcome.grounds, &outcome.checks, &outcome.findings);
+        outcome.summary.extend(limits.iter().map(Watched::line));
+        outcome.assumptions.extend(assumed);
+        let result = Assessment {
+            format: FORMAT,
+            kind,
+            name: self.name.clone(),
+            slug: self.slug.clone(),
+            version: VERSION,
+            as_of,
+            verdict: judgement.verdict,
+            needs_attention: judgement.needs_attention,
+            limits,
+            acknowledgements: operator.acknowledgements,
+            headline: outcome.headline,
+            findings: outcome.findings,
+            checks: outcome.checks,
+            inputs: context.inputs()?,
+            pipeline_digest: blake3::hash(self.text.as_bytes()).to_string(),
+            seed: outcome.seed,
+            assumptions: outcome.assumptions,
+            detail: outcome.detail,
+            summary: outcome.summary,
+            changes: Vec::new(),
+            history: Vec::new(),
+            tables: outcome.tables,
+            baseline_digest: outcome.baseline_digest,
+        };
+        Ok((result, context))
+    }
+}
