@@ -5,13 +5,14 @@
 //! day's changes then say how much of that wave a sensor shows, in step and a quarter of a tide
 //! ahead. Changes are used because loads that last for days hardly touch them.
 
+mod disturbance;
 mod drivers;
 
-use std::f64::consts::TAU;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
+pub(crate) use self::disturbance::Disturbance;
 use self::drivers::change;
 pub(crate) use self::drivers::{Drivers, hourly, lagged};
 use crate::numeric::lanes::dot;
@@ -41,14 +42,6 @@ pub(crate) struct Daily {
     pub jump: Vec<f64>,
     /// Its change for a unit of each of the drivers' heats.
     by_heat: Vec<f64>,
-}
-
-/// What a sensor's change between two hours owes to other things than the tide.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Disturbance {
-    pub heat: f64,
-    /// To a load that is coming or going.
-    pub drift: f64,
 }
 
 impl Daily {
@@ -172,35 +165,6 @@ impl<'a> Wave<'a> {
             .sum()
     }
 
-    /// The drift is read from the whole tide before `hours` and the whole tide after, so that it
-    /// takes nothing from the response within them. It is zero where either has a gap.
-    pub fn disturbance(&self, readings: &[f32], sensor: &Daily, hours: [f64; 2]) -> Disturbance {
-        let ([from, to], tide) = (hours, (TAU / self.speed).round() as usize);
-        let (first, last) = (from as usize, (to as usize + 1).min(readings.len() - 1));
-        let within = |hour: usize| (to.min(hour as f64) - from.max(hour as f64 - 1.0)).max(0.0);
-        let heat = (first..=last).map(|hour| within(hour) * self.warming(sensor, hour)).sum();
-        let Some(start) = (first + 1).checked_sub(tide).filter(|_| last + tide <= readings.len())
-        else {
-            return Disturbance { heat, drift: 0.0 };
-        };
-        let (response, mut warmth, mut rise) = (sensor.in_step[first / HOURS], 0.0, 0.0);
-        for (hour, (&reading, &wave)) in
-            readings.iter().zip(&self.values).enumerate().take(last + tide).skip(start)
-        {
-            warmth += self.warming(sensor, hour);
-            let net = f64::from(reading) - response * f64::from(wave) - warmth;
-            rise += if hour <= first {
-                -net
-            } else if hour >= last {
-                net
-            } else {
-                0.0
-            };
-        }
-        let drift = rise / tide as f64 * (to - from) / (last - first + tide - 1) as f64;
-        Disturbance { heat, drift: if drift.is_nan() { 0.0 } else { drift } }
-    }
-
     fn follow(&self, sensor: &[f32], waves: &[[f64; 2]]) -> Daily {
         let heat = |hour: usize| self.drivers.heat.iter().map(move |heat| f64::from(heat[hour]));
         let hours = HOURS * self.baseline.start..HOURS * self.baseline.end;
@@ -289,6 +253,8 @@ fn day_fit(rows: &mut Vec<([f64; 2], f64)>) -> Option<[f64; 4]> {
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::TAU;
+
     use super::*;
     use crate::series::Instant;
 

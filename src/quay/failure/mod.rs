@@ -65,7 +65,7 @@ pub(crate) struct Reliability {
     pub fitted: Probability,
     pub updated: Updated,
     pub cautious: Updated,
-    /// Pf from the low end of `updated` to the high end of `cautious`.
+    /// Pf from the 5 % point of `updated` to the 99 % point of `cautious`.
     pub range: [f64; 2],
     /// The factor on `nominal_stiffness` at which `updated` would just meet the target.
     pub break_even_stiffness: Option<f64>,
@@ -156,10 +156,7 @@ pub(super) fn assess(
         target_beta: criteria.target_beta,
         prior: quay.prior.as_ref().map(of_prior).transpose()?,
         fitted: likeliest.probability(&today, criteria.years).into(),
-        range: [
-            updated.interval[0].min(updated.pf),
-            cautious.interval[1].max(updated.interval[1]).max(updated.pf),
-        ],
+        range: [updated.interval[0].min(updated.pf), cautious.bound.max(updated.bound)],
         updated,
         cautious,
         break_even_stiffness,

@@ -16,6 +16,9 @@ use crate::quay::state::Sample;
 
 /// A Pf above this rests on no rare draw.
 const COMMON: f64 = 0.01;
+/// The truth lies above the 95 % point one time in twenty when the model is exact, and more often
+/// when it is not. An upper bound is taken at this point, which leaves room for that.
+const BOUND: f64 = 0.99;
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Updated {
@@ -23,6 +26,9 @@ pub(crate) struct Updated {
     pub beta: f64,
     /// The 5 % and 95 % points of Pf, over the posterior and over the quay's states.
     pub interval: [f64; 2],
+    /// The 99 % point of Pf, and never under `pf`.
+    #[serde(skip)]
+    pub bound: f64,
     /// The share of Pf that comes from stiffnesses below any observed.
     pub tail_share: f64,
     /// The relative standard error of `pf`, from the number of draws.
@@ -133,7 +139,7 @@ impl<S: Stiffness> Posterior<S> {
         sample: &Sample,
         years: f64,
     ) -> Updated {
-        let lowest = sample.values.iter().copied().fold(f64::INFINITY, f64::min);
+        let lowest = sample.lowest();
         let parts = |_: &Chaos, law: S| {
             let edge = law.germ(lowest);
             [[f64::NEG_INFINITY, edge], [edge, f64::INFINITY]]
@@ -161,11 +167,12 @@ impl<S: Stiffness> Posterior<S> {
         let paired = sorted(paired.map(|(&pf, departure)| {
             normal::cdf(-normal::beta(pf) - departure).clamp(FLOOR, CEILING)
         }));
-        let [low, high] = [0.05, 0.95].map(|p| [quantile(&all, p), quantile(&paired, p)]);
+        let [low, high, bound] = [0.05, 0.95, BOUND].map(|p| [quantile(&all, p), quantile(&paired, p)]);
         Updated {
             pf,
             beta: normal::beta(pf),
             interval: [low[0].min(low[1]), high[0].max(high[1])],
+            bound: bound[0].max(bound[1]).max(pf),
             tail_share: mean(parts.iter().flatten().map(|parts| parts[0])) / plain,
             sampling_error,
             // Differences below a thousandth of Pf are those of the quadrature, not of the chains.

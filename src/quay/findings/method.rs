@@ -34,7 +34,7 @@ pub(in crate::quay) fn all(
     }
     if reliability.updated.tail_share > 0.5 {
         let share = 100.0 * reliability.updated.tail_share;
-        let lowest = states.sample.values.iter().copied().fold(f64::INFINITY, f64::min) / 1e6;
+        let lowest = states.sample.lowest() / 1e6;
         let message = text!(
             "{share:.0} % of the updated Pf comes from stiffnesses below {lowest:.1} MN/m, the lowest observed. Weigh the cautious figure too.",
             "{share:.0} % de la Pf actualisée provient de raideurs inférieures à {lowest:.1} MN/m, la plus basse observée. Tenir compte aussi de la valeur prudente."

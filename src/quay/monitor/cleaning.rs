@@ -44,7 +44,7 @@ pub(super) fn clean(
     hours: [f64; 2],
 ) -> f64 {
     let clean = |(change, (readings, sensor)): (&mut f64, (&Vec<f32>, &Daily))| {
-        let Disturbance { heat, drift } = wave.disturbance(readings, sensor, hours);
+        let Disturbance { heat, drift } = wave.disturbance(readings, sensor, hours, *change);
         *change -= heat + drift;
         if change.is_nan() { f64::NAN } else { drift }
     };

@@ -91,6 +91,10 @@ impl Sample {
             });
         Self { values, level, common, former, pooled, level_error }
     }
+
+    pub fn lowest(&self) -> f64 {
+        self.values.iter().copied().fold(f64::INFINITY, f64::min)
+    }
 }
 
 /// The day on which lasting damage began, a sensor went wrong, or a gauge fell silent.
