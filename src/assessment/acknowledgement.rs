@@ -3,7 +3,7 @@
 
 use serde::Serialize;
 
-use super::{Finding, Note, Place, Severity};
+use super::{Finding, Note, Place, Severity, overlaps};
 use crate::series::Instant;
 use crate::text::text;
 use crate::units::DAY;
@@ -63,11 +63,8 @@ impl Acknowledgement {
 
     fn names(&self, finding: &Finding) -> bool {
         let (own, theirs) = (&self.place, finding.place());
-        let overlaps = |own: [usize; 2]| {
-            theirs.rods.is_some_and(|rods| rods[0] <= own[1] && own[0] <= rods[1])
-        };
         finding.code == self.code
-            && own.rods.is_none_or(overlaps)
+            && own.rods.is_none_or(|own| theirs.rods.is_some_and(|rods| overlaps(own, rods)))
             && (own.channel.is_none() || own.channel == theirs.channel)
     }
 }

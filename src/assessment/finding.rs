@@ -76,6 +76,11 @@ pub(crate) struct Place {
     pub channel: Option<String>,
 }
 
+/// Whether two stretches, each given by its first and its last rod, share one.
+pub(crate) fn overlaps(a: [usize; 2], b: [usize; 2]) -> bool {
+    a[0] <= b[1] && b[0] <= a[1]
+}
+
 impl Place {
     /// Whether it names that rod, or the channel of its gauge.
     pub fn holds(&self, rod: usize, channel: &str) -> bool {

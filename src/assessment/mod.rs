@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use acknowledgement::Acknowledgement;
 pub(crate) use check::{Check, Doubt};
-pub(crate) use finding::{Course, Finding, Note, Place, Severity};
+pub(crate) use finding::{Course, Finding, Note, Place, Severity, overlaps};
 pub(crate) use limit::{Limit, Watched};
 pub(crate) use repair::Repair;
 pub(crate) use verdict::{Grounds, Standing, Verdict, judge};

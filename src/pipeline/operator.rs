@@ -80,14 +80,15 @@ impl Operator {
                     Finding::new("limit_unwatched", Severity::Warning, message).channel(name),
                 );
             }
+            let mut whole = None;
             if let Some(span) = span.filter(|_| latest.is_empty()) {
-                latest = read(span)?;
-                let from = latest.last().map(|last| last.0.plus(-stated.limit.window));
-                latest.retain(|reading| Some(reading.0) >= from);
+                let whole = whole.insert(read(span)?);
+                let from = whole.last().map(|last| last.0.plus(-stated.limit.window));
+                latest.extend(whole.iter().filter(|reading| Some(reading.0) >= from));
             }
             let watched = stated.limit.clone().watch(&latest);
             if let Some(span) = span.filter(|_| watched.reached.is_some()) {
-                findings.extend(watched.finding(read(span)?.into_iter()));
+                findings.extend(watched.finding(whole.map_or_else(|| read(span), Ok)?.into_iter()));
             }
             all.push(watched);
         }

@@ -29,6 +29,11 @@ impl Quay {
     pub fn sensor_mesh(&self) -> Mesh {
         Mesh::new(&self.deck, self.sensors.displacements.iter().map(|sensor| sensor.1))
     }
+
+    /// The repairs made by that date, in the order that the diagnosis numbers them.
+    pub fn repairs_by(&self, date: Instant) -> impl Iterator<Item = &Repair> {
+        self.repairs.iter().filter(move |repair| repair.note.date <= date)
+    }
 }
 
 /// Channel names by role. Readings come in the order of [`Sensors::names`].

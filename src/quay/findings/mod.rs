@@ -51,8 +51,7 @@ pub(super) fn seen(
     let mut findings =
         Vec::from_iter(watch.into_iter().flat_map(|watch| structure::all(quay, watch)));
     findings.extend(sensors::all(quay, watch, clock, outages, periods.window));
-    let past = quay.repairs.iter().filter(|repair| repair.note.date <= periods.window.until);
-    for (number, repair) in past.enumerate() {
+    for (number, repair) in quay.repairs_by(periods.window.until).enumerate() {
         findings.push(repair.finding(Text::default()));
         let unconfirmed = watch.is_some_and(|watch| watch.diagnosis.unconfirmed.contains(&number));
         findings.extend(unconfirmed.then(|| repair.unconfirmed()));

@@ -162,8 +162,7 @@ fn episode(quay: &Quay, watch: &Watch<'_>, gauge: usize, window: Period) -> Opti
     let (diagnosis, known) = (&watch.diagnosis, &quay.sensors.gauges[gauge]);
     let own = |cause: Cause| match cause {
         Cause::Rods { stretch, .. } => stretch == [known.rod; 2],
-        Cause::Zero { .. } => false,
-        _ => cause.gauge() == Some(gauge),
+        _ => cause.distorts(gauge),
     };
     let event = diagnosis.events.iter().rfind(|event| {
         event.recovered && event.days.len() >= SHORTEST_EPISODE && own(event.reported().cause)

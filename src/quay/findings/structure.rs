@@ -1,7 +1,7 @@
 //! Findings on the rods, the piles and the fill.
 
 use super::{Group, percent};
-use crate::assessment::{Finding, Severity};
+use crate::assessment::{Finding, Severity, overlaps};
 use crate::monitoring::{Event, Subject};
 use crate::numeric::statistics::mean;
 use crate::quay::model::Quay;
@@ -48,10 +48,6 @@ fn softened(cause: Cause) -> Option<Stretch> {
 
 fn loaded(cause: Cause) -> Option<Stretch> {
     if let Cause::LocalLoad { stretch, .. } = cause { Some(stretch) } else { None }
-}
-
-fn overlaps(a: Stretch, b: Stretch) -> bool {
-    a[0] <= b[1] && b[0] <= a[1]
 }
 
 fn hull(a: Stretch, b: Stretch) -> Stretch {

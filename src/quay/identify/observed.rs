@@ -106,7 +106,7 @@ impl Observations {
         let gauges =
             Calibration::all(watch, layout.response(0), &first.forces(nominal), |gauge, cause| {
                 cause.softens(quay.sensors.gauges[gauge].rod)
-                    || cause.gauge() == Some(gauge) && !matches!(cause, Cause::Zero { .. })
+                    || cause.distorts(gauge)
             });
         let movements = Calibration::all(
             watch,

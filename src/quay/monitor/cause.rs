@@ -101,6 +101,11 @@ impl Cause {
         }
     }
 
+    /// Whether it is a fault of that gauge's response to the tide, which a moved zero is not.
+    pub fn distorts(self, gauge: usize) -> bool {
+        self.gauge() == Some(gauge) && !matches!(self, Self::Zero { .. })
+    }
+
     pub fn softens(self, rod: usize) -> bool {
         matches!(self, Self::Rods { stretch: [first, last], .. } if (first..=last).contains(&rod))
     }
@@ -144,6 +149,10 @@ impl Condition {
         }
         let (thrust, tide) = (vec![1.0; count], Complex::ONE);
         Self { common: 1.0, rods, piles: 1.0, thrust, tide, ebb: 1.0, head: 0.0 }
+    }
+
+    pub fn under(&self, causes: impl IntoIterator<Item = Cause>) -> Self {
+        causes.into_iter().fold(self.clone(), Self::with)
     }
 
     pub fn with(mut self, cause: Cause) -> Self {

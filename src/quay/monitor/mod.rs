@@ -51,8 +51,7 @@ impl<'a> Watch<'a> {
         periods: Periods,
     ) -> Self {
         let initial = Condition::initial(quay, readings);
-        let past = quay.repairs.iter().filter(|repair| repair.note.date <= periods.window.until);
-        let past: Vec<&Repair> = past.collect();
+        let past: Vec<&Repair> = quay.repairs_by(periods.window.until).collect();
         let repairs: Vec<_> = past.iter().map(|repair| readings.repair(quay, repair)).collect();
         let model = Response::new(quay, readings, stiffnesses, initial.clone(), past);
         let baseline = readings.signals.days_of(periods.baseline);
@@ -63,7 +62,7 @@ impl<'a> Watch<'a> {
     }
 
     pub fn condition(&self, causes: impl IntoIterator<Item = Cause>) -> Condition {
-        causes.into_iter().fold(self.initial.clone(), Condition::with)
+        self.initial.under(causes)
     }
 
     /// The days on which a cause that `bears` may have held, with a day's margin at each end.

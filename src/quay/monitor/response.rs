@@ -5,6 +5,7 @@ use nalgebra::Complex;
 use super::Stiffnesses;
 use super::cause::{Cause, Condition};
 use super::signals::Readings;
+use crate::assessment::overlaps;
 use crate::monitoring::{Explanation, Model};
 use crate::quay::deck::{Mesh, Supports};
 use crate::quay::model::{Quay, Repair};
@@ -61,7 +62,7 @@ impl Model for Response<'_> {
 
     fn predict(&self, causes: &[Cause]) -> Vec<f64> {
         let layout = &self.readings.layout;
-        let condition = causes.iter().copied().fold(self.initial.clone(), Condition::with);
+        let condition = self.initial.under(causes.iter().copied());
         let on_gauges_alone = causes.iter().all(|cause| cause.gauge().is_some());
         let solved = (!on_gauges_alone).then(|| self.seen(&condition));
         let [tidal, lasting] = solved.as_ref().unwrap_or(&self.usual);
@@ -111,7 +112,7 @@ impl Model for Response<'_> {
         let (place, sensors) = (&self.repairs[repair].place, &self.quay.sensors);
         let named = |channel: &String| place.channel.as_ref() == Some(channel);
         let touches = |[first, last]: [usize; 2]| {
-            place.rods.is_some_and(|own| own[0] <= last + 1 && first < own[1])
+            place.rods.is_some_and(|own| overlaps(own, [first + 1, last + 1]))
         };
         match cause {
             Cause::AllRods { .. } => place.rods == Some([1, self.quay.deck.rods.len()]),

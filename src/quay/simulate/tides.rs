@@ -57,7 +57,7 @@ pub(super) fn tides(simulation: &Simulation, service: &Service<'_>, sea: &Sea) -
     let (deck, sensors, gauged) =
         (simulation.deck(), simulation.displacement_positions(), simulation.gauged_rods());
     let mesh = Mesh::new(&deck, sensors.iter().copied());
-    let nodal = |loads: &[f64]| mesh.forces(0.0, deck.rods.iter().copied().zip(loads.to_vec()));
+    let nodal = |loads: &[f64]| mesh.anchorage_forces(loads.iter().copied());
     let tidal_load = nodal(&service.tidal_profile);
     let mut random = stream(simulation.seed, 1);
     let mut high_water = sea.next_turn(sea.next_turn(simulation.start.plus(-2.0 * DAY), -1.0), 1.0);
