@@ -33,7 +33,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     let entries = history.entries();
     if entries.is_empty() {
-        let folder = arguments.out.join(&job.slug);
+        let folder = job.folder(&arguments.out)?;
         let advice = "run the pipeline first, or give the same --out as for `run`";
         terminal::note(&format!("{} holds no assessment; {advice}", folder.display()));
     } else if arguments.json {

@@ -1,11 +1,12 @@
 //! `wharfinger run`: assess several structures side by side.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Mutex;
 
 use super::{Failure, Status, expand, summary, terminal};
 use crate::assessment::{Severity, Verdict};
-use crate::pipeline::{Assessment, Error, Job, Request, Staged};
+use crate::pipeline::{self, Assessment, Error, Job, Request, Results, rank};
+use crate::report::Html;
 use crate::series::Instant;
 use crate::text::Lang;
 use crate::units::{Dimension, HOUR, Unit, split_quantity};
@@ -68,39 +69,39 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status, Failure> {
     let Arguments { out, lang, .. } = arguments;
     let paths = expand(&arguments.pipelines);
     let request = Request {
-        out,
+        results: Results { out, pages: &Html(*lang) },
         as_of: arguments.as_of,
         every: arguments.every,
-        page: &|result| crate::report::page(result, *lang),
         progress: &|message| terminal::note(&message),
     };
-    let outcomes = in_parallel(open(&paths), &request);
+    let outcomes = in_parallel(&paths, &request);
 
-    let (mut results, mut failures) = (Vec::new(), Vec::new());
+    let (mut results, mut failures, mut unplaced) = (Vec::new(), Vec::new(), Vec::new());
     for (path, outcome) in paths.iter().zip(&outcomes) {
         match outcome {
             Ok(result) => {
                 show(result, arguments, paths.len() > 1)?;
                 results.push(result);
             }
-            Err(error) => {
-                terminal::error(error);
-                failures.push((path.display().to_string(), error.to_string()));
+            Err(failure) => {
+                terminal::error(&failure.error);
+                for error in &failure.unmarked {
+                    terminal::warning(&format!("the failure could not be marked: {error}"));
+                }
+                let path = path.display().to_string();
+                unplaced
+                    .extend(failure.unplaced.then(|| (path.clone(), failure.error.to_string())));
+                failures.push(path);
             }
         }
     }
     if paths.len() > 1 {
-        // A structure without a figure to set against its target needs looking at first.
-        let rank = |result: &Assessment| match (result.margin(), result.verdict) {
-            (Some(margin), _) => margin,
-            (None, Some(Verdict::Pass) | None) => f64::INFINITY,
-            (None, Some(_)) => f64::NEG_INFINITY,
-        };
+        let rank = |result: &Assessment| rank(result.headline.as_ref(), result.verdict);
         results.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
         if !arguments.json {
             terminal::print(&summary::ranking(&results, &failures, *lang))?;
         }
-        write_index(out, &results, &failures, *lang)?;
+        request.results.list_unplaced(&unplaced)?;
     }
     let alarming = |result: &&Assessment| arguments.fail_on.is_some_and(|t| t.reached_by(result));
     Ok(match (failures.is_empty(), results.iter().any(alarming)) {
@@ -130,16 +131,19 @@ pub(super) fn open(paths: &[PathBuf]) -> Vec<Result<Job, Error>> {
 
 /// Plain threads, not rayon's: a job waits on locks, and its stages need the pool free.
 fn in_parallel(
-    jobs: Vec<Result<Job, Error>>,
+    paths: &[PathBuf],
     request: &Request<'_>,
-) -> Vec<Result<Assessment, Error>> {
+) -> Vec<Result<Assessment, pipeline::Failure>> {
+    let jobs = open(paths);
     let workers =
         std::thread::available_parallelism().map_or(1, usize::from).min(4).min(jobs.len());
     let queue = Mutex::new(jobs.into_iter().enumerate());
     let (sender, receiver) = std::sync::mpsc::channel();
     let work = || {
         while let Some((at, job)) = queue.lock().ok().and_then(|mut queue| queue.next()) {
-            let _ = sender.send((at, job.and_then(|job| job.run(request))));
+            let outcome = job.and_then(|job| job.run(request));
+            let mark = |error| pipeline::Failure::mark(&paths[at], error, request);
+            let _ = sender.send((at, outcome.map_err(mark)));
         }
     };
     std::thread::scope(|scope| {
@@ -156,6 +160,10 @@ fn in_parallel(
 
 fn show(result: &Assessment, arguments: &Arguments, several: bool) -> std::io::Result<()> {
     if arguments.json {
+        if result.run.look_at_past {
+            let name = &result.name;
+            terminal::note(&format!("{name}: a look at the past, not the latest assessment"));
+        }
         for finding in result.findings.iter().filter(|finding| finding.severity > Severity::Info) {
             terminal::warning(&format!("{}: {}", result.name, finding.text().get(arguments.lang)));
         }
@@ -163,17 +171,4 @@ fn show(result: &Assessment, arguments: &Arguments, several: bool) -> std::io::R
     }
     let text = summary::summary(result, &arguments.out.join(&result.slug), arguments.lang);
     terminal::print(&(text + if several { "\n" } else { "" }))
-}
-
-fn write_index(
-    out: &Path,
-    results: &[&Assessment],
-    failures: &[(String, String)],
-    lang: Lang,
-) -> Result<(), Error> {
-    let mut staged = Staged::default();
-    if out.is_dir() {
-        staged.add(out.join("index.html"), crate::report::index(results, failures, lang))?;
-    }
-    staged.commit()
 }

@@ -7,6 +7,7 @@ use anstyle::Style;
 use super::terminal::{BOLD, columns, plain, row, severity_style, styled, verdict_style};
 use crate::assessment::{Headline, Severity, Verdict};
 use crate::pipeline::Assessment;
+pub(super) use crate::report::minute;
 use crate::series::Instant;
 use crate::text::{Lang, Text, probability, significant, text};
 
@@ -19,6 +20,14 @@ pub(super) fn summary(result: &Assessment, folder: &Path, lang: Lang) -> String 
     }
     if let Some(as_of) = result.as_of {
         lines.push(row(Style::new(), [say(text!("As of", "À la date du")), minute(as_of)]));
+    }
+    if result.run.look_at_past {
+        let words = text!(
+            "This is not the latest assessment, which the metrics and the index keep to",
+            "Ce n'est pas la dernière évaluation, à laquelle les métriques et l'index se tiennent"
+        );
+        let label = text!("A look at the past", "Retour sur le passé");
+        lines.push(row(severity_style(Severity::Warning), [say(label), say(words)]));
     }
     let own = result.summary.iter();
     lines.extend(own.map(|(label, value)| row(Style::new(), [label.get(lang), value.get(lang)])));
@@ -66,11 +75,7 @@ pub(super) fn summary(result: &Assessment, folder: &Path, lang: Lang) -> String 
 }
 
 /// `results` in order, then the pipelines that gave no assessment.
-pub(super) fn ranking(
-    results: &[&Assessment],
-    failures: &[(String, String)],
-    lang: Lang,
-) -> String {
+pub(super) fn ranking(results: &[&Assessment], failures: &[String], lang: Lang) -> String {
     let titles = match lang {
         Lang::En => ["Structure", "Verdict", "β", "Pf", "Target", "Margin", "As of"],
         Lang::Fr => ["Ouvrage", "Verdict", "β", "Pf", "Cible", "Marge", "Date"],
@@ -82,10 +87,12 @@ pub(super) fn ranking(
         cells.extend(row(Style::new(), headline_cells(result.headline.as_ref(), lang)));
         let margin = figure(result.margin().map(|margin| format!("{margin:+.2}")), lang);
         cells.extend(row(Style::new(), [margin, figure(result.as_of.map(Instant::date), lang)]));
+        let past = result.run.look_at_past.then(|| text!("(past)", "(passé)"));
+        cells.extend(past.map(|past| (Style::new(), past.get(lang).to_owned())));
         rows.push(cells);
     }
     let error = (severity_style(Severity::Alert), text!("error", "erreur").get(lang).to_owned());
-    rows.extend(failures.iter().map(|(name, _)| vec![(Style::new(), name.clone()), error.clone()]));
+    rows.extend(failures.iter().map(|name| vec![(Style::new(), name.clone()), error.clone()]));
     let title = text!("Ranked by margin to target", "Classement par marge sur la cible");
     format!("{}\n{}", styled(BOLD, title.get(lang)), columns(&rows))
 }
@@ -102,10 +109,6 @@ pub(super) fn headline_cells(headline: Option<&Headline>, lang: Lang) -> [String
         headline.and_then(|h| h.target_beta).map(|beta| format!("{beta:.2}")),
     ]
     .map(|cell| figure(cell, lang))
-}
-
-pub(super) fn minute(instant: Instant) -> String {
-    instant.utc().format("%Y-%m-%d %H:%M UTC").to_string()
 }
 
 fn figure(written: Option<String>, lang: Lang) -> String {

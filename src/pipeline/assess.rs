@@ -106,6 +106,7 @@ impl Job {
             assumptions: outcome.assumptions,
             detail: outcome.detail,
             summary: outcome.summary,
+            run: Default::default(),
             changes: Vec::new(),
             history: Vec::new(),
             tables: outcome.tables,

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::kinds::Detail;
 use super::outcome::Table;
+use super::status::FailedRun;
 use crate::assessment::{Acknowledgement, Check, Finding, Headline, Verdict, Watched};
 use crate::ingest::Input;
 use crate::series::Instant;
@@ -23,6 +24,8 @@ pub(crate) struct Assessment {
     pub verdict: Option<Verdict>,
     /// Whether `--fail-on watch` trips: anything but acknowledged alerts stands in the way of a pass.
     pub needs_attention: bool,
+    #[serde(flatten)]
+    pub run: Run,
     pub headline: Option<Headline>,
     /// The most severe first.
     pub findings: Vec<Finding>,
@@ -50,15 +53,40 @@ pub(crate) struct Assessment {
     pub(super) baseline_digest: Option<String>,
 }
 
+/// How an assessment stands to the present. It is known only once the results folder is read.
+#[derive(Default, Serialize)]
+pub(crate) struct Run {
+    /// Left out of `result.json`, which the same inputs give byte for byte.
+    #[serde(skip)]
+    pub at: Option<Instant>,
+    /// Whether `--as-of` hides what is known today.
+    pub look_at_past: bool,
+    pub failed_run: Option<FailedRun>,
+    pub superseded_by: Option<String>,
+}
+
 impl Assessment {
     /// β less its target.
     pub fn margin(&self) -> Option<f64> {
-        let headline = self.headline.as_ref()?;
-        Some(beta_or_infinity(headline) - headline.target_beta?)
+        margin(self.headline.as_ref()?)
     }
 
     pub fn json(&self) -> serde_json::Value {
         serde_json::to_value(self).expect("a result holds only numbers, text, lists and tables")
+    }
+}
+
+/// β less its target.
+pub(crate) fn margin(headline: &Headline) -> Option<f64> {
+    Some(beta_or_infinity(headline) - headline.target_beta?)
+}
+
+/// The lowest needs looking at first, as does a structure with no figure to set against its target.
+pub(crate) fn rank(headline: Option<&Headline>, verdict: Option<Verdict>) -> f64 {
+    match (headline.and_then(margin), verdict) {
+        (Some(margin), _) => margin,
+        (None, Some(Verdict::Pass) | None) => f64::INFINITY,
+        (None, Some(_)) => f64::NEG_INFINITY,
     }
 }
 

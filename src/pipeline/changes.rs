@@ -1,6 +1,7 @@
 //! What changed from one assessment to the next, in words.
 
 use super::Entry;
+use super::status::Latest;
 use crate::assessment::Finding;
 use crate::text::{Text, probability, text};
 
@@ -55,6 +56,18 @@ pub(super) fn between(before: &Entry, after: &Entry) -> Vec<Text> {
         ));
     }
     changes
+}
+
+/// Says so if the latest assessment ends earlier than the one that it replaces.
+pub(super) fn setback(before: &Latest, after: &Entry) -> Option<Text> {
+    let (old, new) = (before.reach()?, after.as_of?);
+    let dates = (new < old).then(|| (old.date(), new.date()));
+    dates.map(|(old, new)| {
+        text!(
+            "This assessment, as of {new}, replaces one that went up to {old}.",
+            "Cette évaluation, à la date du {new}, en remplace une qui allait jusqu'au {old}."
+        )
+    })
 }
 
 fn figures(before: &Entry, after: &Entry) -> Text {

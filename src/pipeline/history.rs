@@ -5,10 +5,13 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::status::Stamp;
 use super::{Assessment, Error, FORMAT};
 use crate::assessment::{Finding, Headline, Severity, Verdict};
 use crate::series::Instant;
 use crate::text::text;
+
+const HISTORY: &str = "history.jsonl";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Entry {
@@ -93,11 +96,7 @@ pub(crate) struct History {
 
 impl History {
     pub(super) fn open(folder: &Path) -> Result<Self, Error> {
-        #[derive(Deserialize)]
-        struct Stamp {
-            format: u64,
-        }
-        let path = folder.join("history.jsonl");
+        let path = folder.join(HISTORY);
         let content = match std::fs::read(&path) {
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => Vec::new(),
             other => other.map_err(Error::reading(&path))?,
@@ -109,13 +108,23 @@ impl History {
                 Ok(entry) if entry.format <= FORMAT => entries.push(entry),
                 _ => match serde_json::from_slice(line) {
                     Ok(Stamp { format }) if format > FORMAT => {
-                        return Err(Error::NewerHistory { path, format });
+                        return Err(Error::Newer { path, format });
                     }
                     _ => damaged_lines.push(number),
                 },
             }
         }
         Ok(Self { path, content, entries, damaged_lines })
+    }
+
+    /// Moves another structure's history out of the way, and starts an empty one.
+    pub(super) fn set_aside(self) -> Result<Self, Error> {
+        let names = (1..).map(|n| self.path.with_file_name(format!("history.other-{n}.jsonl")));
+        let free = names.into_iter().find(|name| !name.exists());
+        if let Some(aside) = free.filter(|_| !self.content.is_empty()) {
+            std::fs::rename(&self.path, aside).map_err(Error::replacing(&self.path))?;
+        }
+        Ok(Self { content: Vec::new(), entries: Vec::new(), damaged_lines: Vec::new(), ..self })
     }
 
     /// Every assessment in order of date; those of one date in the order they were made.

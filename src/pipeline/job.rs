@@ -6,23 +6,26 @@ use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+use super::claim::{Claim, Tenure};
 use super::document::Document;
 use super::kinds::{KINDS, Reader};
+use super::output::Staged;
+use super::owner::{OWNER, Owner};
+use super::status::{Latest, Status, record_text};
 use super::workspace::Workspace;
-use super::{Assessment, Context, Entry, Error, FORMAT, History, Staged};
-use super::{changes, metrics, output, staleness};
+use super::{Assessment, Context, Entry, Error, FORMAT, History, Results};
+use super::{changes, output, staleness};
+use crate::assessment::Verdict;
 use crate::ingest::{self, StoreError};
 use crate::series::Instant;
 use crate::units::DAY;
 
 /// What `run` is asked for.
 pub(crate) struct Request<'a> {
-    pub out: &'a Path,
+    pub results: Results<'a>,
     pub as_of: Option<Instant>,
     /// Seconds between the past assessments to fill in.
     pub every: Option<f64>,
-    /// Draws `report.html`.
-    pub page: &'a (dyn Fn(&Assessment) -> String + Sync),
     /// Hears of the work as it goes.
     pub progress: &'a (dyn Fn(&str) + Sync),
 }
@@ -39,19 +42,24 @@ pub(crate) struct Job {
 
 impl Job {
     pub fn open(path: &Path) -> Result<Self, Error> {
-        let (text, legacy_encoding) = ingest::read_text(path).map_err(Error::reading(path))?;
-        // Text pasted from a web page or a word processor brings no-break spaces.
-        let text = text.replace(['\u{a0}', '\u{202f}'], " ");
+        let (text, legacy_encoding) = read_pipeline(path)?;
         let (_, _, name) = identify(&Document::parse(path, &text)?)?;
         Ok(Self { path: path.to_owned(), slug: slug(&name), name, text, legacy_encoding })
     }
 
     pub fn history(&self, out: &Path) -> Result<History, Error> {
-        History::open(&out.join(&self.slug))
+        History::open(&self.folder(out)?)
     }
 
+    /// Assesses the structure and puts the result on show. An error leaves the marking of the last
+    /// results to [`super::Failure::mark`].
     pub fn run(&self, request: &Request<'_>) -> Result<Assessment, Error> {
-        let folder = request.out.join(&self.slug);
+        let results = &request.results;
+        let (claim, folder) = (Claim::new(self, results.out), results.out.join(&self.slug));
+        // A folder of another structure or of a newer version is refused before it is touched.
+        claim.tenure(&folder)?;
+        Status::read(&folder)?;
+        let succession = self.succeed(&claim, results)?;
         let workspace = Arc::new(Workspace::new(folder.clone()));
         let (mut result, context) = match self.assess(&workspace, request.as_of) {
             // Damage that left a file's size and date as they were shows only when it is read.
@@ -62,31 +70,55 @@ impl Job {
             other => other?,
         };
         workspace.lock()?;
-        let mut history = History::open(&folder)?;
+        // Another file may have taken the folder before this run had the lock.
+        let tenure = claim.tenure(&folder)?;
+        let (mut history, mut before) = (History::open(&folder)?, Status::read(&folder)?);
+        let is_copy = matches!(tenure, Tenure::CopyOf(_));
+        // The store has found other exports behind the same words: it is no copy after all.
+        let is_stranger = is_copy && result.findings.iter().any(|f| f.code == "store_replaced");
+        if is_stranger {
+            (history, before) = (history.set_aside()?, None);
+        }
+        let before = before.unwrap_or_else(|| Status::new(&self.name, result.kind));
+        result.run.look_at_past = self.looks_at_past(&result, &context, &workspace, &before)?;
         if let Some(step) = request.every {
             self.fill_in(&mut history, &context, &workspace, step, request)?;
         }
-        result.findings.extend(history.damage());
-        result.findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
-        let entry = Entry::new(&result, now());
-        let previous = history.record(&entry);
-        result.changes = previous.map(|old| changes::between(old, &entry)).unwrap_or_default();
-        result.history = history.trend(result.as_of);
+        result.findings.extend(succession.findings.into_iter().chain(tenure.finding()));
+        let status = record(&mut result, &context, &mut history, before)?;
 
-        let mut staged = Staged::default();
-        staged.add(history.path, history.content)?;
-        for table in &result.tables {
-            let path = folder.join(format!("{}.csv", table.name));
-            let content = output::csv(table).map_err(Error::writing(&path))?;
-            staged.add(path, content)?;
+        let takes_folder =
+            (!is_copy || is_stranger) && Owner::read(&folder)?.as_ref() != Some(&claim.claimant);
+        let owner = takes_folder.then_some(&claim.claimant);
+        (stage(&folder, &result, history, owner))
+            .and_then(|staged| results.publish(staged, &result, &status))
+            .map_err(|cause| match result.verdict {
+                Some(verdict @ (Verdict::Watch | Verdict::Fail)) => {
+                    Error::Unpublished { verdict, cause: Box::new(cause) }
+                }
+                _ => cause,
+            })?;
+        for folder in succession.superseded {
+            self.supersede(&folder, &claim.claimant, request);
         }
-        staged.add(folder.join("report.html"), (request.page)(&result))?;
-        let last_record = staleness::last_record(&context, now())?;
-        staged.add(folder.join("metrics.prom"), metrics::textfile(&result, last_record, now()))?;
-        staged.add(folder.join("result.json"), format!("{:#}\n", result.json()))?;
-        staged.commit()?;
-        workspace.cache().sweep();
+        // A look at the past leaves in the cache what the next night will need.
+        if !result.run.look_at_past {
+            workspace.cache().sweep();
+        }
         Ok(result)
+    }
+
+    /// Marks the results of a structure that the file described before, and that nothing updates.
+    fn supersede(&self, folder: &Path, claimant: &Owner, request: &Request<'_>) {
+        let unmarked = request.results.mark(folder, claimant, |status| {
+            (status.failed_run, status.superseded_by) = (None, Some(self.name.clone()));
+            true
+        });
+        let (path, folder) = (self.path.display(), folder.display());
+        (request.progress)(&format!(
+            "{path} now describes another structure; the results in {folder} are no longer updated"
+        ));
+        unmarked.iter().flatten().for_each(|error| (request.progress)(&error.to_string()));
     }
 
     /// Assesses at every `step` from the first day of the record, so that the dates are the same
@@ -122,6 +154,61 @@ impl Job {
     }
 }
 
+/// Adds the assessment to the history, and returns how the structure stands after it.
+fn record(
+    result: &mut Assessment,
+    context: &Context,
+    history: &mut History,
+    before: Status,
+) -> Result<Status, Error> {
+    let now = now();
+    result.run.at = Some(now);
+    result.findings.extend(history.damage());
+    result.findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
+    let entry = Entry::new(result, now);
+    let previous = history.record(&entry);
+    result.changes = previous.map(|old| changes::between(old, &entry)).unwrap_or_default();
+    result.history = history.trend(result.as_of);
+    let mut status = Status::new(&result.name, result.kind);
+    if result.run.look_at_past {
+        result.run.failed_run.clone_from(&before.failed_run);
+        result.run.superseded_by.clone_from(&before.superseded_by);
+        (status.failed_run, status.superseded_by) = (before.failed_run, before.superseded_by);
+        (status.latest, status.past_on_show) = (before.latest, result.as_of);
+    } else {
+        result.changes.extend(before.latest.and_then(|old| changes::setback(&old, &entry)));
+        status.latest = Some(Latest::new(result, now, staleness::last_record(context, now)?));
+    }
+    Ok(status)
+}
+
+/// The tables come first: they are the likeliest to be open elsewhere, and then nothing is undone.
+fn stage(
+    folder: &Path,
+    result: &Assessment,
+    history: History,
+    owner: Option<&Owner>,
+) -> Result<Staged, Error> {
+    let mut staged = Staged::default();
+    for table in &result.tables {
+        let path = folder.join(format!("{}.csv", table.name));
+        let content = output::csv(table).map_err(Error::writing(&path))?;
+        staged.add(path, content)?;
+    }
+    if let Some(owner) = owner {
+        staged.add(folder.join(OWNER), record_text(owner))?;
+    }
+    staged.add(history.path, history.content)?;
+    Ok(staged)
+}
+
+/// The text of a pipeline file, and whether it was taken for Windows-1252.
+pub(super) fn read_pipeline(path: &Path) -> Result<(String, bool), Error> {
+    let (text, legacy_encoding) = ingest::read_text(path).map_err(Error::reading(path))?;
+    // Text pasted from a web page or a word processor brings no-break spaces.
+    Ok((text.replace(['\u{a0}', '\u{202f}'], " "), legacy_encoding))
+}
+
 pub(super) fn now() -> Instant {
     chrono::Utc::now().into()
 }
@@ -147,7 +234,7 @@ pub(super) fn identify(document: &Document) -> Result<(&'static str, Reader, Str
 }
 
 /// A folder name that every system accepts: lower case, no accents, words joined by hyphens.
-fn slug(name: &str) -> String {
+pub(super) fn slug(name: &str) -> String {
     let plain = name.nfkd().filter(|&c| !is_combining_mark(c)).nfc().collect::<String>();
     let plain = plain.to_lowercase();
     let words: Vec<_> =

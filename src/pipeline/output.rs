@@ -1,5 +1,6 @@
 //! The results folder: its lock, and files that appear whole or not at all.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -7,55 +8,112 @@ use std::path::{Path, PathBuf};
 use super::Error;
 use super::outcome::{Cell, Table};
 
+const LOCK: &str = ".lock";
+const DRAFT: &str = ".draft";
+
 /// Keeps other runs out of `folder` until the file is dropped or the process ends.
 pub(super) fn lock(folder: &Path) -> Result<File, Error> {
     fs::create_dir_all(folder).map_err(Error::writing(folder))?;
-    let path = folder.join(".lock");
-    let file = File::options().create(true).truncate(false).write(true).open(&path);
-    let file = file.map_err(Error::writing(&path))?;
-    match file.try_lock() {
-        Ok(()) => {}
-        Err(TryLockError::WouldBlock) => return Err(Error::Locked(folder.to_owned())),
-        Err(TryLockError::Error(cause)) => return Err(Error::Write { path, cause }),
-    }
-    // Drafts that a killed run left behind.
-    for entry in fs::read_dir(folder).map_err(Error::reading(folder))?.flatten() {
-        if entry.file_name().to_string_lossy().ends_with(DRAFT) {
-            fs::remove_file(entry.path()).map_err(Error::writing(&entry.path()))?;
-        }
+    let file = lock_file(folder).map_err(Error::writing(&folder.join(LOCK)))?;
+    if is_held(file.try_lock(), folder)? {
+        sweep_drafts(folder, |_| true);
     }
     Ok(file)
 }
 
-const DRAFT: &str = ".draft";
+/// Some network file systems have no locks. To stop there would leave the last result on show for
+/// ever, which is worse than the small chance of two runs at once.
+fn is_held(attempt: Result<(), TryLockError>, folder: &Path) -> Result<bool, Error> {
+    match attempt {
+        Ok(()) => Ok(true),
+        Err(TryLockError::WouldBlock) => Err(Error::Locked(folder.to_owned())),
+        Err(TryLockError::Error(_)) => Ok(false),
+    }
+}
+
+/// Waits for its turn to write `files` in a folder that all runs share; `None` if it has no locks.
+pub(super) fn wait_for(folder: &Path, files: &[&str]) -> Option<File> {
+    let file = lock_file(folder).ok()?;
+    file.lock().ok()?;
+    sweep_drafts(folder, |draft| files.iter().any(|name| draft.starts_with(name)));
+    Some(file)
+}
+
+fn lock_file(folder: &Path) -> std::io::Result<File> {
+    File::options().create(true).truncate(false).write(true).open(folder.join(LOCK))
+}
+
+/// Removes the drafts that a killed run left behind. One that stays does no harm.
+fn sweep_drafts(folder: &Path, is_ours: impl Fn(&str) -> bool) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        if entry.file_name().to_str().is_some_and(|name| name.ends_with(DRAFT) && is_ours(name)) {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+/// Makes the renames in `folder` outlast a power cut, where that can be asked for: Windows does not
+/// open a folder as a file, and some network file systems refuse to sync one.
+pub(super) fn sync_folder(folder: &Path) {
+    if cfg!(unix) {
+        let _ = File::open(folder).and_then(|folder| folder.sync_all());
+    }
+}
+
+/// Replaces one file, whole or not at all.
+pub(super) fn replace(path: PathBuf, content: impl AsRef<[u8]>) -> Result<(), Error> {
+    let mut staged = Staged::default();
+    staged.add(path, content)?;
+    staged.commit()
+}
 
 /// Files written in full beside their places, then renamed together: a full disk stops the run
-/// before any of the last results is replaced.
+/// before any of the last results is replaced, and a rename that fails undoes those before it.
 #[derive(Default)]
-pub(crate) struct Staged(Vec<(PathBuf, PathBuf)>);
+pub(super) struct Staged(Vec<PathBuf>);
 
 impl Staged {
     pub fn add(&mut self, path: PathBuf, content: impl AsRef<[u8]>) -> Result<(), Error> {
-        let draft = path.with_added_extension(format!("{}{DRAFT}", std::process::id()));
-        self.0.push((draft.clone(), path.clone()));
-        File::create(&draft)
+        self.0.push(path.clone());
+        File::create(draft(&path))
             .and_then(|mut file| file.write_all(content.as_ref()).and_then(|()| file.sync_all()))
             .map_err(Error::writing(&path))
     }
 
     pub fn commit(self) -> Result<(), Error> {
-        self.0
-            .iter()
-            .try_for_each(|(draft, path)| fs::rename(draft, path).map_err(Error::writing(path)))
+        // All are read first, so that the renames follow one another as closely as they can.
+        let before: Vec<_> = self.0.iter().map(fs::read).collect();
+        for (done, path) in self.0.iter().enumerate() {
+            if let Err(cause) = fs::rename(draft(path), path) {
+                self.0[..done].iter().zip(before).for_each(|(path, old)| put_back(path, old));
+                return Err(Error::replacing(path)(cause));
+            }
+        }
+        let folders: BTreeSet<_> = self.0.iter().filter_map(|path| path.parent()).collect();
+        folders.into_iter().for_each(sync_folder);
+        Ok(())
     }
 }
 
 impl Drop for Staged {
     fn drop(&mut self) {
-        for (draft, _) in &self.0 {
+        for path in &self.0 {
             // Already gone once committed.
-            let _ = fs::remove_file(draft);
+            let _ = fs::remove_file(draft(path));
         }
+    }
+}
+
+/// Its ending keeps it from whatever reads the folder's `*.prom` or `*.csv`.
+fn draft(path: &Path) -> PathBuf {
+    path.with_added_extension(format!("{}{DRAFT}", std::process::id()))
+}
+
+/// Should this fail too, the marks of the failed run take any pass off the file.
+fn put_back(path: &Path, old: std::io::Result<Vec<u8>>) {
+    match old {
+        Ok(content) => _ = replace(path.to_owned(), content),
+        Err(_) => _ = fs::remove_file(path),
     }
 }
 
@@ -99,6 +157,25 @@ mod tests {
         assert!(matches!(lock(folder.path()), Err(Error::Locked(_))));
         drop(held);
         assert!(lock(folder.path()).is_ok());
+    }
+
+    #[test]
+    fn a_file_system_without_locks_stops_no_run() {
+        let refusal = TryLockError::Error(std::io::ErrorKind::Unsupported.into());
+        assert!(matches!(is_held(Err(refusal), Path::new("out")), Ok(false)));
+    }
+
+    #[test]
+    fn a_rename_that_fails_undoes_those_before_it() {
+        let folder = tempfile::tempdir().unwrap();
+        let [old, new, held] = ["old", "new", "held"].map(|name| folder.path().join(name));
+        fs::write(&old, "old").unwrap();
+        fs::create_dir(&held).unwrap();
+        let mut staged = Staged::default();
+        [&old, &new, &held].into_iter().for_each(|path| staged.add(path.clone(), "new").unwrap());
+        assert!(matches!(staged.commit(), Err(Error::Replace { path, .. }) if path == held));
+        assert_eq!(fs::read_to_string(old).unwrap(), "old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
     }
 
     #[test]

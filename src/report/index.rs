@@ -1,39 +1,28 @@
-//! `index.html`: several structures, ranked by their margin to target.
+//! `index.html`: every structure of a results folder, ranked by its margin to target.
 
-use maud::html;
+use maud::{Markup, html};
 
-use super::parts::{Cell, Voice, badge, document, section, table};
-use crate::assessment::Severity;
-use crate::pipeline::Assessment;
+use super::notice;
+use super::parts::{Cell, Voice, badge, document, minute, section, table};
+use crate::assessment::Headline;
+use crate::pipeline::{Row, Status, margin, rank};
 use crate::text::{Lang, Text, period, text};
 
-/// `results` are in order of rank; `failures` are the name and the error of those not assessed.
-pub(crate) fn index(results: &[&Assessment], failures: &[(String, String)], lang: Lang) -> String {
+/// `unplaced` are the path and the error of files that were not assessed and have no row.
+pub(super) fn index(rows: &[Row], unplaced: &[(String, String)], lang: Lang) -> String {
     let voice = Voice(lang);
-    let row = |result: &&Assessment| {
-        let headline = result.headline.as_ref();
-        let alerts =
-            result.findings.iter().filter(|finding| finding.severity == Severity::Alert).count();
-        let mut details = vec![super::kind(result)];
-        details.extend(result.as_of.map(|as_of| Text::verbatim(&as_of.date())));
-        details.extend(
-            headline
-                .and_then(|headline| headline.reference_period.as_deref())
-                .map(|written| text!("Pf in ", "Pf sur ") + period(written)),
-        );
-        details.extend((alerts > 0).then(|| text!("alerts: {alerts}", "alertes : {alerts}")));
-        let name = html! {
-            a.path href={"./" (result.slug) "/report.html"} { (result.name) } " " (badge(voice, result.verdict)) br;
-            span.aside { (details.iter().map(|detail| voice.say(detail)).collect::<Vec<_>>().join(" · ")) }
-        };
+    let place = |status: &Status| match status.failed_run {
+        Some(_) => f64::NEG_INFINITY,
+        None => rank(headline(status), status.verdict()),
+    };
+    let mut rows: Vec<_> = rows.iter().collect();
+    rows.sort_by(|a, b| place(&a.status).total_cmp(&place(&b.status)));
+    let cells = |row: &Row| {
+        let headline = headline(&row.status);
+        let margin = headline.and_then(margin).filter(|margin| margin.is_finite());
         vec![
-            Cell::Markup(name),
-            Cell::Figure(
-                result
-                    .margin()
-                    .filter(|margin| margin.is_finite())
-                    .map_or("–".into(), |margin| format!("{margin:+.2}")),
-            ),
+            Cell::Markup(structure(voice, row)),
+            Cell::Figure(margin.map_or("–".into(), |margin| format!("{margin:+.2}"))),
             Cell::fixed(headline.and_then(|headline| headline.beta), 2),
             headline.map_or(Cell::fixed(None, 0), |headline| Cell::pf(headline.pf)),
         ]
@@ -46,14 +35,62 @@ pub(crate) fn index(results: &[&Assessment], failures: &[(String, String)], lang
     ];
     let title =
         voice.say(&text!("Structures by margin to target", "Ouvrages par marge sur la cible"));
-    let errors = html! { ul { @for (name, error) in failures { li { strong.path { (name) } br; code { (error) } } } } };
+    let errors = html! { ul { @for (name, error) in unplaced { li { strong.path { (name) } br; code { (error) } } } } };
     let body = html! {
         header { div {
             h1 { (title) }
             p { (voice.say(&text!("The margin is β less its target. The smallest comes first.", "La marge est β moins sa cible. La plus faible vient en premier."))) }
         } }
-        @if !failures.is_empty() { (section(voice, &text!("✕ Not assessed", "✕ Non évalués"), &errors)) }
-        (table(voice, &titles, results.iter().map(row)))
+        @if !unplaced.is_empty() { (section(voice, &text!("✕ Not assessed", "✕ Non évalués"), &errors)) }
+        (table(voice, &titles, rows.into_iter().map(cells)))
     };
     document(voice, &title, &body)
+}
+
+/// Figures that are out of date are not set beside those that hold.
+fn headline(status: &Status) -> Option<&Headline> {
+    status.latest.as_ref().filter(|_| !status.is_out_of_date())?.headline.as_ref()
+}
+
+/// The name and the verdict, then all that the reader must know before trusting them.
+fn structure(voice: Voice, row: &Row) -> Markup {
+    let status = &row.status;
+    let folder = row.folder.replace('%', "%25").replace('#', "%23").replace('?', "%3F");
+    let report = row.has_report.then(|| format!("./{folder}/report.html"));
+    let past = status.past_on_show.map(|as_of| as_of.date()).map(|date| {
+        text!(
+            "Its report is a look at the past, as of {date}",
+            "Son rapport est un retour sur le passé, à la date du {date}"
+        )
+    });
+    html! {
+        @match report.as_ref().filter(|_| past.is_none()) {
+            Some(report) => a.path href=(report) { (status.name) },
+            None => span.path { (status.name) },
+        }
+        " " (badge(voice, status.verdict())) br;
+        span.aside { (details(status).iter().map(|detail| voice.say(detail)).collect::<Vec<_>>().join(" · ")) }
+        @if let Some(run) = &status.failed_run {
+            br; strong.alert { (voice.say(&notice::failed(run.at))) } " " code { (run.error) }
+        }
+        @if let Some(name) = &status.superseded_by {
+            br; strong.warning.path { (voice.say(&notice::superseded(name))) }
+        }
+        @if let (Some(report), Some(past)) = (&report, &past) { br; a href=(report) { (voice.say(past)) } }
+    }
+}
+
+fn details(status: &Status) -> Vec<Text> {
+    let mut details = Vec::from_iter(super::kind(&status.kind));
+    let Some(latest) = &status.latest else {
+        details.push(text!("no assessment of the present", "aucune évaluation du présent"));
+        return details;
+    };
+    details.extend(latest.as_of.map(|as_of| Text::verbatim(&as_of.date())));
+    let reference = headline(status).and_then(|headline| headline.reference_period.as_deref());
+    details.extend(reference.map(|written| text!("Pf in ", "Pf sur ") + period(written)));
+    let (alerts, date) = (latest.alerts, minute(latest.recorded));
+    details.extend((alerts > 0).then(|| text!("alerts: {alerts}", "alertes : {alerts}")));
+    details.push(text!("assessed on {date}", "évalué le {date}"));
+    details
 }

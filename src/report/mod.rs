@@ -8,20 +8,38 @@ mod dam;
 mod evidence;
 mod formula;
 mod index;
+mod notice;
 mod numbers;
 mod parts;
 mod quay;
 
-pub(crate) use index::index;
 use maud::html;
 
+pub(crate) use self::parts::minute;
 use self::parts::{Voice, badge, document};
 use crate::assessment::Headline;
-use crate::pipeline::{Assessment, Detail};
+use crate::pipeline::{Assessment, Detail, Pages, Row, Status};
 use crate::text::{Lang, Text, text};
 
+/// The pages in one language.
+pub(crate) struct Html(pub Lang);
+
+impl Pages for Html {
+    fn report(&self, result: &Assessment) -> String {
+        page(result, self.0)
+    }
+
+    fn marked(&self, report: Option<&str>, status: &Status) -> String {
+        notice::marked(report, status, self.0)
+    }
+
+    fn index(&self, rows: &[Row], unplaced: &[(String, String)]) -> String {
+        index::index(rows, unplaced, self.0)
+    }
+}
+
 /// `report.html`.
-pub(crate) fn page(result: &Assessment, lang: Lang) -> String {
+fn page(result: &Assessment, lang: Lang) -> String {
     let voice = Voice(lang);
     let (doubt, figures) = match &result.detail {
         Detail::Quay(detail) => {
@@ -40,15 +58,18 @@ pub(crate) fn page(result: &Assessment, lang: Lang) -> String {
         }
         _ => headline,
     });
-    let as_of = result
-        .as_of
-        .map(|as_of| as_of.utc().format("%Y-%m-%d %H:%M UTC"))
-        .map(|at| text!(", as of {at}", ", à la date du {at}"));
+    let as_of = result.as_of.map(minute).map(|at| text!(", as of {at}", ", à la date du {at}"));
+    let run = result.run.at.map(minute).map(|at| text!(" · Run on {at}", " · Calcul du {at}"));
+    let subtitle: Text = [kind(result.kind), as_of, run]
+        .into_iter()
+        .flatten()
+        .fold(Text::default(), |line, part| line + part);
     let (version, seed) =
         (result.version, result.seed.map(|seed| text!(", seed {seed}", ", graine {seed}")));
     let body = html! {
+        @if let Some(as_of) = result.as_of.filter(|_| result.run.look_at_past) { (notice::look_at_past(voice, as_of)) }
         header {
-            div { h1 { (result.name) } p { (voice.say(&(kind(result) + as_of.unwrap_or_default()))) } }
+            div { h1 { (result.name) } p { (voice.say(&subtitle)) } }
             @if result.verdict.is_some() { (badge(voice, result.verdict)) }
         }
         @if let Some(headline) = &headline { (answers::answers(voice, result, headline, doubt)) }
@@ -64,14 +85,14 @@ pub(crate) fn page(result: &Assessment, lang: Lang) -> String {
     document(voice, &result.name, &body)
 }
 
-fn kind(result: &Assessment) -> Text {
-    match result.detail {
-        Detail::Quay(_) | Detail::QuayWithoutFigures(_) => {
-            text!("Monitored quay", "Quai instrumenté")
-        }
-        Detail::Formula(_) => text!("Limit state formula", "État limite par formule"),
-        Detail::Actions(_) => text!("Statistics of actions", "Statistique des actions"),
-        Detail::Breakwater(_) => text!("Breakwater armour", "Carapace de digue"),
-        Detail::Dam(_) => text!("Gravity dam or wall", "Barrage ou mur poids"),
-    }
+/// The words for a value of `kind`.
+fn kind(key: &str) -> Option<Text> {
+    Some(match key {
+        "quay" => text!("Monitored quay", "Quai instrumenté"),
+        "formula" => text!("Limit state formula", "État limite par formule"),
+        "actions" => text!("Statistics of actions", "Statistique des actions"),
+        "breakwater" => text!("Breakwater armour", "Carapace de digue"),
+        "dam" => text!("Gravity dam or wall", "Barrage ou mur poids"),
+        _ => return None,
+    })
 }

@@ -3,6 +3,7 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use crate::assessment::Verdict;
+use crate::series::Instant;
 use crate::text::{Lang, Text, text};
 
 /// The page's language.
@@ -87,6 +88,10 @@ pub(super) fn table(
 
 pub(super) fn section(voice: Voice, title: &Text, content: &Markup) -> Markup {
     html! { section { h2 { (voice.say(title)) } (content) } }
+}
+
+pub(crate) fn minute(instant: Instant) -> String {
+    instant.utc().format("%Y-%m-%d %H:%M UTC").to_string()
 }
 
 /// The verdict by shape, word and colour.

@@ -3,6 +3,9 @@
 mod history;
 mod init;
 mod inspect;
+mod latest;
+mod names;
+mod shown;
 mod store;
 mod unattended;
 
@@ -22,6 +25,13 @@ fn quay() -> Folder {
         "simulate q --start 2023-11-20 --days 80 --step 1h --rods 8 --gauges 4 --piezometers 1";
     folder.run(&Vec::from_iter(simulate.split(' '))).succeeded();
     rename(&folder, PIPELINE, "Small");
+    folder
+}
+
+/// A quay whose limit is so wide that it passes.
+fn passing_quay() -> Folder {
+    let folder = quay();
+    edit(&folder, PIPELINE, "displacement_limit = \"10 mm\"", "displacement_limit = \"200 mm\"");
     folder
 }
 

@@ -120,13 +120,6 @@ fn a_lock_keeps_a_second_run_out() {
     folder.run(&["run", PIPELINE]).succeeded();
 }
 
-/// A quay whose limit is so wide that it passes.
-fn passing_quay() -> Folder {
-    let folder = quay();
-    edit(&folder, PIPELINE, "displacement_limit = \"10 mm\"", "displacement_limit = \"200 mm\"");
-    folder
-}
-
 #[test]
 fn a_dead_feed_never_reads_as_pass() {
     let folder = passing_quay();
