@@ -4,8 +4,10 @@ mod check;
 mod history;
 mod init;
 mod inspect;
+mod rename;
 mod run;
 mod simulate;
+mod store;
 mod summary;
 mod terminal;
 
@@ -28,6 +30,10 @@ enum Command {
     Init(init::Arguments),
     /// Show the past assessments of a structure
     History(history::Arguments),
+    /// Show what a structure's store holds, withdraw a download or restore it
+    Store(store::Arguments),
+    /// Rename a structure, with its history and its store
+    Rename(rename::Arguments),
     /// Write the exports of a simulated quay with known truth
     Simulate(Box<simulate::Arguments>),
     /// Print the completion script of a shell
@@ -73,6 +79,8 @@ fn dispatch(command: Command) -> Result<Status, Failure> {
         Command::Inspect(arguments) => return inspect::run(&arguments),
         Command::Init(arguments) => init::run(&arguments)?,
         Command::History(arguments) => history::run(&arguments)?,
+        Command::Store(arguments) => store::run(&arguments)?,
+        Command::Rename(arguments) => rename::run(&arguments)?,
         Command::Simulate(arguments) => simulate::run(&arguments)?,
         Command::Completions { shell } => {
             clap_complete::generate(shell, &mut Command::command(), "wharfinger", &mut page);

@@ -93,7 +93,7 @@ fn bundles(channels: &[Channel], period: Period) -> Vec<(Vec<usize>, Vec<Vec<&Ta
     for (index, channel) in channels.iter().enumerate() {
         let taps = channel.recipe.taps(period);
         let alike = |(a, b): (&&Tap, &&Tap)| {
-            Arc::ptr_eq(&a.part, &b.part) && a.source == b.source && a.hidden == b.hidden
+            Arc::ptr_eq(&a.slice, &b.slice) && a.source == b.source && a.hidden == b.hidden
         };
         match bundles.iter_mut().find(|(_, feeds)| {
             feeds[0].len() == taps.len() && feeds[0].iter().zip(&taps).all(alike)
@@ -221,7 +221,7 @@ impl Records {
         let reach =
             |tap: &Tap| tap.period.map(|p| rank(if last { p.until.min(limit) } else { p.from }));
         let mut taps = channel.recipe.taps(seen);
-        taps.retain(|tap| !tap.part.columns[tap.column].empty);
+        taps.retain(|tap| !tap.slice.part.columns[tap.column].empty);
         taps.sort_by_cached_key(|tap| reach(tap));
         let mut best: Option<Edge> = None;
         for tap in taps {
@@ -259,10 +259,10 @@ impl Records {
     fn identity(&self, tap: &Tap, period: Period) -> String {
         let hidden: Vec<_> =
             tap.hidden.iter().filter_map(|hidden| hidden.overlap(period)).collect();
-        let Tap { part, column, clock, unit, .. } = tap;
+        let Tap { slice, column, clock, unit, .. } = tap;
         format!(
             "{} {column} {clock} {unit:?} {hidden:?} {:?};",
-            part.digest,
+            slice.identity(),
             self.source(tap).missing
         )
     }

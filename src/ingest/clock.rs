@@ -82,6 +82,11 @@ impl Clock {
         self.offsets(written).or_else(|| self.offsets(written - DAY)).map_or(0, |[early, _]| early)
     }
 
+    /// Whether the clocks showed this time twice.
+    pub(super) fn repeats(self, written: i64) -> bool {
+        self.offsets(written).is_some_and(|[early, late]| early != late)
+    }
+
     /// UTC for each of an export's times, in the file's order. None for a time that never was, and
     /// for one in a repeated hour whose pass cannot be told.
     pub(super) fn to_utc(self, written: &[i64]) -> Vec<Option<i64>> {
@@ -119,6 +124,11 @@ impl Clock {
         }
         utc
     }
+}
+
+/// A time as an export writes it, to the minute and on its own clock.
+pub(crate) fn written_minute(written: i64) -> String {
+    crate::series::Instant(written).utc().format("%Y-%m-%d %H:%M").to_string()
 }
 
 /// Whether each row of a repeated hour belongs to its second pass.

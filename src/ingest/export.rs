@@ -32,6 +32,8 @@ const BLOCK: usize = 4 << 20;
 
 pub(super) struct Export {
     pub description: Description,
+    /// The bytes that the file had when it was last read; 0 if it never was.
+    pub earlier_size: u64,
     digest: blake3::Hasher,
     body: Body,
 }
@@ -46,6 +48,8 @@ pub(super) struct Block {
     /// Covers the file up to the block's end and how it is read: an appended file keeps the keys
     /// of all its blocks but the last.
     pub key: blake3::Hash,
+    /// The key of the whole lines with which it ended at the file's earlier size, if it did.
+    pub earlier_key: Option<blake3::Hash>,
     content: Unread,
 }
 
@@ -98,7 +102,7 @@ impl Export {
         };
         match content {
             Content::Read(description, batch) => {
-                Ok(Self { description, digest, body: Body::Whole(Some(batch)) })
+                Ok(Self { description, earlier_size: 0, digest, body: Body::Whole(Some(batch)) })
             }
             Content::Table(format, text) => {
                 Self::table(Box::new(Cursor::new(text)), digest, format, options)
@@ -121,30 +125,45 @@ impl Export {
         }
         let hashed = digest.count() > 0;
         let body = Body::Table { layout, blocks, first: Some(first), line: 1, hashed };
-        Ok(Self { description, digest, body })
+        Ok(Self { description, earlier_size: 0, digest, body })
     }
 
     pub fn next_block(&mut self) -> Result<Option<Block>, ReadError> {
         let Body::Table { layout, blocks, first, line, hashed } = &mut self.body else {
             let Body::Whole(batch) = &mut self.body else { return Ok(None) };
             let key = self.digest.finalize();
-            return Ok(batch.take().map(|batch| Block { key, content: Unread::Done(batch) }));
+            return Ok(batch.take().map(|batch| Block {
+                key,
+                earlier_key: None,
+                content: Unread::Done(batch),
+            }));
         };
         let Some(bytes) = first.take().map_or_else(|| blocks.next(), |first| Ok(Some(first)))?
         else {
             return Ok(None);
         };
-        if !*hashed {
-            self.digest.update(&bytes);
-        }
-        let key = format!("{} {line} {}", self.digest.finalize(), layout.signature());
         let first_line = *line;
+        let key_of = |digest: &blake3::Hasher| {
+            let key = format!("{} {first_line} {}", digest.finalize(), layout.signature());
+            blake3::hash(key.as_bytes())
+        };
+        let mut earlier_key = None;
+        if !*hashed {
+            let known = self.earlier_size.saturating_sub(self.digest.count());
+            let (head, tail) = bytes.split_at(known.min(bytes.len() as u64) as usize);
+            self.digest.update(head);
+            if self.digest.count() == self.earlier_size && head.ends_with(b"\n") {
+                earlier_key = Some(key_of(&self.digest));
+            }
+            self.digest.update(tail);
+        }
+        let key = key_of(&self.digest);
         *line += match memchr::memchr_iter(b'\n', &bytes).count() {
             0 => lines(&bytes).count(),
             count => count,
         } as u64;
         let content = Unread::Lines { layout: Arc::clone(layout), bytes, first_line };
-        Ok(Some(Block { key: blake3::hash(key.as_bytes()), content }))
+        Ok(Some(Block { key, earlier_key, content }))
     }
 
     /// The bytes taken so far.

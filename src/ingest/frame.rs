@@ -55,6 +55,20 @@ impl Column {
         }
         self.values.push(if value.is_finite() { value } else { f64::NAN });
     }
+
+    pub(super) fn is_flagged(&self, row: usize) -> bool {
+        self.flagged.binary_search(&row).is_ok()
+    }
+
+    /// The value of a row, unless it is missing or flagged.
+    pub(super) fn reading(&self, row: usize) -> Option<f64> {
+        Some(self.values[row]).filter(|value| !value.is_nan() && !self.is_flagged(row))
+    }
+}
+
+/// Whether two values are one reading: a binary file and its text twin agree to seven digits.
+pub(super) fn agree(value: f64, reference: f64) -> bool {
+    (value - reference).abs() <= 1e-6 * reference.abs()
 }
 
 /// Rows that share their columns, in the order of the file.
@@ -64,6 +78,8 @@ pub(crate) struct Frame {
     pub group: String,
     /// Microseconds from 1970 on the export's own clock; empty if the rows are undated.
     pub times: Vec<i64>,
+    /// The line of each dated row in its file; empty if the format has no line a row.
+    pub lines: Vec<u64>,
     pub columns: Vec<Column>,
 }
 
@@ -72,9 +88,8 @@ impl Frame {
         self.columns.first().map_or(0, |column| column.values.len())
     }
 
-    /// The rows whose time passes `keep`.
-    pub(super) fn filter(&self, keep: impl Fn(i64) -> bool) -> Self {
-        let rows: Vec<_> = (0..self.times.len()).filter(|&row| keep(self.times[row])).collect();
+    /// Some of its rows, given in rising order, without their lines.
+    pub(super) fn select(&self, rows: &[usize]) -> Self {
         let column = |column: &Column| Column {
             values: rows.iter().map(|&row| column.values[row]).collect(),
             flagged: column.flagged.iter().filter_map(|row| rows.binary_search(row).ok()).collect(),
@@ -82,9 +97,26 @@ impl Frame {
         };
         Self {
             group: self.group.clone(),
-            times: rows.iter().map(|&row| self.times[row]).collect(),
+            times: rows.iter().filter_map(|&row| self.times.get(row).copied()).collect(),
+            lines: Vec::new(),
             columns: self.columns.iter().map(column).collect(),
         }
+    }
+
+    pub(super) fn index(&self) -> TimeIndex {
+        let mut rows: Vec<_> = self.times.iter().copied().zip(0..).collect();
+        rows.sort_unstable();
+        TimeIndex(rows)
+    }
+}
+
+/// The rows of a frame by their time.
+pub(super) struct TimeIndex(Vec<(i64, usize)>);
+
+impl TimeIndex {
+    pub fn rows_at(&self, time: i64) -> impl Iterator<Item = usize> {
+        let from = &self.0[self.0.partition_point(|row| row.0 < time)..];
+        from.iter().take_while(move |row| row.0 == time).map(|row| row.1)
     }
 }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use polars::prelude::{ChunkSort, Int64Chunked, SortOptions};
 use serde::{Deserialize, Serialize};
 
+use super::frame::agree;
 use super::records::Tap;
 use super::{Clock, Records, StoreError};
 use crate::series::{Instant, Period};
@@ -59,18 +60,18 @@ impl Records {
     ) -> Result<Rows, StoreError> {
         let mut rows = Rows { columns: vec![Vec::new(); feeds.len()], ..Rows::default() };
         let Some(lead) = feeds.first() else { return Ok(rows) };
-        let most = lead.iter().map(|tap| tap.part.rows as usize).sum();
+        let most = lead.iter().map(|tap| tap.slice.rows.len()).sum();
         rows.columns.iter_mut().for_each(|column| column.reserve(most));
         let mut at = 0;
         let together = |a: &&Tap, b: &&Tap| {
-            (a.source, a.entry, &a.part.group) == (b.source, b.entry, &b.part.group)
+            (a.source, a.entry, &a.slice.part.group) == (b.source, b.entry, &b.slice.part.group)
         };
         for taps in lead.chunk_by(together) {
             // The rows of one export are dated together: a repeated hour may straddle two parts.
             let (mut frames, mut written) = (Vec::new(), Vec::new());
             for (index, tap) in (at..).zip(taps) {
                 let columns: Vec<_> = feeds.iter().map(|feed| feed[index].column).collect();
-                let frame = self.frame(&tap.part, &columns)?;
+                let frame = tap.slice.cut(self.frame(&tap.slice.part, &columns)?);
                 written.extend(&frame.times);
                 frames.push(frame);
             }
@@ -160,8 +161,7 @@ impl Records {
         let Some(best) = valid.next() else {
             return if same.iter().any(|&row| column[row] == FLAGGED) { FLAGGED } else { f64::NAN };
         };
-        // A binary file and its text twin agree to seven digits.
-        let differs = |&row: &usize| (column[row] - column[best]).abs() > 1e-6 * column[best].abs();
+        let differs = |&row: &usize| !agree(column[row], column[best]);
         let Some(other) = valid.find(differs) else { return column[best] };
         let [kept, dropped] =
             [best, other].map(|row| rows.origins[rows.origins.partition_point(|o| o.0 <= row)]);
@@ -195,7 +195,7 @@ pub(super) fn doubtful(taps: &[&Tap]) -> Vec<Period> {
     periods.sort_by_key(|(period, _)| period.from);
     let (mut found, mut reach) = (Vec::new(), Instant(i64::MIN));
     for (period, tap) in periods {
-        if !tap.part.distinct || matches!(tap.clock, Clock::Legal(_)) {
+        if !tap.slice.part.distinct || matches!(tap.clock, Clock::Legal(_)) {
             found.push(period);
         } else if period.from <= reach {
             found.push(Period { until: period.until.min(reach), ..period });

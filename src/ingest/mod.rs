@@ -24,7 +24,7 @@ mod tests;
 pub(crate) use cache::Cache;
 pub(crate) use calibration::{Calibration, Conversion, Submersion, Thermal};
 pub(crate) use channel::{Channel, Recipe, Signal};
-pub(crate) use clock::{Clock, Zone};
+pub(crate) use clock::{Clock, Zone, written_minute};
 pub(crate) use encoding::{fold, read_text};
 pub(crate) use error::ReadError;
 pub(crate) use export::Options;
@@ -35,7 +35,10 @@ pub(crate) use records::{Feed, Lookup, Records};
 pub(crate) use screen::Screening;
 pub(crate) use source::{Files, Source};
 pub(crate) use stamp::DateOrder;
-pub(crate) use store::{Notice, StoreError};
+pub(crate) use store::{
+    DownloadId, Holding, Misdated, Notice, Place, Standing, StoreError, Superseded, Unread,
+    holdings, set_withdrawn,
+};
 pub(crate) use survey::{Figures, Survey};
 
 /// An export that the result rests on.

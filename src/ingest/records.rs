@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::clock::{DAY, Zone};
 use super::frame::{Dating, Frame};
-use super::store::{self, Entry, Part};
+use super::store::{self, Entry, Part, Slice};
 use super::table::heading;
 use super::{Clock, Input, Notice, Rejected, Source, StoreError, fold};
 use crate::series::{Instant, Period};
@@ -29,12 +29,12 @@ pub(crate) struct Records {
 /// The time of a reading, and the index of its source.
 pub(crate) type Edge = (Instant, usize);
 
-/// One column of one part.
+/// One column of one slice.
 #[derive(Clone, Debug)]
 pub(super) struct Tap {
     pub source: usize,
     pub entry: usize,
-    pub part: Arc<Part>,
+    pub slice: Arc<Slice>,
     pub column: usize,
     pub period: Option<Period>,
     pub clock: Clock,
@@ -43,9 +43,9 @@ pub(super) struct Tap {
     pub hidden: Arc<[Period]>,
 }
 
-/// A part's span in UTC, a little wide around a change of the clocks.
-fn period(part: &Part, clock: Clock) -> Option<Period> {
-    let [first, last] = part.span?;
+/// A slice's span in UTC, a little wide around a change of the clocks.
+fn period(slice: &Slice, clock: Clock) -> Option<Period> {
+    let [first, last] = slice.span?;
     let offsets = |time: i64| [time - DAY, time + DAY].map(|near| clock.offset(near));
     let ([a, b], [c, d]) = (offsets(first), offsets(last));
     Some(Period { from: Instant(first - a.max(b)), until: Instant(last - c.min(d)) })
@@ -97,15 +97,7 @@ impl Records {
         sources: Vec<Source>,
         distrust: bool,
     ) -> Result<Self, StoreError> {
-        let (mut entries, notices) = store::update(&root, base, &sources, distrust)?;
-        for entries in &mut entries {
-            // A file that is still there prevails, so that a run without the store would agree.
-            entries.sort_by_cached_key(|e| {
-                (e.stamp.is_some(), e.span().map(|span| span[0]), e.path.clone())
-            });
-            let mut lists = HashSet::new();
-            entries.retain(|entry| entry.span().is_some() || lists.insert(entry.digest.clone()));
-        }
+        let (entries, notices) = store::update(&root, base, &sources, distrust)?;
         Ok(Self {
             root,
             sources,
@@ -131,7 +123,7 @@ impl Records {
 
     /// The entries of a source whose files are still there.
     pub(super) fn present(&self, source: usize) -> impl Iterator<Item = usize> {
-        (0..self.entries[source].len()).filter(move |&at| self.entries[source][at].stamp.is_some())
+        (0..self.entries[source].len()).filter(move |&at| self.entries[source][at].present)
     }
 
     pub(super) fn frame(&self, part: &Part, columns: &[usize]) -> Result<Frame, StoreError> {
@@ -154,14 +146,14 @@ impl Records {
             let mut entries: Vec<_> = entries.iter().filter(seen).collect();
             entries.sort_by_key(|entry| &entry.path);
             inputs.extend(entries.into_iter().map(|entry| {
-                let rejected = entry.rejected();
+                let rejected = entry.rejected.clone();
                 let input = Input {
                     path: entry.path.clone(),
                     digest: entry.digest.clone(),
                     format: entry.description.format.clone(),
-                    rows: entry.rows(),
+                    rows: entry.rows as u64,
                     rejected: rejected.count,
-                    archived: entry.stamp.is_none(),
+                    archived: !entry.present,
                 };
                 (input, rejected)
             }));
@@ -176,7 +168,7 @@ impl Records {
             let (source, columns) = self.columns(name).map_err(|lookup| (index, lookup))?;
             self.tap(source, &columns, unit, &mut feed).map_err(|lookup| (index, lookup))?;
         }
-        let undated = |tap: &&Tap| tap.part.span.is_none();
+        let undated = |tap: &&Tap| tap.slice.span.is_none();
         match feed.taps.iter().find(undated).filter(|_| !feed.taps.iter().all(|tap| undated(&tap)))
         {
             Some(tap) => {
@@ -186,10 +178,14 @@ impl Records {
         }
     }
 
+    fn slices(&self, source: usize) -> impl Iterator<Item = &Arc<Slice>> {
+        self.entries[source].iter().flat_map(|entry| &entry.slices)
+    }
+
     fn headings(&self, source: usize) -> BTreeSet<&str> {
-        let mut parts: Vec<_> = self.entries[source].iter().flat_map(Entry::parts).collect();
-        parts.dedup_by(|a, b| a.columns == b.columns);
-        parts.iter().flat_map(|part| &part.columns).map(|column| column.name.as_str()).collect()
+        let mut slices: Vec<_> = self.slices(source).collect();
+        slices.dedup_by(|a, b| a.headings().eq(b.headings()));
+        slices.iter().flat_map(|slice| slice.headings()).map(|(_, c)| c.name.as_str()).collect()
     }
 
     /// The source and the headings that a name stands for. Case, spaces and a unit in the heading
@@ -202,10 +198,10 @@ impl Records {
             };
             let found: Vec<_> =
                 headings.into_iter().filter(|h| fold(h) == wanted || bare(h)).collect();
-            let doubled = |part: &Arc<Part>| {
-                part.columns.iter().filter(|c| found.contains(&c.name.as_str())).count() > 1
+            let doubled = |slice: &Arc<Slice>| {
+                slice.part.columns.iter().filter(|c| found.contains(&c.name.as_str())).count() > 1
             };
-            if found.len() < 2 || !self.entries[source].iter().flat_map(Entry::parts).any(doubled) {
+            if found.len() < 2 || !self.slices(source).any(doubled) {
                 return Ok(found);
             }
             match found.iter().find(|heading| **heading == name) {
@@ -247,13 +243,12 @@ impl Records {
         let mut groups: HashMap<&str, Vec<(Tap, &str)>> = HashMap::new();
         let mut units = HashMap::new();
         for (index, entry) in self.entries[source].iter().enumerate() {
-            for part in entry.parts() {
-                let Some(column) =
-                    part.columns.iter().position(|c| columns.contains(&c.name.as_str()))
+            for slice in &entry.slices {
+                let Some((column, heading)) =
+                    slice.headings().find(|(_, c)| columns.contains(&c.name.as_str()))
                 else {
                     continue;
                 };
-                let heading = &part.columns[column];
                 let (written, unit) =
                     *units.entry((&heading.name, &heading.unit)).or_insert_with(|| {
                         let names = [Some(&*heading.name), heading::without_unit(&heading.name)]
@@ -272,10 +267,10 @@ impl Records {
                             written.and_then(Unit::of_export).unwrap_or(Unit::ONE),
                         )
                     });
-                let (clock, group, part) =
-                    (self.clock(source, entry)?, &part.group, Arc::clone(part));
-                let (period, hidden) = (period(&part, clock), Arc::default());
-                let tap = Tap { source, entry: index, part, column, period, clock, unit, hidden };
+                let (clock, group, slice) =
+                    (self.clock(source, entry)?, &slice.part.group, Arc::clone(slice));
+                let (period, hidden) = (period(&slice, clock), Arc::default());
+                let tap = Tap { source, entry: index, slice, column, period, clock, unit, hidden };
                 groups.entry(group).or_default().push((tap, written));
             }
         }
@@ -297,7 +292,8 @@ impl Records {
                 }
                 // Several values to a date are a list, and no series.
                 let dating = entry.description.dating;
-                feed.dated &= dating == Dating::Time || dating > Dating::None && tap.part.distinct;
+                feed.dated &=
+                    dating == Dating::Time || dating > Dating::None && tap.slice.part.distinct;
                 feed.taps.push(Tap { hidden: Arc::clone(&hidden), ..tap });
             }
             covered.extend(spans.values());

@@ -1,5 +1,6 @@
 //! A source: the files of one logger or one provider, and what the user says of them.
 
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use glob::{MatchOptions, Pattern};
@@ -30,6 +31,15 @@ pub(crate) struct Source {
 pub(crate) struct Files {
     pub include: Vec<String>,
     pub exclude: Vec<String>,
+}
+
+/// What the folders hold of a source's files.
+#[derive(Default)]
+pub(super) struct Listing {
+    /// In order: each one's name as the pattern spells it, and its path.
+    pub files: Vec<(String, PathBuf)>,
+    /// The folders that are there and cannot be listed, each with the cause.
+    pub closed: Vec<(String, String)>,
 }
 
 const MATCHING: MatchOptions = MatchOptions {
@@ -66,10 +76,14 @@ impl Files {
 
     /// The files that are there now, in order: each one's name as the pattern spells it, and its path.
     pub fn list(&self, base: &Path) -> Vec<(String, PathBuf)> {
-        let mut found = Vec::new();
+        self.listing(base).files
+    }
+
+    pub(super) fn listing(&self, base: &Path) -> Listing {
+        let mut found = Listing::default();
         for pattern in &self.include {
             if base.join(pattern).is_file() {
-                found.push((pattern.clone(), base.join(pattern)));
+                found.files.push((pattern.clone(), base.join(pattern)));
                 continue;
             }
             let wild = pattern.find(['*', '?', '[']).unwrap_or(pattern.len());
@@ -78,21 +92,32 @@ impl Files {
             let parts: Vec<_> = rest.split('/').collect();
             walk(&base.join(folder), folder, &parts, &mut found);
         }
-        found.retain(|(name, _)| !self.is_excluded(name));
-        found.sort();
-        found.dedup();
+        found.files.retain(|(name, _)| !self.is_excluded(name));
+        found.files.sort();
+        found.files.dedup();
+        found.closed.retain(|(name, _)| !self.is_excluded(name.trim_end_matches('/')));
         found
     }
 }
 
-fn walk(folder: &Path, prefix: &str, parts: &[&str], found: &mut Vec<(String, PathBuf)>) {
+fn walk(folder: &Path, prefix: &str, parts: &[&str], found: &mut Listing) {
     let [part, rest @ ..] = parts else { return };
     let Ok(pattern) = Pattern::new(if *part == "**" { "*" } else { part }) else { return };
     if *part == "**" {
         walk(folder, prefix, if rest.is_empty() { &["*"] } else { rest }, found);
     }
     let here = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-    for entry in here.read_dir().into_iter().flatten().flatten() {
+    let entries = match here.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>) {
+        Ok(entries) => entries,
+        Err(error) => {
+            // Only the store knows whether a folder that is not there ever held exports.
+            if ![ErrorKind::NotFound, ErrorKind::NotADirectory].contains(&error.kind()) {
+                found.closed.push((prefix.to_owned(), error.to_string()));
+            }
+            return;
+        }
+    };
+    for entry in entries {
         let name = entry.file_name().to_string_lossy().into_owned();
         // A spreadsheet that is open leaves a lock file named `~$…`.
         if !pattern.matches_with(&name, MATCHING) || name.starts_with("~$") {
@@ -106,7 +131,7 @@ fn walk(folder: &Path, prefix: &str, parts: &[&str], found: &mut Vec<(String, Pa
         } else if !rest.is_empty() {
             walk(&path, &format!("{name}/"), rest, found);
         } else if !path.is_dir() {
-            found.push((name, path));
+            found.files.push((name, path));
         }
     }
 }

@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 
 use crate::assessment::{Finding, Severity};
-use crate::ingest::{Doubt, Input, Notice, Rejected};
+use crate::ingest::{
+    Doubt, DownloadId, Input, Misdated, Notice, Place, ReadError, Rejected, Superseded, Unread,
+    written_minute,
+};
 use crate::series::Instant;
 use crate::text::{Text, text};
 
@@ -16,17 +19,10 @@ fn warning(code: &str, message: Text) -> Finding {
 
 pub(super) fn notice(notice: &Notice) -> Finding {
     match notice {
-        Notice::Unreadable { path, cause, kept, .. } => {
-            let skipped = text!(
-                "{path} cannot be read and was skipped: {cause}.",
-                "L'export « {path} » est illisible et a été ignoré : « {cause} »."
-            );
-            let earlier = text!(
-                " Its earlier readings are kept.",
-                " Ses mesures antérieures sont conservées."
-            );
-            warning("unreadable_export", if *kept { skipped + earlier } else { skipped })
-        }
+        Notice::Unreadable { path, cause, what, .. } => unreadable(path, cause, what),
+        Notice::Misdated { runs, present } => misdated(runs, *present),
+        Notice::Superseded(downloads) => superseded(downloads),
+        Notice::Withdrawn(downloads) => withdrawn(downloads),
         Notice::Rebuilt { file, from } => warning(
             "store_rebuilt",
             text!(
@@ -44,15 +40,16 @@ pub(super) fn notice(notice: &Notice) -> Finding {
                  elles sont exclues. Restaurez l'un ou l'autre depuis une sauvegarde."
             ),
         ),
-        Notice::SetAside { folder } => warning(
-            "store_damaged",
+        Notice::Unlisted { folder } => Finding::new(
+            "store_unused",
+            Severity::Info,
             text!(
-                "The store lost its manifest (_manifest.json), and was moved to {folder} and rebuilt \
-                 from the exports at hand: archived ones are left out. Put them back or restore the \
-                 store, then delete {folder}.",
-                "L'archive des mesures a perdu son index (_manifest.json) ; elle a été déplacée vers \
-                 « {folder} » et reconstruite d'après les exports présents, sans ceux qui ont été \
-                 retirés. Remettez-les ou restaurez l'archive, puis supprimez « {folder} »."
+                "{folder} holds files that the manifest does not list, left by an interrupted run or \
+                 by putting an older manifest back. They are not in use: delete the folder if no \
+                 reading is missing.",
+                "« {folder} » contient des fichiers absents de l'index, laissés par un calcul interrompu \
+                 ou par la remise d'un index plus ancien. Ils ne servent pas : supprimez ce dossier s'il \
+                 ne manque aucune mesure."
             ),
         ),
         Notice::Foreign { folder } => warning(
@@ -78,6 +75,149 @@ pub(super) fn notice(notice: &Notice) -> Finding {
     }
 }
 
+fn unreadable(path: &str, cause: &ReadError, what: &Unread) -> Finding {
+    let no_pass = text!(
+        " It may hold newer readings, so the verdict cannot be `pass`.",
+        " Des mesures plus récentes peuvent s'y trouver : le verdict ne peut pas être favorable."
+    );
+    match what {
+        Unread::Export { kept, old } => {
+            let skipped = text!(
+                "{path} cannot be read and was skipped: {cause}.",
+                "L'export « {path} » est illisible et a été ignoré : « {cause} »."
+            );
+            let earlier = kept.then(|| {
+                text!(
+                    " Its earlier readings are kept.",
+                    " Ses mesures antérieures sont conservées."
+                )
+            });
+            let message = skipped + earlier.unwrap_or_default();
+            match old {
+                true => warning("unreadable_export", message),
+                false => warning("unreadable_export", message + no_pass).withholding_pass(),
+            }
+        }
+        Unread::Folder => {
+            let message = text!(
+                "The export folder {path} cannot be read: {cause}.",
+                "Le dossier d'exports « {path} » est inaccessible : « {cause} »."
+            );
+            warning("unreadable_folder", message + no_pass).withholding_pass()
+        }
+        Unread::Manifest { folder } => {
+            let message = text!(
+                "The store lost its manifest (_manifest.json), and was moved to {folder} and rebuilt \
+                 from the exports at hand: archived ones are left out, and withdrawals are forgotten. \
+                 Put them back or restore the store, then delete {folder}; until then the verdict \
+                 cannot be `pass`.",
+                "L'archive des mesures a perdu son index (_manifest.json) ; elle a été déplacée vers \
+                 « {folder} » et reconstruite d'après les exports présents, sans ceux qui ont été \
+                 archivés et sans les retraits. Remettez-les ou restaurez l'archive, puis supprimez \
+                 « {folder} » ; d'ici là, le verdict ne peut pas être favorable."
+            );
+            warning("store_damaged", message).withholding_pass()
+        }
+    }
+}
+
+/// The first few items, each worded by `word`, and the count of the others.
+fn listed<T>(items: &[T], word: impl Fn(&T) -> Text) -> Text {
+    let others = items.len().saturating_sub(SHOWN);
+    let rest = (others > 0).then(|| text!("and {others} more", "et {others} autre(s)"));
+    let words = items.iter().take(SHOWN).map(word).chain(rest);
+    words.reduce(|list, next| list + text!("; ", " ; ") + next).unwrap_or_default()
+}
+
+fn misdated(runs: &[Misdated], present: bool) -> Finding {
+    let one = |Misdated { path, download, place, rows, time }: &Misdated| {
+        let place = match *place {
+            Some(Place::Lines([line, _])) if *rows == 1 => text!(", line {line}", ", ligne {line}"),
+            Some(Place::Lines([a, b])) => text!(", lines {a} to {b}", ", lignes {a} à {b}"),
+            Some(Place::Records([a, _])) if *rows == 1 => {
+                text!(", record {a}", ", enregistrement {a}")
+            }
+            Some(Place::Records([a, b])) => {
+                text!(", records {a} to {b}", ", enregistrements {a} à {b}")
+            }
+            None => Text::default(),
+        };
+        let time = written_minute(*time);
+        text!("{path}", "« {path} »")
+            + place
+            + text!(" (download {download}), dated {time}", " (relevé {download}), date {time}")
+    };
+    let count: usize = runs.iter().map(|run| run.rows).sum();
+    let message = text!(
+        "{count} row(s) dated far from the rest are left out: ",
+        "{count} ligne(s) datée(s) loin des autres sont exclues : "
+    ) + listed(runs, one);
+    let (severity, advice) = match present {
+        true => (
+            Severity::Warning,
+            text!(
+                ". Check the logger's clock, and correct the dates or remove the rows.",
+                ". Vérifiez l'horloge de la centrale, puis corrigez les dates ou supprimez ces lignes."
+            ),
+        ),
+        false => (
+            Severity::Info,
+            text!(
+                ". The exports no longer hold them; the store keeps them aside.",
+                ". Les exports ne les contiennent plus ; l'archive des mesures les garde à part."
+            ),
+        ),
+    };
+    Finding::new("misdated_rows", severity, message + advice)
+}
+
+fn superseded(downloads: &[Superseded]) -> Finding {
+    let one = |Superseded { path, download, by, changed, time, in_use, .. }: &Superseded| {
+        let time = written_minute(*time);
+        text!(
+            "in {path}, download {by} departs from download {download} from {time}: {changed} row(s) \
+             with other values are set aside, and {in_use} row(s) that only download {download} has \
+             are still in use",
+            "dans « {path} », le relevé {by} s'écarte du relevé {download} dès le {time} : {changed} \
+             ligne(s) de valeur différente sont mises de côté, et {in_use} ligne(s) propres au relevé \
+             {download} restent utilisées"
+        )
+    };
+    let (earlier, later) = downloads.first().map_or((0, 0), |first| (first.download, first.by));
+    let message = text!("An export was rewritten: ", "Un export a été réécrit : ")
+        + listed(downloads, one)
+        + text!(
+            ". Withdraw whichever is wrong: `wharfinger store PIPELINE --withdraw {earlier}` for the \
+             earlier, or `--withdraw {later}` for the later.",
+            ". Retirez le relevé erroné : `wharfinger store PIPELINE --withdraw {earlier}` pour l'ancien, \
+             ou `--withdraw {later}` pour le nouveau."
+        );
+    if !downloads.iter().any(|download| download.discredited) {
+        return warning("superseded_rows", message);
+    }
+    let no_pass = text!(
+        " The file's last readings come from a download that is mostly contradicted, so the verdict \
+         cannot be `pass`.",
+        " Ses dernières mesures viennent d'un relevé largement contredit : le verdict ne peut pas \
+         être favorable."
+    );
+    warning("superseded_rows", message + no_pass).withholding_pass()
+}
+
+fn withdrawn(downloads: &[(DownloadId, String)]) -> Finding {
+    let one = |(id, path): &(DownloadId, String)| {
+        text!("download {id} of {path}", "relevé {id} de « {path} »")
+    };
+    let message =
+        text!("Withdrawn, and left out of this result: ", "Retiré, et exclu de ce résultat : ")
+            + listed(downloads, one)
+            + text!(
+                ". `wharfinger store PIPELINE --restore ID` brings a download back.",
+                ". `wharfinger store PIPELINE --restore ID` rétablit un relevé."
+            );
+    Finding::new("withdrawn_downloads", Severity::Info, message)
+}
+
 /// A damaged or stray file may still read as some table, though not as the one expected.
 pub(super) fn idle(paths: &[&str]) -> Option<Finding> {
     let (count, shown) = (paths.len(), paths[..paths.len().min(SHOWN)].join(", "));
@@ -97,9 +237,9 @@ pub(super) fn archived(inputs: &[(Input, Rejected)]) -> Option<Finding> {
         (&archived.clone().next_back()?.path, archived.map(|input| input.rows).sum::<u64>());
     let message = text!(
         "{rows} stored row(s) come from exports that have since been removed or overwritten, such as \
-         {example}. To do without them, see docs/scheduling.md.",
+         {example}. `wharfinger store` lists them, and can withdraw them.",
         "{rows} ligne(s) archivée(s) proviennent d'exports depuis retirés ou écrasés, dont « {example} ». \
-         Pour les écarter, voir docs/scheduling.md."
+         `wharfinger store` les énumère et permet de les écarter."
     );
     Some(Finding::new("archived_exports", Severity::Info, message))
 }

@@ -1,6 +1,7 @@
 //! The pipeline file, the order of stages, results and history.
 
 pub(crate) mod actions;
+mod archive;
 mod assess;
 mod assessment;
 pub(crate) mod breakwater;
@@ -33,6 +34,7 @@ mod status;
 mod target;
 mod workspace;
 
+pub(crate) use archive::Archive;
 pub(crate) use assessment::{Assessment, margin, rank};
 pub(crate) use context::{ChannelName, Context};
 pub(crate) use document::BLANK;

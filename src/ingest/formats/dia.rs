@@ -103,7 +103,12 @@ fn read_values<'a>(
     if header.step.is_some() && next <= end {
         return Err(damaged("this block has fewer values than its TYD line calls for"));
     }
-    batch.frames.push(Frame { group: header.place.clone(), times, columns: vec![column] });
+    batch.frames.push(Frame {
+        group: header.place.clone(),
+        times,
+        columns: vec![column],
+        lines: Vec::new(),
+    });
     Ok(())
 }
 

@@ -125,6 +125,7 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<Content, ReadError
             let cut = line.as_ptr_range().end == text.as_ptr_range().end
                 && stops_short(line, before, separator);
             frame.times.extend(time.map(|(time, _)| time));
+            frame.lines.extend(time.map(|_| number));
             for ((column, value), (at, _)) in frame.columns.iter_mut().zip(values).zip(&named) {
                 column.push(
                     if SENTINELS.contains(&value) { f64::NAN } else { value },

@@ -64,6 +64,7 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<Content, ReadError
         for (time, kind, values) in found.unwrap_or_default() {
             let frame = &mut batch.frames[kind];
             frame.times.push(time);
+            frame.lines.push(number);
             frame
                 .columns
                 .iter_mut()

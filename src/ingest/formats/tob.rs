@@ -148,9 +148,9 @@ pub(super) fn read(bytes: &[u8], _: &Options) -> Result<Content, ReadError> {
     let columns =
         fields.iter().enumerate().skip(skipped).filter(|(_, field)| field.kind != Kind::Other);
     let frame = Frame {
-        group: String::new(),
         times: records.iter().map(|record| record.0).collect(),
         columns: columns.map(column).collect(),
+        ..Frame::default()
     };
     Ok(Content::Read(Description::new(&format, Zone::Unstated), Batch::of(frame, rejected)))
 }

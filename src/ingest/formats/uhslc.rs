@@ -72,8 +72,8 @@ fn add(batch: &mut Batch, line: &[u8], start: i64, levels: Vec<f64>) -> Result<(
         ReadError::columns(at + 1)?;
         batch.frames.push(Frame {
             group,
-            times: Vec::new(),
             columns: vec![Column::new(name, "mm")],
+            ..Frame::default()
         });
     }
     for (hour, level) in (0..).zip(levels) {

@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::StoreError;
-use super::manifest::{Block, Entry};
+use super::download::{Block, Download, Reading};
 use super::part::{self, Provenance};
 use crate::ingest::export::{self, Export};
+use crate::ingest::frame::Description;
 use crate::ingest::{ReadError, Rejected, Source};
 
 /// An export to read.
@@ -17,9 +18,24 @@ pub(super) struct Task<'a> {
     pub path: String,
     pub file: PathBuf,
     pub stamp: String,
-    pub reading: String,
-    /// The sound blocks of its earlier version, by key: these are not read again.
+    pub reading: Reading,
+    /// The sound blocks of its last download, by key: these are not read again.
     pub known: HashMap<&'a str, &'a Block>,
+    /// The size of that download.
+    pub known_size: u64,
+}
+
+impl Task<'_> {
+    fn key(&self, block: blake3::Hash) -> String {
+        format!("{}-{}", &block.to_hex()[..32], self.reading.as_str())
+    }
+}
+
+/// An export, read.
+pub(super) struct Taken {
+    pub download: Download,
+    /// Whether it is its last download, read in the same way, with lines added.
+    pub appended: bool,
 }
 
 pub(super) enum Failure {
@@ -30,14 +46,16 @@ pub(super) enum Failure {
 #[derive(Default)]
 struct Progress {
     started: bool,
+    appended: bool,
     export: Option<Export>,
-    entry: Option<Entry>,
+    /// The file's digest, size and description, once it has all been taken.
+    whole: Option<(String, u64, Description)>,
     blocks: Vec<Option<Block>>,
     /// The failure of the earliest block.
     failure: Option<(usize, Failure)>,
 }
 
-pub(super) fn run(root: &Path, tasks: &[Task<'_>]) -> Vec<Result<Entry, Failure>> {
+pub(super) fn run(root: &Path, tasks: &[&Task<'_>]) -> Vec<Result<Taken, Failure>> {
     let progress: Vec<Mutex<Progress>> = tasks.iter().map(|_| Mutex::default()).collect();
     let (next, halted) = (AtomicUsize::new(0), AtomicBool::new(false));
     let work = || {
@@ -46,7 +64,7 @@ pub(super) fn run(root: &Path, tasks: &[Task<'_>]) -> Vec<Result<Entry, Failure>
             Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&at| at < tasks.len())
         });
         for at in own.chain(0..tasks.len()) {
-            while step(root, &tasks[at], &progress[at], &halted) {}
+            while step(root, tasks[at], &progress[at], &halted) {}
         }
     };
     // Plain threads: one of rayon's would take up other work while it waits for polars.
@@ -58,17 +76,20 @@ pub(super) fn run(root: &Path, tasks: &[Task<'_>]) -> Vec<Result<Entry, Failure>
         }
     });
     let finish = |progress: Mutex<Progress>| {
-        let Progress { entry, blocks, failure, .. } =
+        let Progress { whole, appended, blocks, failure, .. } =
             progress.into_inner().unwrap_or_else(PoisonError::into_inner);
         let nothing = |rejected: Rejected| Failure::Export(rejected.nothing_read());
         if let Some((_, failure)) = failure {
             return Err(failure);
         }
-        let entry = Entry {
-            blocks: blocks.into_iter().flatten().collect(),
-            ..entry.ok_or_else(|| nothing(Rejected::default()))?
-        };
-        if entry.rows() == 0 { Err(nothing(entry.rejected())) } else { Ok(entry) }
+        let (digest, size, description) = whole.ok_or_else(|| nothing(Rejected::default()))?;
+        let download =
+            Download::new(digest, size, description, blocks.into_iter().flatten().collect());
+        if download.rows == 0 {
+            Err(nothing(download.rejected()))
+        } else {
+            Ok(Taken { download, appended })
+        }
     };
     progress.into_iter().map(finish).collect()
 }
@@ -117,21 +138,16 @@ fn take(
     state: &mut Progress,
 ) -> Result<Option<(export::Block, String)>, ReadError> {
     if !std::mem::replace(&mut state.started, true) {
-        state.export = Some(Export::open(&task.file, &task.source.options)?);
+        let export = state.export.insert(Export::open(&task.file, &task.source.options)?);
+        export.earlier_size = task.known_size;
     }
     let Some(export) = &mut state.export else { return Ok(None) };
     if let Some(block) = export.next_block()? {
+        state.appended |=
+            block.earlier_key.is_some_and(|key| task.known.contains_key(task.key(key).as_str()));
         return Ok(Some((block, export.description.format.clone())));
     }
-    state.entry = Some(Entry {
-        path: task.path.clone(),
-        digest: export.digest(),
-        size: export.size(),
-        stamp: Some(task.stamp.clone()),
-        reading: task.reading.clone(),
-        description: export.description.clone(),
-        blocks: Vec::new(),
-    });
+    state.whole = Some((export.digest(), export.size(), export.description.clone()));
     state.export = None;
     Ok(None)
 }
@@ -142,12 +158,13 @@ fn store(
     format: &str,
     block: export::Block,
 ) -> Result<Block, Failure> {
-    let key = format!("{}-{}", &block.key.to_hex()[..32], task.reading);
+    let key = task.key(block.key);
     if let Some(&known) = task.known.get(key.as_str()) {
         return Ok(known.clone());
     }
     let batch = block.read().map_err(Failure::Export)?;
-    let from = Provenance { source: &task.source.name, export: &task.path, format, key: &key };
-    let parts = part::write(root, &from, batch.frames).map_err(Failure::Store)?;
+    let from = Provenance { export: &task.path, format };
+    let parts =
+        part::write(root, &task.source.name, &from, batch.frames).map_err(Failure::Store)?;
     Ok(Block { key, rejected: batch.rejected, parts })
 }

@@ -1,94 +1,43 @@
 //! The store's list of exports and their parts, kept twice so that one damaged file loses nothing.
 
-use std::collections::HashSet;
-use std::fs::{self, File};
-use std::io::{ErrorKind, Write};
+use std::fs;
+use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{FORMAT, Notice, StoreError};
-use crate::ingest::frame::{Description, Rejected};
+use super::download::{Download, DownloadId, Lineage};
+use super::part::Part;
+use super::{FORMAT, Notice, StoreError, disk, upgrade};
 
 /// Readers of Parquet folders skip the names that start with an underscore.
 const COPIES: [&str; 2] = ["_manifest.json", "_manifest.copy.json"];
 
-/// One export, or what an overwritten export held that its successor does not.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(in crate::ingest) struct Entry {
-    /// Relative to the pipeline file, as its source spells it.
-    pub path: String,
-    pub digest: String,
-    pub size: u64,
-    /// The file's size and times when it was read; absent once it has gone or been overwritten.
-    pub stamp: Option<String>,
-    /// The source's reading options as a digest, the program's version, and the source's name.
-    pub reading: String,
-    pub description: Description,
-    pub blocks: Vec<Block>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(in crate::ingest) struct Block {
-    pub key: String,
-    pub rejected: Rejected,
-    pub parts: Vec<Arc<Part>>,
-}
-
-/// One Parquet file: the rows of one block that share their columns and their year.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(in crate::ingest) struct Part {
-    /// Relative to the store.
-    pub file: String,
-    pub digest: String,
-    pub stamp: String,
-    pub group: String,
-    pub rows: u64,
-    /// The earliest and latest times as written, in microseconds from 1970.
-    pub span: Option<[i64; 2]>,
-    /// Whether no time is repeated.
-    pub distinct: bool,
-    pub columns: Vec<Heading>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(in crate::ingest) struct Heading {
-    pub name: String,
-    pub unit: String,
-    /// Whether the provider's flags reject any value.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub flagged: bool,
-    /// Whether it holds no value at all.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub empty: bool,
-}
-
-impl Entry {
-    pub fn parts(&self) -> impl Iterator<Item = &Arc<Part>> {
-        self.blocks.iter().flat_map(|block| &block.parts)
-    }
-
-    pub fn span(&self) -> Option<[i64; 2]> {
-        self.parts().filter_map(|part| part.span).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
-    }
-
-    pub fn rows(&self) -> u64 {
-        self.parts().map(|part| part.rows).sum()
-    }
-
-    pub fn rejected(&self) -> Rejected {
-        let mut all = Rejected::default();
-        self.blocks.iter().for_each(|block| all.extend(&block.rejected));
-        all
-    }
-}
-
-#[derive(Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Manifest {
     /// Where the pipeline file stood.
     pub origin: String,
-    pub entries: Vec<Entry>,
+    pub last_id: DownloadId,
+    /// In order of path.
+    pub exports: Vec<Lineage>,
+}
+
+impl Manifest {
+    pub fn parts(&self) -> impl Iterator<Item = &Arc<Part>> {
+        self.exports.iter().flat_map(Lineage::parts)
+    }
+
+    pub fn downloads_mut(&mut self) -> impl Iterator<Item = &mut Download> {
+        self.exports.iter_mut().flat_map(|export| &mut export.downloads)
+    }
+
+    /// Marks the damaged parts. A part is read only if its stamp has moved, as it does when the
+    /// store is copied, or if all are under suspicion.
+    pub fn examine(&mut self, root: &Path, distrust: bool) -> Result<(), StoreError> {
+        let blocks = self.downloads_mut().flat_map(|download| &mut download.blocks);
+        blocks.flat_map(|block| &mut block.parts).try_for_each(|part| part.examine(root, distrust))
+    }
 }
 
 /// The first line of the file; the second is the manifest that `digest` seals.
@@ -98,17 +47,18 @@ struct Seal {
     digest: String,
 }
 
-/// The manifest, and whether both its copies are sound and alike.
-pub(super) fn load(root: &Path, notices: &mut Vec<Notice>) -> Result<(Manifest, bool), StoreError> {
-    let beside =
-        root.parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
-    let names = beside.map(|entry| entry.file_name().to_string_lossy().into_owned());
-    notices.extend(
-        names
-            .filter(|name| name.starts_with("store.damaged-"))
-            .min()
-            .map(|folder| Notice::SetAside { folder }),
-    );
+/// A manifest as it was read.
+#[derive(Default)]
+pub(super) struct Loaded {
+    pub manifest: Manifest,
+    /// Whether both copies are sound, alike and of today's format.
+    pub settled: bool,
+    /// Says that one copy was damaged.
+    pub notice: Option<Notice>,
+}
+
+/// None if neither copy is sound.
+pub(super) fn load(root: &Path) -> Result<Option<Loaded>, StoreError> {
     let mut copies = Vec::new();
     for name in COPIES {
         let path = root.join(name);
@@ -122,30 +72,18 @@ pub(super) fn load(root: &Path, notices: &mut Vec<Notice>) -> Result<(Manifest, 
         copies.push(content);
     }
     for (at, content) in copies.iter().enumerate() {
-        if let Some(manifest) = content.as_deref().and_then(unseal) {
-            let other = &copies[1 - at];
-            if other != content && other.as_deref().is_some_and(|other| unseal(other).is_none()) {
-                let [file, from] = [1 - at, at].map(|at| format!("store/{}", COPIES[at]));
-                notices.push(Notice::Rebuilt { file, from });
-            }
-            return Ok((manifest, other == content));
-        }
+        let Some((format, manifest)) = content.as_deref().and_then(unseal) else { continue };
+        let other = &copies[1 - at];
+        let damaged = other != content && other.as_deref().is_some_and(|c| unseal(c).is_none());
+        let [file, from] = [1 - at, at].map(|at| format!("store/{}", COPIES[at]));
+        let notice = damaged.then_some(Notice::Rebuilt { file, from });
+        return Ok(Some(Loaded {
+            manifest,
+            settled: other == content && format == FORMAT,
+            notice,
+        }));
     }
-    // Parts without a manifest may be all that is left of archived exports.
-    let holds_parts = |entry: fs::DirEntry| entry.path().is_dir();
-    if root.read_dir().into_iter().flatten().flatten().any(holds_parts) {
-        notices.push(Notice::SetAside { folder: set_aside(root, "damaged")? });
-    }
-    save(root, &Manifest::default())?;
-    Ok((Manifest::default(), true))
-}
-
-/// Moves the store to a folder beside it, and gives that folder's name.
-pub(super) fn set_aside(root: &Path, why: &str) -> Result<String, StoreError> {
-    let mut names = (1..).map(|n| format!("store.{why}-{n}"));
-    let folder = names.find(|name| !root.with_file_name(name).exists()).unwrap_or_default();
-    fs::rename(root, root.with_file_name(&folder)).map_err(StoreError::at(root))?;
-    Ok(folder)
+    Ok(None)
 }
 
 /// The version that a manifest of any release opens with.
@@ -158,45 +96,30 @@ fn format_of(content: &[u8]) -> Option<u64> {
     Some(values.next()?.ok()?.format)
 }
 
-fn unseal(content: &[u8]) -> Option<Manifest> {
+fn unseal(content: &[u8]) -> Option<(u64, Manifest)> {
     let (seal, list) = content.split_at(memchr::memchr(b'\n', content)?);
     let (seal, list) = (serde_json::from_slice::<Seal>(seal).ok()?, list.trim_ascii());
-    (blake3::hash(list).to_string() == seal.digest).then(|| serde_json::from_slice(list).ok())?
+    if blake3::hash(list).to_string() != seal.digest {
+        return None;
+    }
+    let manifest = match seal.format {
+        1 => upgrade::manifest(list)?,
+        _ => serde_json::from_slice(list).ok()?,
+    };
+    Some((seal.format, manifest))
 }
 
 pub(super) fn save(root: &Path, manifest: &Manifest) -> Result<(), StoreError> {
     let list = serde_json::to_string(manifest).expect("a manifest is plain data");
     let seal = Seal { format: FORMAT, digest: blake3::hash(list.as_bytes()).to_string() };
     let content = format!("{}\n{list}\n", serde_json::to_string(&seal).expect("so is a seal"));
-    fs::create_dir_all(root).map_err(StoreError::at(root))?;
-    let draft = root.join("_draft");
-    for name in COPIES {
-        let written = File::create(&draft)
-            .and_then(|mut file| file.write_all(content.as_bytes()).and_then(|()| file.sync_all()))
-            .and_then(|()| fs::rename(&draft, root.join(name)));
-        if written.is_err() {
-            let _ = fs::remove_file(&draft);
-        }
-        written.map_err(StoreError::at(&root.join(name)))?;
+    if !root.is_dir() {
+        fs::create_dir_all(root).map_err(StoreError::at(root))?;
+        root.parent().map_or(Ok(()), disk::sync_folder)?;
     }
-    Ok(())
-}
-
-/// Removes the parts that no entry lists, and the folders that they leave empty.
-pub(super) fn sweep(root: &Path, entries: &[Entry]) {
-    let parts = entries.iter().flat_map(Entry::parts);
-    let listed: HashSet<_> = parts.map(|part| root.join(&part.file)).collect();
-    let within =
-        |folder: &Path| folder.read_dir().into_iter().flatten().flatten().map(|e| e.path());
-    for source in within(root) {
-        for year in within(&source) {
-            let ours =
-                |file: &Path| file.extension().is_some_and(|e| e == "parquet" || e == "draft");
-            for file in within(&year).filter(|file| ours(file) && !listed.contains(file)) {
-                let _ = fs::remove_file(file);
-            }
-            let _ = fs::remove_dir(year);
-        }
-        let _ = fs::remove_dir(source);
+    for path in COPIES.map(|name| root.join(name)) {
+        disk::write(&root.join("_draft"), &path, content.as_bytes())
+            .map_err(StoreError::at(&path))?;
     }
+    disk::sync_folder(root)
 }

@@ -1,23 +1,47 @@
-//! The store: every export's raw rows as Parquet, by source and year, under a manifest.
+//! The store: the raw rows of every download as Parquet, by source and year, under a manifest.
 //!
-//! Parts are written first and never changed. Renaming the manifest commits them, and only then
-//! are the parts that it no longer lists removed, so a run may be killed at any instant.
+//! Parts are written and synced first, and never changed. Renaming the manifest commits them, and
+//! only then are the parts that it no longer lists removed, so a run may be killed at any instant.
+//!
+//! `update` takes the exports in, and keeps every row. Which rows are in use is never written down:
+//! `view` works it out from the manifest, so that a withdrawal or a later download can undo it.
 
+mod absence;
+mod disk;
+mod download;
+mod holdings;
 mod intake;
 mod manifest;
+mod notice;
 mod origin;
+mod ownership;
 mod part;
+mod row_set;
+mod runs;
+mod slice;
+mod strays;
+mod succession;
+mod supersede;
+#[cfg(test)]
+mod tests;
 mod update;
+mod upgrade;
+mod view;
 
 use std::path::{Path, PathBuf};
 
-pub(super) use manifest::{Entry, Part};
+pub(crate) use download::DownloadId;
+pub(crate) use holdings::{Holding, Standing, holdings, set_withdrawn};
+pub(crate) use notice::{Misdated, Notice, Superseded, Unread};
+pub(super) use part::Part;
+pub(crate) use runs::Place;
+pub(super) use slice::Slice;
 pub(super) use update::update;
+pub(super) use view::Entry;
 
-use super::ReadError;
-
-/// The version of the manifest and of the parts.
-const FORMAT: u64 = 1;
+/// The version of the manifest and of the parts. The pipeline file, the result and the history
+/// have another.
+const FORMAT: u64 = 2;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum StoreError {
@@ -35,59 +59,28 @@ pub(crate) enum StoreError {
         path.display()
     )]
     Io { path: PathBuf, cause: std::io::Error },
+    #[error(
+        "{} holds no store\n  help: run the pipeline first, or give the same --out as for `run`",
+        .0.display()
+    )]
+    Absent(PathBuf),
+    #[error(
+        "{} has lost both copies of its manifest\n  help: restore _manifest.json from a backup; or \
+         run the pipeline, which moves the store aside and starts another",
+        .0.display()
+    )]
+    NoManifest(PathBuf),
+    #[error("the store has no download {0}\n  help: `wharfinger store PIPELINE` lists them")]
+    NoSuchDownload(DownloadId),
+    #[error(
+        "no reading of {patterns} is in use, as download {id} is withdrawn\n  help: supply another \
+         export, or bring it back with `wharfinger store PIPELINE --restore {id}`"
+    )]
+    AllWithdrawn { patterns: String, id: DownloadId },
 }
 
 impl StoreError {
     fn at(path: &Path) -> impl FnOnce(std::io::Error) -> Self {
         move |cause| Self::Io { path: path.to_owned(), cause }
     }
-}
-
-/// What the user should hear of an update.
-#[derive(Debug)]
-pub(crate) enum Notice {
-    /// An export was skipped; `kept` if the store holds an earlier version of it.
-    Unreadable {
-        source: usize,
-        path: String,
-        cause: ReadError,
-        kept: bool,
-    },
-    Rebuilt {
-        file: String,
-        from: String,
-    },
-    /// A damaged part whose export is gone.
-    Lost {
-        file: String,
-        from: String,
-        rows: u64,
-    },
-    /// A store without a sound manifest, moved to this folder.
-    SetAside {
-        folder: String,
-    },
-    /// The store of other exports under the same name, moved to this folder.
-    Foreign {
-        folder: String,
-    },
-    /// Archived exports that no source's `files` matches any more.
-    Unclaimed {
-        count: usize,
-        example: String,
-    },
-}
-
-/// Size and times of a file: while they stand, its content is taken to be the same.
-fn stamp(path: &Path) -> std::io::Result<String> {
-    let file = path.metadata()?;
-    let modified = file.modified()?.duration_since(std::time::UNIX_EPOCH).unwrap_or_default();
-    #[cfg(unix)]
-    let changed = {
-        use std::os::unix::fs::MetadataExt;
-        format!(" {}.{}", file.ctime(), file.ctime_nsec())
-    };
-    #[cfg(not(unix))]
-    let changed = "";
-    Ok(format!("{} {}{changed}", file.len(), modified.as_nanos()))
 }

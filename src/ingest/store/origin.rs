@@ -1,10 +1,9 @@
 //! Whether a store is that of these exports, and not of another structure's of the same name.
 
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs;
 use std::path::Path;
 
-use super::manifest::Entry;
+use super::download::Lineage;
 use crate::ingest::Source;
 
 /// A digest of the way from the results folder to the pipeline file's: it stays as it is when both
@@ -20,16 +19,10 @@ pub(super) fn of(root: &Path, base: &Path) -> String {
 }
 
 /// Whether some source would take up stored rows, though none of its files is one that was stored.
-pub(super) fn is_foreign(entries: &[Entry], base: &Path, sources: &[Source]) -> bool {
-    let carries_on = |entry: &&Entry| {
-        let mut digest = blake3::Hasher::new();
-        let read = File::open(base.join(&entry.path))
-            .and_then(|file| digest.update_reader(file.take(entry.size)).map(drop));
-        read.is_ok() && digest.finalize().to_string() == entry.digest
-    };
+pub(super) fn is_foreign(exports: &[Lineage], base: &Path, sources: &[Source]) -> bool {
+    let carries_on = |export: &&Lineage| export.latest().opens(&base.join(&export.path));
     sources.iter().any(|source| {
-        let stored: Vec<_> =
-            entries.iter().filter(|entry| source.files.holds(&entry.path)).collect();
+        let stored: Vec<_> = exports.iter().filter(|own| source.files.holds(&own.path)).collect();
         !stored.is_empty() && !source.files.list(base).is_empty() && !stored.iter().any(carries_on)
     })
 }

@@ -1,9 +1,11 @@
 //! One Parquet file of the store: `local_time`, then each channel's raw values and flags, then `export`.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use arrow::array::{
     ArrayRef, AsArray, DictionaryArray, Float64Array, Int8Array, RecordBatch, StringArray,
@@ -19,79 +21,128 @@ use parquet::errors::ParquetError;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::reader::ChunkReader;
+use serde::{Deserialize, Serialize};
 
-use super::manifest::{Heading, Part};
-use super::{FORMAT, StoreError, stamp};
+use super::download::hull;
+use super::runs::{self, Course, Place};
+use super::{FORMAT, StoreError, disk};
 use crate::ingest::frame::{Column, Frame};
 use crate::series::Instant;
 
 const MISSING: u8 = 1;
 const REJECTED: u8 = 2;
+/// Stands for the stamp of a part whose bytes are not those that were written.
+const DAMAGED: &str = "damaged";
+
+/// One Parquet file: rows of one block that share their columns and their year, with no jump.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::ingest) struct Part {
+    /// Relative to the store.
+    pub file: String,
+    pub digest: String,
+    pub stamp: String,
+    pub group: String,
+    pub rows: usize,
+    /// The earliest and latest times as written, in microseconds from 1970.
+    pub span: Option<[i64; 2]>,
+    /// Whether no time is repeated.
+    pub distinct: bool,
+    #[serde(default)]
+    pub(super) course: Course,
+    pub columns: Vec<Heading>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::ingest) struct Heading {
+    pub name: String,
+    pub unit: String,
+    /// Whether the provider's flags reject any value.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub flagged: bool,
+    /// Whether it holds no value at all.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub empty: bool,
+}
 
 /// Where the rows come from.
 pub(super) struct Provenance<'a> {
-    pub source: &'a str,
     pub export: &'a str,
     pub format: &'a str,
-    /// Tells these rows from any others of the same export.
-    pub key: &'a str,
 }
 
-/// Writes frames as one part a year.
+/// Writes frames as parts, in the order of their rows.
 pub(super) fn write(
     root: &Path,
+    source: &str,
     from: &Provenance<'_>,
     frames: Vec<Frame>,
 ) -> Result<Vec<Arc<Part>>, StoreError> {
-    let year_of = |time: i64| Instant(time).utc().year();
-    let new_year = |year: i32| {
-        let date = chrono::NaiveDate::from_yo_opt(year, 1).map(|date| date.to_epoch_days());
-        date.map_or(i64::MAX, |days| i64::from(days) * crate::ingest::clock::DAY)
-    };
     let mut parts = Vec::new();
-    for frame in frames.into_iter().filter(|frame| frame.rows() > 0) {
-        let (mut years, mut current) = (Vec::new(), 0..0);
-        for time in &frame.times {
-            if !current.contains(time) {
-                years.push(year_of(*time));
-                current = new_year(year_of(*time))..new_year(year_of(*time) + 1);
-            }
+    for mut frame in frames.into_iter().filter(|frame| frame.rows() > 0) {
+        let step = runs::usual_step(&frame.times);
+        let stretches = runs::stretches(&frame.times, step).into_iter();
+        let mut pieces: Vec<_> = stretches.flat_map(|rows| by_year(&frame.times, rows)).collect();
+        if pieces.is_empty() {
+            pieces.push((0, Vec::new()));
         }
-        years.sort_unstable();
-        years.dedup();
-        if years.len() <= 1 {
-            parts.push(write_one(
-                root,
-                from,
-                parts.len(),
-                years.first().copied().unwrap_or(0),
-                frame,
-            )?);
-            continue;
-        }
-        for year in years {
-            let within = new_year(year)..new_year(year + 1);
-            parts.push(write_one(
-                root,
-                from,
-                parts.len(),
-                year,
-                frame.filter(|t| within.contains(&t)),
-            )?);
+        let whole = pieces.len() == 1;
+        for (year, rows) in pieces {
+            let ends = rows.first().zip(rows.last()).map(|(&first, &last)| [first, last]);
+            let place = ends.map(|ends| match frame.lines.is_empty() {
+                true => Place::Records(ends.map(|row| row as u64 + 1)),
+                false => Place::Lines(ends.map(|row| frame.lines[row])),
+            });
+            let piece = if whole { std::mem::take(&mut frame) } else { frame.select(&rows) };
+            let folder = format!("source={source}/year={year}");
+            parts.push(write_one(root, &folder, from, piece, step, place)?);
         }
     }
     Ok(parts)
 }
 
-fn write_one(
+/// Writes some rows of a part as another, in the same folder.
+pub(super) fn write_beside(
     root: &Path,
     from: &Provenance<'_>,
-    index: usize,
-    year: i32,
+    part: &Part,
     frame: Frame,
+    step: i64,
 ) -> Result<Arc<Part>, StoreError> {
-    let name = blake3::hash(format!("{} {} {index}", from.export, from.key).as_bytes()).to_hex();
-    let file = format!("source={}/year={year}/{}.parquet", from.source, &name[..20]);
+    let folder = part.file.rsplit_once('/').map_or("", |(folder, _)| folder);
+    write_one(root, folder, from, frame, step, None)
+}
+
+/// The rows of each year, the years in the order that they first appear.
+fn by_year(times: &[i64], rows: Range<usize>) -> Vec<(i32, Vec<usize>)> {
+    let new_year = |year: i32| {
+        let date = chrono::NaiveDate::from_yo_opt(year, 1).map(|date| date.to_epoch_days());
+        date.map_or(i64::MAX, |days| i64::from(days) * crate::ingest::clock::DAY)
+    };
+    let mut years: Vec<(i32, Vec<usize>)> = Vec::new();
+    let (mut current, mut at) = (0..0, 0);
+    for row in rows {
+        if !current.contains(&times[row]) {
+            let year = Instant(times[row]).utc().year();
+            current = new_year(year)..new_year(year + 1);
+            at = years.iter().position(|known| known.0 == year).unwrap_or(years.len());
+            if at == years.len() {
+                years.push((year, Vec::new()));
+            }
+        }
+        years[at].1.push(row);
+    }
+    years
+}
+
+fn write_one(
+    root: &Path,
+    folder: &str,
+    from: &Provenance<'_>,
+    frame: Frame,
+    step: i64,
+    place: Option<Place>,
+) -> Result<Arc<Part>, StoreError> {
+    static DRAFTS: AtomicUsize = AtomicUsize::new(0);
     let heading = |column: &Column| Heading {
         name: column.name.clone(),
         unit: column.unit.clone(),
@@ -100,19 +151,23 @@ fn write_one(
     };
     let times = &frame.times;
     let distinct = times.is_sorted_by(|a, b| a < b) || times.is_sorted_by(|a, b| a > b);
-    let span = times.iter().min().zip(times.iter().max()).map(|(&first, &last)| [first, last]);
+    let span = hull(times.iter().map(|&time| [time; 2]));
+    let ends = [times.first(), times.last()].map(|time| time.copied().unwrap_or_default());
     let columns = frame.columns.iter().map(heading).collect();
-    let (group, rows, path) = (frame.group.clone(), frame.rows() as u64, root.join(&file));
+    let (group, rows, within) = (frame.group.clone(), frame.rows(), root.join(folder));
     let written = encode(from, frame).map_err(io::Error::other).and_then(|bytes| {
+        // Named after its content, a part can never overwrite other rows.
+        let digest = blake3::hash(&bytes).to_string();
+        let file = format!("{folder}/{}.parquet", &digest[..20]);
         // Readers of the folder skip a name that starts with an underscore.
-        let draft = path.with_file_name(format!("_{}.draft", &name[..20]));
-        path.parent().map_or(Ok(()), fs::create_dir_all)?;
-        File::create(&draft)?.write_all(&bytes)?;
-        fs::rename(draft, &path)?;
-        Ok((blake3::hash(&bytes).to_string(), stamp(&path)?))
+        let draft = within.join(format!("_{}.draft", DRAFTS.fetch_add(1, Ordering::Relaxed)));
+        fs::create_dir_all(&within)?;
+        disk::write(&draft, &root.join(&file), &bytes)?;
+        Ok((disk::stamp(&root.join(&file))?, file, digest))
     });
-    let (digest, stamp) = written.map_err(StoreError::at(&path))?;
-    Ok(Arc::new(Part { file, digest, stamp, group, rows, span, distinct, columns }))
+    let (stamp, file, digest) = written.map_err(StoreError::at(&within))?;
+    let course = Course { ends, step, place };
+    Ok(Arc::new(Part { file, digest, stamp, group, rows, span, distinct, course, columns }))
 }
 
 fn encode(from: &Provenance<'_>, frame: Frame) -> Result<Vec<u8>, ParquetError> {
@@ -191,8 +246,31 @@ impl Part {
         }
     }
 
-    pub(super) fn is_sound(&self, root: &Path) -> Result<bool, StoreError> {
-        Ok(self.sound_bytes(root)?.is_some())
+    /// Checks the digest if the file's stamp has moved, or if it is under suspicion.
+    pub(super) fn examine(
+        self: &mut Arc<Self>,
+        root: &Path,
+        suspect: bool,
+    ) -> Result<(), StoreError> {
+        let now = disk::stamp(&root.join(&self.file)).unwrap_or_default();
+        if now != self.stamp || suspect {
+            let sound = self.sound_bytes(root)?.is_some();
+            Arc::make_mut(self).stamp = if sound { now } else { DAMAGED.to_owned() };
+        }
+        Ok(())
+    }
+
+    pub(super) fn is_damaged(&self) -> bool {
+        self.stamp == DAMAGED
+    }
+
+    /// Its group and its columns' names: parts that share them are one series.
+    pub(super) fn series(&self) -> impl Iterator<Item = &str> {
+        std::iter::once(self.group.as_str()).chain(self.columns.iter().map(|c| c.name.as_str()))
+    }
+
+    pub(super) fn read_whole(&self, root: &Path) -> Result<Frame, StoreError> {
+        self.read(root, &Vec::from_iter(0..self.columns.len()), false)
     }
 
     /// The times and some columns, in the order asked. The digest is checked unless `trusted`.
@@ -219,7 +297,7 @@ impl Part {
         let options = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
         let reader = ParquetRecordBatchReaderBuilder::try_new_with_options(file, options).ok()?;
         let mask = ProjectionMask::leaves(reader.parquet_schema(), leaves.iter().copied());
-        let reader = reader.with_projection(mask).with_batch_size(self.rows as usize);
+        let reader = reader.with_projection(mask).with_batch_size(self.rows);
         let batch = reader.build().ok()?.next()?.ok()?;
         let leaf = |leaf: usize| leaves.binary_search(&leaf).ok().map(|at| batch.column(at));
         let column = |&at: &usize| {
@@ -235,6 +313,7 @@ impl Part {
         Some(Frame {
             group: self.group.clone(),
             times: if self.span.is_some() { times.to_vec() } else { Vec::new() },
+            lines: Vec::new(),
             columns: columns.iter().map(column).collect::<Option<_>>()?,
         })
     }

@@ -1,251 +1,317 @@
 //! Bringing the store up to date with the folders, without losing a record.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::path::Path;
-use std::sync::Arc;
 
-use super::intake::{self, Failure, Task};
-use super::manifest::{self, Block, Entry, Manifest};
-use super::part::{self, Provenance};
-use super::{Notice, StoreError, origin, stamp};
-use crate::ingest::Source;
+use super::absence::Feed;
+use super::disk::{self, Inventory};
+use super::download::{Block, Download, Lineage};
+use super::intake::{self, Failure, Taken, Task};
+use super::manifest::{self, Loaded, Manifest};
+use super::ownership::{Affinity, Owners, by_path};
+use super::succession::succeed;
+use super::view::{Entry, View};
+use super::{Notice, StoreError, Unread, origin, upgrade};
+use crate::ingest::source::Listing;
+use crate::ingest::{ReadError, Source};
+use crate::series::Instant;
 
-/// The sound entries of each source.
+/// Takes in what is new, and gives each source's entries in rising order of precedence.
 pub(in crate::ingest) fn update(
     root: &Path,
     base: &Path,
     sources: &[Source],
     distrust: bool,
 ) -> Result<(Vec<Vec<Entry>>, Vec<Notice>), StoreError> {
-    let mut notices = Vec::new();
-    let (mut stored, mut twinned) = manifest::load(root, &mut notices)?;
+    let (mut notices, now) = (Vec::new(), Instant::from(chrono::Utc::now()));
     let origin = origin::of(root, base);
-    if stored.origin != origin && origin::is_foreign(&stored.entries, base, sources) {
-        notices.push(Notice::Foreign { folder: manifest::set_aside(root, "other")? });
-        (stored, twinned) = manifest::load(root, &mut Vec::new())?;
-    }
-    let mut old = stored.entries.clone();
-    let damaged = examine(root, &mut old, distrust)?;
-    let renewed = renew(root, base, sources, &old, &damaged, &mut notices);
-    let entries = renewed.inspect_err(|_| manifest::sweep(root, &stored.entries))?;
-    let current = Manifest { origin, entries };
-    if current != stored || !twinned {
+    let Loaded { manifest: stored, settled, .. } =
+        open(root, base, sources, &origin, &mut notices)?;
+    let listings: Vec<_> = sources.iter().map(|source| source.files.listing(base)).collect();
+    let renewal = Renewal { root, owners: Owners::new(sources), listings: &listings, now };
+
+    let inventory = Inventory::take(root, &stored);
+    let mut current = Manifest { origin, ..stored.clone() };
+    current.examine(root, distrust)?;
+    let was_damaged = damaged(&current);
+    let renewed = upgrade::complete(root, &mut current).and_then(|()| renewal.run(&mut current));
+    let skipped = renewed.inspect_err(|_| inventory.undo())?;
+    if current != stored || !settled {
+        inventory.sync_new(&current)?;
         manifest::save(root, &current)?;
     }
-    manifest::sweep(root, &current.entries);
+    notices.extend(inventory.sweep(&current));
+    let still_damaged = damaged(&current);
+    let rebuilt = was_damaged.into_iter().filter(|own| still_damaged.iter().all(|d| d.0 != own.0));
+    notices.extend(rebuilt.map(|(file, from)| Notice::Rebuilt { file, from }));
 
-    let mut sound = current.entries;
-    let mut lost = HashSet::new();
-    for entry in &mut sound {
-        for block in &mut entry.blocks {
-            for part in
-                block.parts.extract_if(.., |part| damaged.get(&part.file) == Some(&part.stamp))
-            {
-                let (file, from) = (format!("store/{}", part.file), entry.path.clone());
-                notices.push(Notice::Lost { file, from, rows: part.rows });
-                lost.insert(part.file.clone());
-            }
-        }
+    let mut owners = renewal.owners.of(&current.exports);
+    notices.extend(unclaimed(base, &current.exports, &owners));
+    // What was read under other options does not stand in for a file that these ones refuse.
+    for (export, owners) in current.exports.iter().zip(&mut owners) {
+        let refusals = skipped.iter().filter(|own| !own.kept && own.path == export.path);
+        refusals.for_each(|refusal| owners.retain(|&source| source != refusal.source));
     }
-    for (entry, part) in old.iter().flat_map(|entry| entry.parts().map(move |part| (entry, part))) {
-        if damaged.contains_key(&part.file) && !lost.contains(&part.file) {
-            notices.push(Notice::Rebuilt {
-                file: format!("store/{}", part.file),
-                from: entry.path.clone(),
+    let mut view = View::new(root, &current, sources, &owners, now)?;
+    view.sweep_cache();
+    let entries: Vec<_> = (0..sources.len()).map(|at| view.of_source(at, &owners)).collect();
+    let feed = |source| Feed { source, base, listings: &listings, entries: &entries[source] };
+    let exports = |source: usize| {
+        let exports = current.exports.iter().zip(&owners);
+        exports.filter(move |(_, owners)| owners.contains(&source)).map(|(export, _)| export)
+    };
+    for (source, settings) in sources.iter().enumerate() {
+        let withdrawn = exports(source).map(Lineage::latest).find(|latest| latest.withdrawn);
+        if let Some(&Download { id, .. }) = withdrawn.filter(|_| entries[source].is_empty()) {
+            return Err(StoreError::AllWithdrawn {
+                patterns: settings.files.include.join(", "),
+                id,
             });
         }
+        notices.extend(feed(source).folders(exports(source)));
     }
-    let unclaimed =
-        sound.iter().filter(|entry| !sources.iter().any(|s| s.files.holds(&entry.path)));
-    let unclaimed: Vec<_> = unclaimed.filter(|entry| !base.join(&entry.path).exists()).collect();
-    if let Some(first) = unclaimed.first() {
-        notices.push(Notice::Unclaimed { count: unclaimed.len(), example: first.path.clone() });
+    for Skipped { source, path, cause, kept } in skipped {
+        let old = feed(source).is_old(&path, exports(source).find(|export| export.path == path));
+        notices.push(Notice::Unreadable {
+            source,
+            path,
+            cause,
+            what: Unread::Export { kept, old },
+        });
     }
-    let readings: Vec<_> = sources.iter().map(reading).collect();
-    let read: HashSet<_> = sound.iter().map(|entry| (&entry.path, &entry.reading)).collect();
-    let of_source = |(index, source): (usize, &Source)| {
-        // What was read under other options does not stand in for a file that these ones refuse.
-        let refused = |entry: &Entry| {
-            notices.iter().any(|notice| matches!(notice, Notice::Unreadable { source, path, kept: false, .. } if *source == index && *path == entry.path))
-        };
-        let doubled = |entry: &Entry| {
-            is_anothers(entry, index, sources, &readings)
-                && read.contains(&(&entry.path, &readings[index]))
-        };
-        let own =
-            |entry: &&Entry| source.files.holds(&entry.path) && !doubled(entry) && !refused(entry);
-        sound.iter().filter(own).cloned().collect()
-    };
-    let entries = sources.iter().enumerate().map(of_source).collect();
+    notices.append(&mut view.notices);
     Ok((entries, notices))
 }
 
-/// A file that two sources read has an entry for each.
-fn is_anothers(entry: &Entry, source: usize, sources: &[Source], readings: &[String]) -> bool {
-    (0..sources.len()).any(|other| {
-        other != source
-            && readings[other] == entry.reading
-            && sources[other].files.holds(&entry.path)
-    })
-}
-
-/// How a source's files are read: a digest of its options, the program's version and its name.
-fn reading(source: &Source) -> String {
-    let options = blake3::hash(format!("{:?}", source.options).as_bytes());
-    format!("{}@{}@{}", &options.to_hex()[..12], env!("CARGO_PKG_VERSION"), source.name)
-}
-
-fn same_options(a: &str, b: &str) -> bool {
-    a.split('@').next() == b.split('@').next()
-}
-
-/// The damaged parts, with the stamps that they were listed under. A part is read only if its
-/// stamp has moved, as it does when the store is copied.
-fn examine(
-    root: &Path,
-    entries: &mut [Entry],
-    distrust: bool,
-) -> Result<HashMap<String, String>, StoreError> {
-    let mut damaged = HashMap::new();
-    for part in entries.iter_mut().flat_map(|entry| &mut entry.blocks).flat_map(|b| &mut b.parts) {
-        let now = stamp(&root.join(&part.file)).unwrap_or_default();
-        if now == part.stamp && !distrust {
-            continue;
-        }
-        let sound = part.is_sound(root)?;
-        Arc::make_mut(part).stamp = if sound { now } else { "damaged".to_owned() };
-        if !sound {
-            damaged.insert(part.file.clone(), part.stamp.clone());
-        }
-    }
-    Ok(damaged)
-}
-
-fn renew(
+/// The manifest to start from. A store that has none, or that is another structure's, is moved
+/// aside whole: its parts may be all that is left of archived exports.
+fn open(
     root: &Path,
     base: &Path,
     sources: &[Source],
-    old: &[Entry],
-    damaged: &HashMap<String, String>,
+    origin: &str,
     notices: &mut Vec<Notice>,
-) -> Result<Vec<Entry>, StoreError> {
-    let readings: Vec<_> = sources.iter().map(reading).collect();
-    let is_sound =
-        |block: &&Block| block.parts.iter().all(|part| !damaged.contains_key(&part.file));
-    let mut by_path: HashMap<&str, Vec<usize>> = HashMap::new();
-    (0..old.len()).for_each(|at| by_path.entry(&old[at].path).or_default().push(at));
-    let (mut tasks, mut origins) = (Vec::new(), Vec::new());
-    let mut fates: Vec<_> = old.iter().map(|_| Fate::Archived).collect();
-    for (index, (source, reading)) in sources.iter().zip(&readings).enumerate() {
-        for (path, file) in source.files.list(base) {
-            let versions = by_path.get(path.as_str()).into_iter().flatten().copied();
-            let ours = |&at: &usize| !is_anothers(&old[at], index, sources, &readings);
-            let versions: Vec<_> = versions.filter(ours).collect();
-            let stamp = stamp(&file).unwrap_or_default();
-            let current = |&&at: &&usize| {
-                let entry = &old[at];
-                (entry.stamp.as_ref(), &entry.reading) == (Some(&stamp), reading)
-                    && entry.blocks.iter().all(|block| is_sound(&block))
+) -> Result<Loaded, StoreError> {
+    let mut loaded = manifest::load(root)?;
+    match &loaded {
+        Some(Loaded { manifest, .. }) => {
+            if manifest.origin != origin && origin::is_foreign(&manifest.exports, base, sources) {
+                notices.push(Notice::Foreign { folder: disk::set_aside(root, "other")? });
+                loaded = None;
+            }
+        }
+        None if disk::holds_parts(root) => _ = disk::set_aside(root, "damaged")?,
+        None => {}
+    }
+    notices.extend(disk::aside(root, "damaged").map(|folder| {
+        let cause = ReadError::new(
+            format!(
+                "the store lost both copies of its manifest and was moved to {folder}, so its \
+                 archived readings are left out (store_damaged)"
+            ),
+            format!("put the archived exports back or restore the store, then delete {folder}"),
+        );
+        let (path, what) = (format!("{folder}/_manifest.json"), Unread::Manifest { folder });
+        Notice::Unreadable { source: 0, path, cause, what }
+    }));
+    if loaded.is_none() {
+        // Parts that a killed first run leaves must not pass for a store that lost its manifest.
+        manifest::save(root, &Manifest::default())?;
+    }
+    let mut loaded = loaded.unwrap_or_default();
+    notices.extend(loaded.notice.take());
+    Ok(loaded)
+}
+
+/// Each damaged part, with its export.
+fn damaged(manifest: &Manifest) -> Vec<(String, String)> {
+    let mut found = Vec::new();
+    for export in &manifest.exports {
+        let parts = export.parts().filter(|part| part.is_damaged());
+        found.extend(parts.map(|part| (format!("store/{}", part.file), export.path.clone())));
+    }
+    found
+}
+
+/// The exports that no source names, and of which the store has rows that the folder has not.
+fn unclaimed(base: &Path, exports: &[Lineage], owners: &[Vec<usize>]) -> Option<Notice> {
+    let unowned = exports.iter().zip(owners).filter(|(_, owners)| owners.is_empty());
+    let archived =
+        |export: &&Lineage| export.has_earlier_rows() || !base.join(&export.path).exists();
+    let found: Vec<_> = unowned.map(|(export, _)| export).filter(archived).collect();
+    Some(Notice::Unclaimed { count: found.len(), example: found.first()?.path.clone() })
+}
+
+/// An export that could not be read; `kept` if the store has an earlier download of it.
+struct Skipped {
+    source: usize,
+    path: String,
+    cause: ReadError,
+    kept: bool,
+}
+
+/// A file that is new or has changed, with its source, and its export in the manifest if it has one.
+struct Change<'a> {
+    task: Task<'a>,
+    source: usize,
+    export: Option<usize>,
+}
+
+struct Renewal<'a> {
+    root: &'a Path,
+    owners: Owners<'a>,
+    listings: &'a [Listing],
+    now: Instant,
+}
+
+impl Renewal<'_> {
+    fn run(&self, manifest: &mut Manifest) -> Result<Vec<Skipped>, StoreError> {
+        let old = std::mem::take(&mut manifest.exports);
+        let (changes, unchanged) = self.changes(&old);
+        let outcomes = intake::run(self.root, &Vec::from_iter(changes.iter().map(|own| &own.task)));
+        let (mut fresh, mut skipped) = (Vec::new(), Vec::new());
+        for (change, outcome) in changes.iter().zip(outcomes) {
+            let (source, path) = (change.source, change.task.path.clone());
+            let export = change.export.map(|at| &old[at]);
+            let kept = export.filter(|own| own.reading.has_options_of(&change.task.reading));
+            let dated = kept.is_some_and(|export| !export.latest().runs.is_empty());
+            let cause = match outcome {
+                // As when a failed transfer leaves an error page in place of the file.
+                Ok(taken) if dated && taken.download.runs.is_empty() => {
+                    ReadError::damaged("its rows have no times any more")
+                }
+                Ok(taken) => {
+                    fresh.push((change, taken));
+                    continue;
+                }
+                Err(Failure::Store(error)) => return Err(error),
+                Err(Failure::Export(cause)) => cause,
             };
-            if let Some(&at) = versions.iter().find(current) {
-                fates[at] = Fate::Current;
-                continue;
-            }
-            let blocks = versions.iter().flat_map(|&at| &old[at].blocks).filter(is_sound);
-            let known = blocks.map(|block| (block.key.as_str(), block)).collect();
-            tasks.push(Task { source, path, file, stamp, reading: reading.clone(), known });
-            origins.push((index, versions));
+            skipped.push(Skipped { source, path, cause, kept: kept.is_some() });
         }
-    }
-    let mut fresh = Vec::new();
-    for ((task, (source, versions)), outcome) in
-        tasks.iter().zip(origins).zip(intake::run(root, &tasks))
-    {
-        match outcome {
-            Ok(entry) => {
-                versions.iter().for_each(|&at| fates[at] = Fate::Overwritten(source, fresh.len()));
-                fresh.push(entry);
+
+        let renamed = self.renamed(&old, &unchanged, &fresh);
+        let moved: HashSet<_> = renamed.iter().flatten().copied().collect();
+        let withdrawn = withdrawn_contents(&old);
+        let mut left: Vec<_> = old.iter().cloned().map(Some).collect();
+        for ((change, Taken { download, appended }), from) in fresh.into_iter().zip(renamed) {
+            let Task { path, stamp, reading, .. } = &change.task;
+            let (mut downloads, mut same_options) = (Vec::new(), true);
+            for at in change.export.filter(|at| !moved.contains(at)).into_iter().chain(from) {
+                downloads.extend(left[at].take().into_iter().flat_map(|export| export.downloads));
+                same_options = old[at].reading.has_options_of(reading);
             }
-            Err(Failure::Store(error)) => return Err(error),
-            Err(Failure::Export(cause)) => {
-                let kept = versions.iter().any(|&at| same_options(&old[at].reading, &task.reading));
-                let path = task.path.clone();
-                notices.push(Notice::Unreadable { source, path, cause, kept });
+            let download = Download {
+                id: manifest.last_id + 1,
+                taken: Some(Instant(self.now.0 - self.now.0 % 1_000_000)),
+                withdrawn: withdrawn.contains(download.digest.as_str()),
+                ..download
+            };
+            // A renamed file follows its own last download, and not the one that it overwrote.
+            let taken = Taken { download, appended: appended && from.is_none() };
+            succeed(self.root, &change.task, &mut downloads, taken, same_options)?;
+            let (path, stamp, reading) = (path.clone(), Some(stamp.clone()), reading.clone());
+            let export = Lineage { path, stamp, reading, downloads };
+            manifest.last_id = manifest.last_id.max(export.latest().id);
+            manifest.exports.push(export);
+        }
+        for (at, export) in left.into_iter().enumerate() {
+            let Some(export) = export else { continue };
+            let stamp = export.stamp.filter(|_| unchanged.contains(&at));
+            manifest.exports.push(Lineage { stamp, ..export });
+        }
+        manifest.exports.sort_by_cached_key(|export| (export.path.clone(), export.latest().id));
+        Ok(skipped)
+    }
+
+    /// The files to read, and the exports whose files are as they were.
+    fn changes<'a>(&'a self, old: &'a [Lineage]) -> (Vec<Change<'a>>, HashSet<usize>) {
+        let by_path = by_path(old);
+        let (mut changes, mut unchanged, mut taken) = (Vec::new(), HashSet::new(), HashSet::new());
+        let is_sound = |block: &&Block| block.parts.iter().all(|part| !part.is_damaged());
+        for (source, listing) in self.listings.iter().enumerate() {
+            let affinity = |at: usize| self.owners.affinity(&old[at], source);
+            for (path, file) in listing.files.iter().cloned() {
+                let export = (by_path.get(path.as_str()).into_iter().flatten().copied())
+                    .filter(|at| !taken.contains(at) && !self.owners.is_anothers(&old[*at], source))
+                    .max_by_key(|&at| (old[at].stamp.is_some(), affinity(at), old[at].latest().id));
+                taken.extend(export);
+                let stamp = disk::stamp(&file).unwrap_or_else(|error| error.to_string());
+                let blocks = export.iter().flat_map(|&at| &old[at].latest().blocks);
+                let stands = |&at: &usize| {
+                    old[at].stamp.as_ref() == Some(&stamp)
+                        && affinity(at) == Affinity::Same
+                        && blocks.clone().all(|block| is_sound(&block))
+                };
+                if let Some(at) = export.filter(stands) {
+                    unchanged.insert(at);
+                    continue;
+                }
+                let known =
+                    blocks.filter(is_sound).map(|block| (block.key.as_str(), block)).collect();
+                let reading = self.owners.readings[source].clone();
+                let known_size = export.map_or(0, |at| old[at].latest().size);
+                let task = Task {
+                    source: &self.owners.sources[source],
+                    path,
+                    file,
+                    stamp,
+                    reading,
+                    known,
+                    known_size,
+                };
+                changes.push(Change { task, source, export });
             }
         }
+        (changes, unchanged)
     }
-    let mut entries = Vec::new();
-    let digests: HashSet<_> = fresh.iter().map(|entry| (&entry.digest, &entry.reading)).collect();
-    let renamed = |entry: &Entry| {
-        let together = |new: &Entry| {
-            sources.iter().all(|s| s.files.holds(&new.path) || !s.files.holds(&entry.path))
+
+    /// For each fresh download, the export whose file it is under another name.
+    fn renamed(
+        &self,
+        old: &[Lineage],
+        unchanged: &HashSet<usize>,
+        fresh: &[(&Change<'_>, Taken)],
+    ) -> Vec<Option<usize>> {
+        let own_content = |(change, Taken { download, .. }): &(&Change<'_>, Taken)| {
+            change.export.filter(|&at| old[at].latest().digest == download.digest)
         };
-        digests.contains(&(&entry.digest, &entry.reading))
-            && fresh.iter().any(|new| new.digest == entry.digest && together(new))
-    };
-    for (entry, fate) in old.iter().zip(fates) {
-        match fate {
-            Fate::Current => entries.push(entry.clone()),
-            _ if renamed(entry) => {}
-            // A list without times cannot be merged with its successor.
-            _ if entry.span().is_none() => {}
-            Fate::Archived => entries.push(Entry { stamp: None, ..entry.clone() }),
-            Fate::Overwritten(source, new) => {
-                entries.extend(remainder(root, &sources[source], entry, &fresh[new], damaged)?);
-            }
-        }
+        let mut placed: HashSet<_> = fresh.iter().filter_map(own_content).collect();
+        placed.extend(unchanged);
+        let mut from = |own @ (change, Taken { download, .. }): &(&Change<'_>, Taken)| {
+            let Task { path, reading, .. } = &change.task;
+            let is_it = |at: &usize| {
+                let export = &old[*at];
+                // No source may lose the rows by the move.
+                let keeps = |s: &Source| s.files.holds(path) || !s.files.holds(&export.path);
+                export.latest().digest == download.digest
+                    && export.path != *path
+                    && !placed.contains(at)
+                    && export.reading.has_options_of(reading)
+                    && self.owners.sources.iter().all(keeps)
+                    && !stays(old, *at, fresh)
+            };
+            let found = (0..old.len()).find(is_it).filter(|_| own_content(own).is_none());
+            placed.extend(found);
+            found
+        };
+        fresh.iter().map(&mut from).collect()
     }
-    entries.extend(fresh);
-    entries.sort_by(|a, b| a.path.cmp(&b.path));
-    Ok(entries)
 }
 
-enum Fate {
-    Current,
-    Archived,
-    /// By this fresh entry of this source.
-    Overwritten(usize, usize),
+/// Whether another file with the export's old content is only a copy, and the export stays with its
+/// rewritten file: as it does if that has only grown, or if a logger has long been overwriting it.
+fn stays(old: &[Lineage], at: usize, fresh: &[(&Change<'_>, Taken)]) -> bool {
+    let mut own = fresh.iter().filter(|(change, _)| change.export == Some(at));
+    own.any(|(change, _)| old[at].has_earlier_rows() || old[at].latest().opens(&change.task.file))
 }
 
-/// What a file held that its new content does not cover. The new content rules from its first time
-/// to its last; and beyond that too if it is a correction, which starts as the old one did and has
-/// not shrunk as an unfinished copy would.
-fn remainder(
-    root: &Path,
-    source: &Source,
-    old: &Entry,
-    new: &Entry,
-    damaged: &HashMap<String, String>,
-) -> Result<Option<Entry>, StoreError> {
-    let (Some([first, last]), Some([old_first, _])) = (new.span(), old.span()) else {
-        return Ok(Some(Entry { stamp: None, ..old.clone() }));
+/// The digests that only withdrawn downloads have: a copy of one is withdrawn too.
+fn withdrawn_contents(exports: &[Lineage]) -> HashSet<&str> {
+    let digests = |withdrawn: bool| {
+        let downloads = exports.iter().flat_map(|export| &export.downloads);
+        let downloads = downloads.filter(|own| own.withdrawn == withdrawn && !own.reread);
+        downloads.map(|download| download.digest.as_str()).collect::<HashSet<_>>()
     };
-    if old.digest == new.digest {
-        return Ok(None);
-    }
-    let tail = new.size < old.size || first != old_first || old.stamp.is_none();
-    let keep = |time: i64| time < first || tail && time > last;
-    let mut parts = Vec::new();
-    for part in old.parts() {
-        let Some([from, until]) = part.span else { continue };
-        let untouched = until < first || tail && from > last;
-        if untouched || (keep(from) || keep(until)) && damaged.contains_key(&part.file) {
-            parts.push(Arc::clone(part));
-        } else if keep(from) || keep(until) {
-            let frame =
-                part.read(root, &Vec::from_iter(0..part.columns.len()), false)?.filter(keep);
-            let key = format!("{} {first} {last}", part.digest);
-            let format = &old.description.format;
-            let from = Provenance { source: &source.name, export: &old.path, format, key: &key };
-            parts.extend(part::write(root, &from, vec![frame])?);
-        }
-    }
-    // These rows now exist nowhere else, so they must be on the disk before the manifest says so.
-    for part in parts.iter().filter(|part| !damaged.contains_key(&part.file)) {
-        let path = root.join(&part.file);
-        let file = std::fs::File::options().write(true).open(&path);
-        file.and_then(|file| file.sync_all()).map_err(StoreError::at(&path))?;
-    }
-    let blocks = vec![Block { key: String::new(), rejected: Default::default(), parts }];
-    Ok(Some(Entry { stamp: None, blocks, ..old.clone() }).filter(|entry| entry.rows() > 0))
+    &digests(true) - &digests(false)
 }

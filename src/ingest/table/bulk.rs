@@ -11,7 +11,7 @@ use crate::ingest::number::Decimal;
 
 impl Layout {
     /// None unless every line is a sound row, so that both readers give the same batch.
-    pub(super) fn read_bulk(&self, body: &[u8]) -> Option<Batch> {
+    pub(super) fn read_bulk(&self, body: &[u8], first_line: u64) -> Option<Batch> {
         let dialect = &self.dialect;
         let plain = dialect.quality.is_empty() && dialect.groups.is_empty();
         let wide = self.channel.is_none() && self.unit.is_none() && dialect.elapsed.is_none();
@@ -48,6 +48,7 @@ impl Layout {
         }
         let mut cells: Vec<&[u8]> = vec![&[]; self.width];
         frame.times.reserve_exact(rows);
+        frame.lines.extend((first_line..).take(rows));
         for _ in 0..rows {
             for (at, column) in &mut stamps {
                 cells[*at] = column.next()??.as_bytes();
@@ -98,7 +99,7 @@ mod tests {
             let by_row = layout.read_rows(body.as_bytes(), 4).unwrap();
             // NaN equals nothing, so the batches are compared as text.
             layout
-                .read_bulk(body.as_bytes())
+                .read_bulk(body.as_bytes(), 4)
                 .map(|bulk| assert_eq!(format!("{bulk:?}"), format!("{by_row:?}"), "{last}"))
         };
         for regular in ["1e3,0.1", ",2", "\"INF\",\"3.5\""] {

@@ -22,9 +22,10 @@ impl Layout {
         let skipped = if first_line == 1 { self.preamble.len() } else { 0 };
         let Some(first) = lines(block).nth(skipped) else { return Ok(Batch::default()) };
         let body = &block[first.as_ptr().addr() - block.as_ptr().addr()..];
-        match (body.len() >= BULK).then(|| self.read_bulk(body)).flatten() {
+        let first_line = first_line + skipped as u64;
+        match (body.len() >= BULK).then(|| self.read_bulk(body, first_line)).flatten() {
             Some(batch) => Ok(batch),
-            None => self.read_rows(body, first_line + skipped as u64),
+            None => self.read_rows(body, first_line),
         }
     }
 
@@ -76,6 +77,7 @@ impl Layout {
             }
             if let Some(time) = time {
                 frame.times.push(time);
+                frame.lines.push(number);
                 batch.saw(time);
             }
         }
@@ -183,7 +185,7 @@ impl Layout {
             .map(|&at| text(cells[at].strip_suffix(b".0").unwrap_or(cells[at])))
             .collect();
         let columns = self.values.iter().map(column).collect();
-        Frame { group: group.join(" ").trim().to_owned(), times: Vec::new(), columns }
+        Frame { group: group.join(" ").trim().to_owned(), columns, ..Frame::default() }
     }
 }
 

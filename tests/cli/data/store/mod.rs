@@ -1,12 +1,17 @@
 //! The habits of loggers and of people, and damage to the store: none loses or doubles a record.
 
+mod downloads;
+mod formats;
+mod misdated;
+mod unreachable;
+
 use std::fs;
 use std::path::PathBuf;
 
 use serde_json::json;
 
 use super::*;
-use crate::support::{assert_near, project};
+use crate::support::{Ran, assert_near, project};
 
 /// The store's files of a source, with the times at which they were written.
 fn parts(folder: &Folder, source: &str) -> Vec<(PathBuf, std::time::SystemTime)> {
@@ -14,6 +19,28 @@ fn parts(folder: &Folder, source: &str) -> Vec<(PathBuf, std::time::SystemTime)>
         format!("{}/source={source}/year=*/*.parquet", folder.path("out/small/store").display());
     let files = glob::glob(&pattern).unwrap().map(Result::unwrap);
     files.map(|path| (path.clone(), path.metadata().unwrap().modified().unwrap())).collect()
+}
+
+fn store(folder: &Folder, options: &[&str]) -> Ran {
+    folder.run(&[&["store", PIPELINE], options].concat())
+}
+
+/// What `store --json` says of one file's downloads, oldest first.
+fn downloads(folder: &Folder, file: &str) -> Vec<Value> {
+    let lines = store(folder, &["--json"]).succeeded().stdout;
+    let all = lines.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    all.filter(|download| file.ends_with(download["path"].as_str().unwrap())).collect()
+}
+
+/// Has the logger overwrite its first quarter with its second, so that the store holds the only
+/// copy of the first. Gives the figures of the whole record.
+fn overwritten(folder: &Folder) -> Value {
+    let (expected, last) = (cold(folder), folder.read(LAST));
+    fs::rename(folder.path(FIRST), folder.path(LAST)).unwrap();
+    folder.run(&["run", PIPELINE]);
+    folder.write(LAST, last);
+    assert_eq!(figures(&folder.assess(PIPELINE)), expected);
+    expected
 }
 
 #[test]
@@ -97,10 +124,15 @@ fn a_logger_that_overwrites_its_one_file_loses_nothing() {
 fn a_corrected_file_replaces_its_values_and_a_rival_is_reported() {
     let folder = quay();
     let (before, (header, last)) = (figures(&folder.assess(PIPELINE)), rows(&folder, LAST));
-    let corrected = [&last[..300], &altered(&last[300..400]), &last[420..]].concat();
+    let corrected = [&last[..300], &altered(&last[300..400]), &last[400..]].concat();
     folder.write(LAST, header.clone() + &corrected.concat());
+    let expected = cold(&folder);
+    // Rows that the correction drops are not replaced by it, and stay.
+    folder.write(LAST, header.clone() + &corrected[..400].concat() + &corrected[420..].concat());
     let result = folder.assess(PIPELINE);
-    assert!(figures(&result) == cold(&folder) && figures(&result) != before);
+    assert!(figures(&result) == expected && expected != before);
+    let message = found(&result, "superseded_rows").remove(0);
+    assert!(message.contains("100 row(s) with") && message.contains("20 row(s) that"), "{message}");
     assert_eq!(found(&result, "conflicting_exports"), [""; 0]);
 
     folder.write("q/exports/rods_rival.dat", header + &last[290..420].concat());
@@ -209,50 +241,11 @@ fn another_quay_of_the_same_name_does_not_inherit_the_rows() {
 }
 
 #[test]
-fn a_store_or_a_history_from_a_newer_version_is_refused_and_left_alone() {
-    for file in ["out/small/store/_manifest.json", "out/small/history.jsonl"] {
-        let folder = quay();
-        folder.assess(PIPELINE);
-        edit(&folder, file, "\"format\":1", "\"format\":2");
-        let (content, stored) = (folder.read(file), parts(&folder, "1"));
-        folder.write(LAST, rows(&folder, LAST).0 + &rows(&folder, LAST).1[..300].concat());
-        folder.run(&["run", PIPELINE]).refused(&["newer version", "format 2"]);
-        assert_eq!((folder.read(file), parts(&folder, "1")), (content, stored));
-    }
-}
-
-#[test]
-fn a_store_and_a_history_of_format_1_open() {
-    let folder = Folder::new();
-    copy_tree(project("tests/fixtures/format-1").as_ref(), &folder.path(""));
-    let history = || folder.run(&["history", "quay.toml", "--json"]).succeeded().stdout;
-    let first: Value = serde_json::from_str(history().lines().next().unwrap()).unwrap();
-    assert_eq!(
-        json!([first["format"], first["as_of"], first["version"]]),
-        json!([1, "2024-01-20T00:00:00Z", "0.1.0"])
-    );
-    let before = history();
-
-    // No export is left: these are the simulation's 60 days of hourly rows, thrust and stiffness.
-    let result = folder.assess("quay.toml");
-    let rows: u64 = result["inputs"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|input| input["rows"].as_u64().unwrap())
-        .sum();
-    assert_eq!((rows, &result["as_of"]), (2 * 60 * 24, &json!("2024-01-29T23:00:00Z")));
-    assert_near(&result["thrust"]["per_anchorage_kn"], 400.0, 0.05);
-    assert_eq!([found(&result, "store_damaged"), found(&result, "history_damaged")], [[""; 0]; 2]);
-    assert!(history().starts_with(&before));
-}
-
-#[test]
 #[ignore = "needs Python with pandas and pyarrow"]
 fn slow_pandas_reads_the_store_as_the_manual_shows() {
     let folder = quay();
     folder.assess(PIPELINE);
-    let manual = fs::read_to_string(project("docs/scheduling.md")).unwrap();
+    let manual = fs::read_to_string(project("docs/store.md")).unwrap();
     let example = manual.split("```python\n").nth(1).unwrap().split("```").next().unwrap();
     let script = example.replace("out/north-quay", RESULTS) + "print(len(rods), rods.T01.iloc[0])";
     let output = std::process::Command::new("python3")

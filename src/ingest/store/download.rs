@@ -1,0 +1,204 @@
+//! What the manifest lists: each export, and each content that it has had.
+
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::part::Part;
+use super::row_set::RowSet;
+use super::runs::{self, Run};
+use crate::ingest::Source;
+use crate::ingest::frame::{Description, Rejected};
+use crate::series::Instant;
+
+/// A download's number in its store, from 1. It is never given twice.
+pub(crate) type DownloadId = u64;
+
+/// One export file through time.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Lineage {
+    /// Relative to the pipeline file, as its source spells it.
+    pub path: String,
+    /// The file's size and times when it was last read; absent while it is gone or unreadable.
+    pub stamp: Option<String>,
+    pub reading: Reading,
+    /// Oldest first, and never none.
+    pub downloads: Vec<Download>,
+}
+
+impl Lineage {
+    pub fn latest(&self) -> &Download {
+        self.downloads.last().expect("a lineage starts with a download")
+    }
+
+    /// Whether it has rows that its latest download has not.
+    pub fn has_earlier_rows(&self) -> bool {
+        self.downloads.iter().rev().skip(1).any(|download| !download.blocks.is_empty())
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = &Arc<Part>> {
+        self.downloads.iter().flat_map(Download::stored)
+    }
+}
+
+/// How a source's files are read: a digest of its options, the program's version and its name.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Reading(String);
+
+impl Reading {
+    pub fn of(source: &Source) -> Self {
+        let options = blake3::hash(format!("{:?}", source.options).as_bytes());
+        Self(format!("{}@{}@{}", &options.to_hex()[..12], env!("CARGO_PKG_VERSION"), source.name))
+    }
+
+    pub fn has_options_of(&self, other: &Self) -> bool {
+        self.0.split('@').next() == other.0.split('@').next()
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+/// One content of an export. Its rows are numbered series by series, in the order of the file.
+///
+/// The latest download of a file has all its rows in its own parts. An earlier one keeps only those
+/// that the next does not repeat, and borrows the rest from it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Download {
+    pub id: DownloadId,
+    /// When the store took it in; format 1 did not say.
+    pub taken: Option<Instant>,
+    pub digest: String,
+    pub size: u64,
+    pub description: Description,
+    pub rows: usize,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub withdrawn: bool,
+    /// Whether the next download holds the same bytes, read in another way.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub reread: bool,
+    /// None if its rows have no times.
+    pub runs: Vec<Run>,
+    /// In the order of its rows.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub loans: Vec<Loan>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub blocks: Vec<Block>,
+}
+
+/// Consecutive rows that the next download repeats to the bit.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Loan {
+    /// The first of them here, and in the next download.
+    pub here: usize,
+    pub there: usize,
+    pub rows: usize,
+}
+
+impl Loan {
+    pub fn range(&self) -> Range<usize> {
+        self.here..self.here + self.rows
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Block {
+    /// Tells when a file that has grown still starts with this block; empty if it cannot.
+    pub key: String,
+    pub rejected: Rejected,
+    pub parts: Vec<Arc<Part>>,
+}
+
+impl Download {
+    /// A download that holds all its rows, and has no number yet.
+    pub fn new(digest: String, size: u64, description: Description, blocks: Vec<Block>) -> Self {
+        let mut download = Self {
+            id: 0,
+            taken: None,
+            digest,
+            size,
+            description,
+            rows: blocks.iter().flat_map(|block| &block.parts).map(|part| part.rows).sum(),
+            withdrawn: false,
+            reread: false,
+            runs: Vec::new(),
+            loans: Vec::new(),
+            blocks,
+        };
+        download.runs = runs::outline(&download.parts());
+        download
+    }
+
+    /// Whether `file` starts with the bytes of this download.
+    pub fn opens(&self, file: &Path) -> bool {
+        let mut digest = blake3::Hasher::new();
+        let read =
+            File::open(file).and_then(|file| digest.update_reader(file.take(self.size)).map(drop));
+        read.is_ok() && digest.finalize().to_string() == self.digest
+    }
+
+    fn stored(&self) -> impl Iterator<Item = &Arc<Part>> {
+        self.blocks.iter().flat_map(|block| &block.parts)
+    }
+
+    /// Its own parts in the order of its rows, each with the count of own rows before it.
+    pub fn parts(&self) -> Vec<(usize, &Arc<Part>)> {
+        let mut parts: Vec<_> = self.stored().collect();
+        parts.sort_by(|a, b| a.series().cmp(b.series()));
+        let mut count = 0;
+        let numbered = parts.into_iter().map(|part| {
+            count += part.rows;
+            (count - part.rows, part)
+        });
+        numbered.collect()
+    }
+
+    /// The earliest and latest times as written, misdated rows included.
+    pub fn span(&self) -> Option<[i64; 2]> {
+        hull(self.runs.iter().map(|run| run.span))
+    }
+
+    pub fn rejected(&self) -> Rejected {
+        let mut all = Rejected::default();
+        self.blocks.iter().for_each(|block| all.extend(&block.rejected));
+        all
+    }
+
+    pub fn borrowed(&self) -> RowSet {
+        RowSet::of(self.loans.iter().map(Loan::range))
+    }
+
+    /// Those of `rows` that it borrows, as the next download numbers them.
+    pub fn in_next(&self, rows: &RowSet) -> RowSet {
+        RowSet::of(self.loans.iter().flat_map(|loan| rows.moved(loan.range(), loan.there)))
+    }
+
+    /// Those of `rows` that lie in its own parts, as each part numbers them.
+    pub fn in_parts(&self, rows: &RowSet) -> Vec<(&Arc<Part>, RowSet)> {
+        let (mut own, mut count) = (Vec::new(), 0);
+        for stretch in RowSet::first(self.rows).minus(&self.borrowed()).ranges() {
+            own.extend(rows.moved(stretch.clone(), count));
+            count += stretch.len();
+        }
+        let own = RowSet::of(own);
+        let parts = self.parts().into_iter();
+        parts
+            .map(|(start, part)| (part, RowSet::of(own.moved(start..start + part.rows, 0))))
+            .filter(|(_, rows)| !rows.is_empty())
+            .collect()
+    }
+}
+
+/// The span that holds all of these.
+pub(super) fn hull(spans: impl IntoIterator<Item = [i64; 2]>) -> Option<[i64; 2]> {
+    spans.into_iter().reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+}
+
+pub(super) fn overlap(a: [i64; 2], b: [i64; 2]) -> bool {
+    a[0] <= b[1] && b[0] <= a[1]
+}

@@ -1,0 +1,292 @@
+//! Which runs of rows are misdated.
+//!
+//! A jump in the times is a gap in the record or a wrong date. It is a wrong date if the rows could
+//! not have been read yet, if they break the order of their file, or if they stand alone beyond an
+//! end of the record with nothing to vouch for them. docs/store.md gives the rules to the user.
+
+use std::collections::{BTreeMap, HashSet};
+use std::ops::RangeInclusive;
+
+use super::download::{Download, DownloadId, overlap};
+use super::runs::{Run, reach};
+use crate::ingest::clock::{DAY, HOUR};
+use crate::series::Instant;
+
+const YEAR: i64 = 365 * DAY;
+/// A run is short if it has no more rows than this, or lasts no longer.
+const SHORT_ROWS: usize = 10;
+const SHORT_TIME: i64 = 3 * DAY;
+/// The longest usual step of a logger; and of readings by hand, past which they are extremes.
+const LOGGER_STEP: i64 = 36 * HOUR;
+const MANUAL_STEP: i64 = 45 * DAY;
+/// Covers any time zone, and a computer's clock that is a little out.
+const CLOCK_SLACK: i64 = 2 * DAY;
+/// A shorter gap between rows in the right order is never doubted.
+const LONG_GAP: i64 = 7 * DAY;
+/// The gaps that a wrong month makes, and the least that a wrong year does.
+const WRONG_MONTH: RangeInclusive<i64> = 25 * DAY..=45 * DAY;
+const WRONG_YEAR: i64 = 360 * DAY;
+/// A reading by hand is doubted only this far from the others, and further than their own length.
+const MANUAL_GAP: i64 = 5 * YEAR;
+/// Three short periods within this time of one another are a sparse record.
+const COMPANY: i64 = 2 * YEAR;
+/// The days that clocks start again from: 1 January of 1900, 1970, 1980, 1990 and 2000.
+const RESET_DAYS: [i64; 5] = [-25_567, 0, 3652, 7305, 10_957];
+
+/// A download, and the first row of one of its runs.
+pub(super) type RunId = (DownloadId, usize);
+
+/// The downloads of one file that count, oldest first.
+pub(super) struct File<'a> {
+    pub source: usize,
+    pub downloads: Vec<&'a Download>,
+}
+
+/// A run under examination.
+#[derive(Clone, Copy)]
+struct Seen<'a> {
+    run: &'a Run,
+    download: &'a Download,
+    file: usize,
+    /// Whether the latest download of its file ends before it.
+    retracted: bool,
+}
+
+impl Seen<'_> {
+    fn id(&self) -> RunId {
+        (self.download.id, self.run.rows.start)
+    }
+
+    fn is_short(&self) -> bool {
+        is_short(self.run.rows.len(), self.run.span)
+    }
+}
+
+fn is_short(rows: usize, [first, last]: [i64; 2]) -> bool {
+    rows <= SHORT_ROWS || last - first <= SHORT_TIME
+}
+
+/// A time over which a series has no jump, whatever the downloads that its rows come from.
+struct Period<'a> {
+    span: [i64; 2],
+    runs: Vec<Seen<'a>>,
+    /// Counts once the rows that several downloads repeat, as nearly as can be told.
+    rows: usize,
+}
+
+impl Period<'_> {
+    fn is_short(&self) -> bool {
+        is_short(self.rows, self.span)
+    }
+}
+
+/// The runs of one series of one source, in the order that they were taken in.
+struct Series<'a> {
+    runs: Vec<Seen<'a>>,
+    step: i64,
+}
+
+pub(super) fn find(files: &[File<'_>], now: Instant) -> HashSet<RunId> {
+    let mut all: BTreeMap<_, Vec<Seen<'_>>> = BTreeMap::new();
+    for (file, File { source, downloads }) in files.iter().enumerate() {
+        let end = downloads.last().and_then(|latest| latest.span()).map(|span| span[1]);
+        for &download in downloads {
+            for run in &download.runs {
+                let retracted = end.is_some_and(|end| end < run.span[0]);
+                let seen = Seen { run, download, file, retracted };
+                all.entry((source, &run.series)).or_default().push(seen);
+            }
+        }
+    }
+    let mut all: Vec<_> = all.into_values().map(Series::new).collect();
+    let mut strays = HashSet::new();
+    for series in &mut all {
+        series.remove(series.unborn(now), &mut strays);
+        series.remove(series.reset(), &mut strays);
+        series.remove(series.misplaced(), &mut strays);
+    }
+    let periods = all.iter().flat_map(Series::periods);
+    let witnesses: Vec<_> = periods.filter(|own| !own.is_short()).map(|own| own.span).collect();
+    strays.extend(all.iter().flat_map(|series| series.isolated(&witnesses)));
+    strays
+}
+
+impl<'a> Series<'a> {
+    fn new(mut runs: Vec<Seen<'a>>) -> Self {
+        runs.sort_by_key(Seen::id);
+        let longest = runs.iter().map(|seen| seen.run).max_by_key(|run| run.rows.len());
+        let step = longest.map_or(0, |run| match run.course.step {
+            0 => (run.span[1] - run.span[0]) / (run.rows.len() as i64 - 1).max(1),
+            step => step,
+        });
+        Self { runs, step }
+    }
+
+    fn remove(&mut self, found: Vec<RunId>, strays: &mut HashSet<RunId>) {
+        strays.extend(found);
+        self.runs.retain(|seen| !strays.contains(&seen.id()));
+    }
+
+    fn is_logged(&self) -> bool {
+        (1..=LOGGER_STEP).contains(&self.step)
+    }
+
+    /// In order of time.
+    fn periods(&self) -> Vec<Period<'a>> {
+        let mut runs = self.runs.clone();
+        runs.sort_by_key(|seen| seen.run.span);
+        let mut periods: Vec<Period<'a>> = Vec::new();
+        for seen in runs {
+            let (span, rows) = (seen.run.span, seen.run.rows.len());
+            match periods.last_mut().filter(|last| span[0] - last.span[1] <= reach(self.step)) {
+                Some(last) => {
+                    last.rows = match span[0] > last.span[1] {
+                        true => last.rows + rows,
+                        false => last.rows.max(rows),
+                    };
+                    last.span[1] = last.span[1].max(span[1]);
+                    let steps = (last.span[1] - last.span[0]) / self.step.max(1);
+                    last.rows = last.rows.max(last.runs.len().min(steps as usize));
+                    last.runs.push(seen);
+                }
+                None => periods.push(Period { span, runs: vec![seen], rows }),
+            }
+        }
+        periods
+    }
+
+    /// Runs that jump from the past to a time that had not come when they were taken in. A record
+    /// that goes on into the future without a jump is a prediction, and stays.
+    fn unborn(&self, now: Instant) -> Vec<RunId> {
+        let mut found = Vec::new();
+        let mut reached: Option<i64> = None;
+        for download in self.runs.chunk_by(|a, b| a.download.id == b.download.id) {
+            let present = download[0].download.taken.unwrap_or(now).0 + CLOCK_SLACK;
+            let mut runs = download.to_vec();
+            runs.sort_by_key(|seen| seen.run.span);
+            for seen in runs {
+                let [first, last] = seen.run.span;
+                let leaps = |from: i64| from <= present && first - from > reach(self.step);
+                if first > present && reached.is_some_and(leaps) {
+                    found.push(seen.id());
+                } else {
+                    reached = reached.max(Some(last));
+                }
+            }
+        }
+        found
+    }
+
+    /// Periods, however long, that start where a reset clock does, in a file that was years further on.
+    fn reset(&self) -> Vec<RunId> {
+        let is_reset = |period: &&Period<'_>| {
+            let start = period.runs[0];
+            let was_later = |seen: &Seen<'_>| {
+                let earlier = seen.file == start.file && seen.id() < start.id();
+                earlier && seen.run.span[0] - period.span[1] > YEAR
+            };
+            RESET_DAYS.contains(&start.run.course.ends[0].div_euclid(DAY))
+                && self.runs.iter().any(was_later)
+        };
+        let periods = if self.is_logged() { self.periods() } else { Vec::new() };
+        periods.iter().filter(is_reset).flat_map(|period| &period.runs).map(Seen::id).collect()
+    }
+
+    /// Short runs that do not belong where their file has them.
+    fn misplaced(&self) -> Vec<RunId> {
+        let (mut found, periods, reach) = (Vec::new(), self.periods(), reach(self.step));
+        let period_of = |seen: &Seen<'_>| {
+            &periods[periods.partition_point(|period| period.span[1] < seen.run.span[0])]
+        };
+        let mut previous: Option<i64> = None;
+        for runs in self.runs.chunk_by(|a, b| a.download.id == b.download.id) {
+            // The run to trust: in a small download, the misdated rows may be the more numerous.
+            let trust = |&at: &usize| {
+                let seen = &runs[at];
+                let goes_on =
+                    previous.is_some_and(|end| overlap([end, end + reach], seen.run.span));
+                (!seen.is_short(), goes_on, !period_of(seen).is_short(), seen.run.rows.len())
+            };
+            let Some(at) = (0..runs.len()).max_by_key(trust) else { continue };
+            let anchor = &runs[at];
+            previous = Some(anchor.run.span[1]);
+            let by_hand = anchor.run.course.step > LOGGER_STEP;
+            if !self.is_logged() || by_hand || period_of(anchor).is_short() {
+                continue;
+            }
+            let [first, last] = anchor.run.course.ends;
+            let onward = if last < first { -1 } else { 1 };
+            let after: Vec<_> = runs[at + 1..].iter().collect();
+            let before: Vec<_> = runs[..at].iter().rev().collect();
+            for (side, sign) in [(after, onward), (before, -onward)] {
+                let recorded = |seen: &Seen<'_>| period_of(seen).span;
+                found.extend(self.out_of_line(anchor, &side, sign, recorded));
+            }
+        }
+        found
+    }
+
+    /// Walks away from a trusted run through the others of its file. Times are multiplied by
+    /// `sign`, so that they should rise on the way.
+    fn out_of_line(
+        &self,
+        anchor: &Seen<'a>,
+        side: &[&Seen<'a>],
+        sign: i64,
+        recorded: impl Fn(&Seen<'_>) -> [i64; 2],
+    ) -> Vec<RunId> {
+        let along = |[a, b]: [i64; 2]| if sign > 0 { [a, b] } else { [-b, -a] };
+        let (mut found, mut last, reach) = (Vec::new(), anchor, reach(self.step));
+        for (at, &seen) in side.iter().enumerate() {
+            let ([start, _], [_, end]) = (along(seen.run.span), along(last.run.span));
+            let resumes = |other: &Seen<'_>| (along(other.run.span)[0] - end).abs() <= reach;
+            let comes_back = side[at + 1..].iter().any(|other| {
+                resumes(other)
+                    || !other.is_short() && (end..start).contains(&along(other.run.span)[0])
+            });
+            // Other downloads show that the logger was running when this one has it silent.
+            let no_gap = start - end >= LONG_GAP && along(recorded(last))[1] - end > reach;
+            // A ring memory that has just wrapped round starts with its newest rows.
+            let follows = seen.run.span[0] - anchor.run.span[1];
+            let wrapped = seen.run.rows.len() > 1 && (1..=self.step).contains(&follows);
+            if seen.is_short() && !resumes(seen) && (start < end || comes_back || no_gap) {
+                found.extend((!wrapped).then(|| seen.id()));
+            } else {
+                last = seen;
+            }
+        }
+        found
+    }
+
+    /// Short periods beyond an end of the record. `witnesses` are the long periods of every series.
+    fn isolated(&self, witnesses: &[[i64; 2]]) -> Vec<RunId> {
+        let (short, long): (Vec<_>, Vec<_>) =
+            self.periods().into_iter().partition(Period::is_short);
+        let (Some(first), Some(last)) = (long.first(), long.last()) else { return Vec::new() };
+        let [start, end] = [first.span[0], last.span[1]];
+        let is_stray = |period: &&Period<'_>| {
+            let ([from, until], early) = (period.span, period.span[1] < start);
+            let gap = if early { start - until } else { from - end };
+            let near = match early {
+                true => [from - COMPANY, start.min(until + COMPANY)],
+                false => [end.max(from - COMPANY), until + COMPANY],
+            };
+            if gap < LONG_GAP || short.iter().filter(|own| overlap(own.span, near)).count() >= 3 {
+                return false;
+            }
+            if !self.is_logged() {
+                return self.step <= MANUAL_STEP && gap > MANUAL_GAP.max(end - start);
+            }
+            let around = if early { [from, until + gap / 2] } else { [from - gap / 2, until] };
+            let signs = [
+                early || WRONG_MONTH.contains(&gap) || gap >= WRONG_YEAR,
+                period.rows == 1 && self.step < DAY,
+                !witnesses.iter().any(|&witness| overlap(witness, around)),
+            ];
+            signs.iter().filter(|&&sign| sign).count() >= 2
+                || early && gap >= WRONG_YEAR
+                || !early && period.runs.iter().all(|seen| seen.retracted)
+        };
+        short.iter().filter(is_stray).flat_map(|period| &period.runs).map(Seen::id).collect()
+    }
+}

@@ -1,0 +1,263 @@
+//! Which stored rows are in use: not withdrawn, not misdated and not superseded.
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::download::{Download, DownloadId, Lineage, hull};
+use super::manifest::Manifest;
+use super::part::Part;
+use super::row_set::RowSet;
+use super::runs::Run;
+use super::slice::Slice;
+use super::strays::{self, RunId};
+use super::supersede::Pile;
+use super::{Misdated, Notice, StoreError, Superseded};
+use crate::ingest::frame::{Description, Rejected};
+use crate::ingest::{Cache, Source, Zone};
+use crate::series::Instant;
+
+/// The rows in use of one download.
+#[derive(Clone, Debug)]
+pub(in crate::ingest) struct Entry {
+    pub id: DownloadId,
+    pub path: String,
+    pub digest: String,
+    pub description: Description,
+    /// Whether its file still has this content.
+    pub present: bool,
+    pub rows: usize,
+    pub rejected: Rejected,
+    pub slices: Vec<Arc<Slice>>,
+}
+
+impl Entry {
+    pub fn span(&self) -> Option<[i64; 2]> {
+        hull(self.slices.iter().filter_map(|slice| slice.span))
+    }
+}
+
+pub(super) struct View {
+    /// For each export, its downloads that have rows in use, the latest first.
+    pub entries: Vec<Vec<Entry>>,
+    strays: HashSet<RunId>,
+    pub notices: Vec<Notice>,
+    cache: Cache,
+}
+
+impl View {
+    /// `owners` gives the sources that draw on each export; one that has none is not in use.
+    pub fn new(
+        root: &Path,
+        manifest: &Manifest,
+        sources: &[Source],
+        owners: &[Vec<usize>],
+        now: Instant,
+    ) -> Result<Self, StoreError> {
+        let owned = || {
+            let exports = manifest.exports.iter().zip(owners).enumerate();
+            exports.filter_map(|(at, (export, owners))| Some((at, export, *owners.first()?)))
+        };
+        let files = owned().map(|(_, export, source)| strays::File {
+            source,
+            downloads: export.downloads.iter().filter(|own| counts(own)).collect(),
+        });
+        let mut view = Self {
+            entries: vec![Vec::new(); owners.len()],
+            strays: strays::find(&Vec::from_iter(files), now),
+            notices: Vec::new(),
+            cache: Cache::new(root.join("_cache")),
+        };
+        let mut superseded = Vec::new();
+        for (at, export, source) in owned() {
+            view.entries[at] = view.resolve(root, export, &sources[source], &mut superseded)?;
+        }
+        let exports: Vec<_> = owned().map(|(_, export, _)| export).collect();
+        view.tell(&exports, superseded);
+        Ok(view)
+    }
+
+    /// The entries of one source, in rising order of precedence. A file that is still there
+    /// prevails, so that a run without the store would agree; then the one that starts later.
+    pub fn of_source(&self, source: usize, owners: &[Vec<usize>]) -> Vec<Entry> {
+        let mut entries = Vec::new();
+        for (export, _) in self.entries.iter().zip(owners).filter(|(_, of)| of.contains(&source)) {
+            let start = export.first().and_then(Entry::span).map(|[start, _]| start);
+            entries.extend(export.iter().rev().map(|own| ((own.present, start, &own.path), own)));
+        }
+        entries.sort_by_key(|(rank, _)| *rank);
+        let mut lists = HashSet::new();
+        entries.retain(|(_, entry)| entry.span().is_some() || lists.insert(&entry.digest));
+        entries.into_iter().map(|(_, entry)| entry.clone()).collect()
+    }
+
+    /// Forgets the comparisons that this view had no use for.
+    pub fn sweep_cache(&self) {
+        self.cache.sweep();
+    }
+
+    pub fn is_stray(&self, download: &Download, run: &Run) -> bool {
+        self.strays.contains(&(download.id, run.rows.start))
+    }
+
+    fn resolve(
+        &mut self,
+        root: &Path,
+        export: &Lineage,
+        source: &Source,
+        superseded: &mut Vec<Superseded>,
+    ) -> Result<Vec<Entry>, StoreError> {
+        let claims = self.claims(export);
+        let clock = match export.latest().description.zone {
+            Zone::Stated(clock) if !source.override_zone => Some(clock),
+            Zone::PerRow | Zone::Steady => None,
+            _ => source.clock,
+        };
+        let (mut pile, mut entries) = (Pile::new(root, &self.cache, clock), Vec::new());
+        for (download, claimed) in export.downloads.iter().zip(claims).rev() {
+            let (path, mut slices) = (export.path.clone(), Vec::new());
+            for (part, rows) in claimed {
+                if part.is_damaged() {
+                    let (file, from) = (format!("store/{}", part.file), path.clone());
+                    self.notices.push(Notice::Lost { file, from, rows: rows.len() });
+                } else {
+                    slices.push(Slice::new(root, part, rows)?);
+                }
+            }
+            if !download.loans.is_empty() {
+                slices.sort_by_key(|slice| slice.span);
+            }
+            let later_end = pile.end();
+            let remains = pile.lay_under(download.id, slices)?;
+            if let (Some(by), Some(time)) = (remains.by, remains.tally.first) {
+                let (changed, in_use) = (remains.tally.changed, remains.rows);
+                let confirmed = remains.tally.confirmed + download.borrowed().len();
+                let discredited = changed > confirmed && pile.end() > later_end;
+                let (path, download) = (path.clone(), download.id);
+                superseded.push(Superseded {
+                    path,
+                    download,
+                    by,
+                    changed,
+                    time,
+                    in_use,
+                    discredited,
+                });
+            }
+            if remains.rows > 0 {
+                entries.push(Entry {
+                    id: download.id,
+                    path,
+                    digest: download.digest.clone(),
+                    description: download.description.clone(),
+                    present: is_present(export, download),
+                    rows: remains.rows,
+                    rejected: download.rejected(),
+                    slices: remains.slices.into_iter().map(Arc::new).collect(),
+                });
+            }
+        }
+        Ok(entries)
+    }
+
+    /// For each download, the stored rows that it stands for. A row that several repeat goes to the
+    /// latest that may use it, and lies in the parts of the latest that has it.
+    fn claims<'a>(&self, export: &'a Lineage) -> Vec<Vec<(&'a Arc<Part>, RowSet)>> {
+        let downloads = &export.downloads;
+        let mut claims = vec![Vec::new(); downloads.len()];
+        let mut wanted: Vec<(usize, RowSet)> = Vec::new();
+        let mut barred = RowSet::default();
+        for (at, download) in downloads.iter().enumerate() {
+            let usable = self.usable(export, at).minus(&barred);
+            if download.reread {
+                wanted.clear();
+            }
+            wanted.iter_mut().for_each(|(_, rows)| *rows = rows.minus(&usable));
+            wanted.push((at, usable));
+            for (claimant, rows) in &mut wanted {
+                claims[*claimant].extend(download.in_parts(rows));
+                *rows = download.in_next(rows);
+            }
+            wanted.retain(|(_, rows)| !rows.is_empty());
+            // A logger that writes on in a withdrawn file must not bring its rows back.
+            if download.withdrawn {
+                barred = RowSet::first(download.rows);
+            }
+            let goes_on = |next| !barred.is_empty() && only_goes_on(download, next);
+            barred = match downloads.get(at + 1).is_some_and(goes_on) {
+                true => download.in_next(&barred),
+                false => RowSet::default(),
+            };
+        }
+        claims
+    }
+
+    fn usable(&self, export: &Lineage, at: usize) -> RowSet {
+        let download = &export.downloads[at];
+        // A list without times cannot be merged with another content of its file.
+        let outdated = || export.stamp.is_none() || export.downloads[at + 1..].iter().any(counts);
+        if !counts(download) || download.runs.is_empty() && outdated() {
+            return RowSet::default();
+        }
+        let strays = download.runs.iter().filter(|run| self.is_stray(download, run));
+        RowSet::first(download.rows).minus(&RowSet::of(strays.map(|run| run.rows.clone())))
+    }
+
+    fn tell(&mut self, exports: &[&Lineage], mut superseded: Vec<Superseded>) {
+        for present in [true, false] {
+            let runs: Vec<_> = exports.iter().flat_map(|own| self.misdated(own, present)).collect();
+            self.notices.extend((!runs.is_empty()).then_some(Notice::Misdated { runs, present }));
+        }
+        superseded.sort_by_key(|own| std::cmp::Reverse((own.discredited, own.download)));
+        self.notices.extend((!superseded.is_empty()).then_some(Notice::Superseded(superseded)));
+        let mut withdrawn = Vec::new();
+        for export in exports {
+            let downloads = export.downloads.iter().filter(|own| own.withdrawn && !own.reread);
+            withdrawn.extend(downloads.map(|download| (download.id, export.path.clone())));
+        }
+        self.notices.extend((!withdrawn.is_empty()).then_some(Notice::Withdrawn(withdrawn)));
+    }
+
+    /// The misdated runs that the file still has, or those that it has no more.
+    fn misdated(&self, export: &Lineage, present: bool) -> Vec<Misdated> {
+        let mut found: Vec<Misdated> = Vec::new();
+        for (at, download) in export.downloads.iter().enumerate() {
+            let next_counts = export.downloads.get(at + 1).is_some_and(counts);
+            for run in download.runs.iter().filter(|run| self.is_stray(download, run)) {
+                let own = RowSet::of(Some(run.rows.clone())).minus(&download.borrowed());
+                // Rows that the next download repeats are judged, and named, there.
+                if is_present(export, download) == present && !(own.is_empty() && next_counts) {
+                    found.push(Misdated {
+                        path: export.path.clone(),
+                        download: download.id,
+                        place: run.course.place,
+                        rows: run.rows.len(),
+                        time: run.course.ends[0],
+                    });
+                }
+            }
+        }
+        found
+    }
+}
+
+fn counts(download: &Download) -> bool {
+    !download.withdrawn && !download.reread
+}
+
+pub(super) fn is_present(export: &Lineage, download: &Download) -> bool {
+    export.stamp.is_some() && export.latest().id == download.id
+}
+
+/// Whether `next` corrects nothing: it adds rows, and at most lets the oldest ones go.
+fn only_goes_on(download: &Download, next: &Download) -> bool {
+    let (Some([_, end]), Some([next_start, next_end])) = (download.span(), next.span()) else {
+        return false;
+    };
+    // The last row of a file that was copied as it was being written is whole in the next.
+    let cut_short =
+        |part: &Part| part.span == Some([end; 2]) && part.columns.iter().any(|c| c.flagged);
+    let let_go = |part: &Part| part.span.is_some_and(|[_, until]| until < next_start);
+    let own = download.parts();
+    own.iter().all(|(_, part)| cut_short(part) || let_go(part) && next_end > end)
+}
