@@ -88,33 +88,34 @@ impl<'a> Claim<'a> {
         neighbours.find(names).map(|other| other.file(self.out))
     }
 
-    /// The folders that record this file as their owner. Backups and copies, which lie under
-    /// another name than their structure's, are nobody's.
-    pub fn holdings(&self) -> impl Iterator<Item = Former> {
-        folders(self.out).into_iter().filter_map(|folder| {
-            let owner = Owner::read(&folder).ok()??;
-            (folder.ends_with(owner.slug()) && owner.is_same_file(&self.claimant, self.out))
-                .then_some(Former { folder, owner })
-        })
-    }
-
-    /// Its holdings under another name, but for those that it has given up, and those that a copy
-    /// of the file as it was is there to carry on.
+    /// The folders that this file wrote under another name, and has not given up. Backups, which
+    /// lie under another name than their structure's, are nobody's.
     pub fn formers(&self) -> Vec<Former> {
-        let has_heir = |owner: &Owner| {
-            let neighbours = self.claimant.neighbours(self.out);
-            neighbours.iter().any(|n| n.slug() == owner.slug() && n.differs_by_name_at_most(owner))
+        let former = |folder: PathBuf| {
+            let owner = Owner::read(&folder).ok()??;
+            let is_former = folder.ends_with(owner.slug())
+                && owner.slug() != self.claimant.slug()
+                && owner.is_same_file(&self.claimant, self.out)
+                && (owner.former_name.is_some() || !is_superseded(&folder));
+            is_former.then_some(Former { folder, owner })
         };
-        let is_former = |Former { folder, owner }: &Former| {
-            owner.slug() != self.claimant.slug()
-                && (owner.former_name.is_some() || !(is_superseded(folder) || has_heir(owner)))
-        };
-        self.holdings().filter(is_former).collect()
+        folders(self.out).into_iter().filter_map(former).collect()
     }
 
-    /// A folder that looks like this structure's under another name, and that no file answers
-    /// for: version 0.1.0 recorded no owner, and a file may be renamed along with its structure.
+    /// Whether a copy of the file as it was lies beside it, and may be meant to carry on.
+    pub fn has_heir(&self, owner: &Owner) -> bool {
+        let neighbours = self.claimant.neighbours(self.out);
+        neighbours.iter().any(|n| n.slug() == owner.slug() && n.differs_by_name_at_most(owner))
+    }
+
+    /// A folder that looks like this structure's under another name, and that no file answers for.
     pub fn stray(&self, text: &str) -> Option<PathBuf> {
+        self.lookalikes(text).into_iter().find(|folder| self.neighbour_naming(folder).is_none())
+    }
+
+    /// The folders that may be this structure's, though they do not record this file: version
+    /// 0.1.0 recorded no owner, and a file may be renamed along with its structure.
+    pub fn lookalikes(&self, text: &str) -> Vec<PathBuf> {
         let is_alike = |folder: &PathBuf| match Owner::read(folder) {
             Ok(Some(owner)) => {
                 folder.ends_with(owner.slug())
@@ -124,8 +125,7 @@ impl<'a> Claim<'a> {
             Ok(None) => self.resembles(folder, text).unwrap_or(false),
             Err(_) => false,
         };
-        (folders(self.out).into_iter().filter(is_alike))
-            .find(|folder| self.neighbour_naming(folder).is_none())
+        folders(self.out).into_iter().filter(is_alike).collect()
     }
 
     /// Whether a folder without an owner was last written from this text or from these exports.

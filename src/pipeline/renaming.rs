@@ -81,12 +81,23 @@ impl Job {
         results: &Results<'_>,
     ) -> Result<Succession, Error> {
         let mut succession = Succession::default();
-        let pipeline = self.path.clone();
+        let is_new = !results.out.join(&self.slug).exists();
+        let left_behind = |folder| Error::LeftBehind {
+            pipeline: self.path.clone(),
+            name: self.name.clone(),
+            folder,
+        };
         for Former { folder, owner } in claim.formers() {
             let (old, place) = (&owner.name, folder.display());
             if owner.former_name.as_deref().is_some_and(|former| slug(former) == self.slug) {
                 let (line, old) = (name_line(&owner.name), self.name.clone());
-                return Err(Error::NameAwaited { pipeline, line, old });
+                return Err(Error::NameAwaited { pipeline: self.path.clone(), line, old });
+            } else if claim.has_heir(&owner) {
+                // A backup made before renaming, or the original of a variant: only the user knows.
+                if is_new && owner.is_same_structure(&claim.claimant) {
+                    return Err(left_behind(folder));
+                }
+                continue;
             } else if owner.is_same_structure(&claim.claimant) {
                 self.move_results(&folder, &claim.claimant, results)?;
                 let message = text!(
@@ -113,10 +124,11 @@ impl Job {
             }
             succession.superseded.push(folder);
         }
-        if !results.out.join(&self.slug).exists()
-            && let Some(folder) = claim.stray(&self.text)
-        {
-            return Err(Error::LeftBehind { pipeline, name: self.name.clone(), folder });
+        if !results.out.join(&self.slug).exists() {
+            if let Some(folder) = claim.stray(&self.text) {
+                return Err(left_behind(folder));
+            }
+            succession.findings.extend(claim.lookalikes(&self.text).first().map(|f| variant_of(f)));
         }
         Ok(succession)
     }
@@ -144,6 +156,17 @@ impl Job {
         status.kind.clone_from(&owner.kind);
         results.amend(&to, &status).into_iter().next().map_or(Ok(()), Err)
     }
+}
+
+fn variant_of(folder: &Path) -> Finding {
+    let place = folder.display();
+    let message = text!(
+        "This file is taken for a variant of the structure in {place}, which another file names. \
+         It starts without that structure's history and archived rows.",
+        "Ce fichier est tenu pour une variante de l'ouvrage de « {place} », que nomme un autre \
+         fichier. Il part sans l'historique ni les mesures archivées de cet ouvrage."
+    );
+    Finding::new("results_left_behind", Severity::Info, message)
 }
 
 fn name_line(name: &str) -> String {

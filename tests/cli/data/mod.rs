@@ -28,10 +28,10 @@ fn quay() -> Folder {
     folder
 }
 
-/// A quay whose limit is so wide that it passes.
+/// A quay whose limit is wide enough to pass, and not so wide as to be taken for a slip.
 fn passing_quay() -> Folder {
     let folder = quay();
-    edit(&folder, PIPELINE, "displacement_limit = \"10 mm\"", "displacement_limit = \"200 mm\"");
+    edit(&folder, PIPELINE, "displacement_limit = \"10 mm\"", "displacement_limit = \"30 mm\"");
     folder
 }
 

@@ -170,13 +170,27 @@ fn a_variant_takes_nothing_from_its_original() {
             as_released(&folder, RESULTS);
         }
         rename(&folder, "q/variant.toml", "Variant");
-        assert_eq!(found(&folder.assess("q/variant.toml"), "renamed"), [""; 0]);
+        let variant = folder.assess("q/variant.toml");
+        assert_eq!(found(&variant, "results_left_behind").len(), usize::from(released));
         assert_eq!(unnamed(&folder.assess(PIPELINE)), before);
-        // The variant may also be made in place, with the original saved under another file name.
-        folder.write("q/original.toml", folder.read(PIPELINE));
-        rename(&folder, PIPELINE, "In place");
-        folder.assess(PIPELINE);
-        assert_eq!(unnamed(&folder.assess("q/original.toml")), before);
+    }
+}
+
+#[test]
+fn a_copy_left_under_the_old_name_is_a_backup_or_the_original_as_the_user_says() {
+    for is_backup in [true, false] {
+        let (folder, before) = archived_quay();
+        folder.write("q/copy.toml", folder.read(PIPELINE));
+        rename(&folder, PIPELINE, "Quai Nord");
+        folder.run(&["run", PIPELINE]).refused(&["wharfinger rename", "pipeline file first"]);
+        if is_backup {
+            folder.run(&["rename", PIPELINE, "Quai Nord"]).succeeded();
+            assert_carried_over(&folder, PIPELINE, &before);
+        } else {
+            for pipeline in ["q/copy.toml", PIPELINE, "q/copy.toml"] {
+                assert_eq!(unnamed(&folder.assess(pipeline)) == before, pipeline != PIPELINE);
+            }
+        }
     }
 }
 
