@@ -31,6 +31,9 @@ pub(crate) struct Finding {
     pub rods: Option<[usize; 2]>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub channel: Option<String>,
+    /// The key of the pipeline file that is in question.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub key: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub since: Option<Instant>,
     /// Present while the engineer's acknowledgement holds.
@@ -110,6 +113,7 @@ impl Finding {
             rod: None,
             rods: None,
             channel: None,
+            key: None,
             since: None,
             acknowledged: None,
             course: Course::default(),
@@ -127,6 +131,10 @@ impl Finding {
 
     pub fn channel(self, name: &str) -> Self {
         Self { channel: Some(name.to_owned()), ..self }
+    }
+
+    pub fn key(self, key: &str) -> Self {
+        Self { key: Some(key.to_owned()), ..self }
     }
 
     pub fn since(self, instant: Instant) -> Self {

@@ -9,6 +9,7 @@ mod error;
 mod export;
 mod formats;
 mod frame;
+mod last_row;
 mod merge;
 mod number;
 mod records;

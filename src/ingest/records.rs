@@ -182,6 +182,14 @@ impl Records {
         self.entries[source].iter().flat_map(|entry| &entry.slices)
     }
 
+    /// The times that a source's rows in use cover, each with the rank of its export.
+    pub(super) fn periods(&self, source: usize) -> impl Iterator<Item = (usize, Period)> {
+        self.entries[source].iter().enumerate().flat_map(move |(rank, entry)| {
+            let clock = self.clock(source, entry).unwrap_or(Clock::UTC);
+            entry.slices.iter().filter_map(move |slice| Some((rank, period(slice, clock)?)))
+        })
+    }
+
     fn headings(&self, source: usize) -> BTreeSet<&str> {
         let mut slices: Vec<_> = self.slices(source).collect();
         slices.dedup_by(|a, b| a.headings().eq(b.headings()));

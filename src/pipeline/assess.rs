@@ -7,8 +7,8 @@ use super::job::{identify, now};
 use super::kinds::Structure;
 use super::operator::Operator;
 use super::sources::Settings;
-use super::workspace::Workspace;
-use super::{Assessment, Context, Error, FORMAT, Job, VERSION, staleness};
+use super::workspace::{Workspace, held};
+use super::{Assessment, Context, Error, FORMAT, Job, VERSION, oddity, staleness};
 use crate::assessment::{Finding, Severity, Watched, judge};
 use crate::ingest::Input;
 use crate::series::Instant;
@@ -16,6 +16,7 @@ use crate::text::text;
 
 /// A pipeline file whose every key has been read.
 struct Reading {
+    document: Document,
     kind: &'static str,
     structure: Box<dyn Structure>,
     operator: Operator,
@@ -27,12 +28,13 @@ impl Job {
     pub fn check(&self) -> Result<(Vec<Input>, Vec<Finding>), Error> {
         let scratch = tempfile::tempdir().map_err(Error::writing(&std::env::temp_dir()))?;
         let workspace = Arc::new(Workspace::new(scratch.path().to_owned()));
-        let Reading { structure, operator, context, .. } = self.read(&workspace, None)?;
+        let Reading { document, structure, operator, context, .. } = self.read(&workspace, None)?;
         structure.verify(&context)?;
         operator.verify(&context)?;
         context.require_used_channels()?;
         context.require_readable_exports()?;
         let (mut findings, _) = context.take_notes();
+        findings.extend(questioned(&document, &operator, &context));
         findings.extend(context.data_findings()?);
         findings.extend(staleness::findings(&context, now())?);
         Ok((context.inputs()?, findings))
@@ -46,6 +48,7 @@ impl Job {
         let structure = reader(document.root(), &context)?;
         let operator = Operator::read(document.root(), &*structure)?;
         document.finish()?;
+        context.question(document.take_oddities());
         if self.legacy_encoding {
             let message = text!(
                 "The pipeline file is not UTF-8 and was read as Windows-1252. If names look wrong, \
@@ -55,7 +58,7 @@ impl Job {
             );
             context.note(Finding::new("legacy_encoding", Severity::Info, message));
         }
-        Ok(Reading { kind, structure, operator, context })
+        Ok(Reading { document, kind, structure, operator, context })
     }
 
     pub(super) fn assess(
@@ -63,7 +66,8 @@ impl Job {
         workspace: &Arc<Workspace>,
         as_of: Option<Instant>,
     ) -> Result<(Assessment, Context), Error> {
-        let Reading { kind, structure, operator, context } = self.read(workspace, as_of)?;
+        let Reading { document, kind, structure, operator, context } =
+            self.read(workspace, as_of)?;
         let mut outcome = structure.assess(&context).map_err(|error| {
             match (error, context.require_readable_exports()) {
                 // With no result there are no findings to name the export in.
@@ -80,7 +84,8 @@ impl Job {
         context.require_used_channels()?;
         let (noted, assumed) = context.take_notes();
         let stale = staleness::findings(&context, now())?;
-        outcome.findings.extend([exceeded, stale, noted, context.data_findings()?].concat());
+        let odd = questioned(&document, &operator, &context);
+        outcome.findings.extend([exceeded, stale, odd, noted, context.data_findings()?].concat());
         let as_of = as_of.or(context.as_of()?);
         operator.acknowledgements.iter().for_each(|own| own.apply(&mut outcome.findings, as_of));
         let judgement = judge(&outcome.grounds, &outcome.checks, &outcome.findings);
@@ -114,4 +119,8 @@ impl Job {
         };
         Ok((result, context))
     }
+}
+
+fn questioned(document: &Document, operator: &Operator, context: &Context) -> Vec<Finding> {
+    oddity::findings(&held(&context.oddities), &operator.confirmations, document)
 }

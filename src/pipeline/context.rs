@@ -8,7 +8,9 @@ use serde::de::DeserializeOwned;
 
 use super::channels::Finder;
 use super::document::{Item, KeyError, Place};
+use super::oddity::Oddity;
 use super::sources::Settings;
+use super::staleness::KeyReadings;
 use super::workspace::{Workspace, held};
 use super::{Channel, Error, Signal, data_findings};
 use crate::assessment::Finding;
@@ -51,6 +53,8 @@ pub(crate) struct Context {
     opened: Mutex<Vec<(Channel, Place)>>,
     reference_period: Mutex<f64>,
     notes: Mutex<(Vec<Finding>, Vec<Text>)>,
+    pub(super) oddities: Mutex<Vec<Oddity>>,
+    pub(super) key_readings: Mutex<Vec<KeyReadings>>,
 }
 
 impl Context {
@@ -70,6 +74,8 @@ impl Context {
             opened: Mutex::default(),
             reference_period: Mutex::new(YEAR),
             notes: Mutex::default(),
+            oddities: Mutex::default(),
+            key_readings: Mutex::default(),
         }
     }
 
@@ -178,6 +184,21 @@ impl Context {
         held(&self.notes).0.push(finding);
     }
 
+    pub fn question(&self, oddities: impl IntoIterator<Item = Oddity>) {
+        held(&self.oddities).extend(oddities);
+    }
+
+    /// Names readings that the answer rests on, and that have to be fresh.
+    pub fn rest_on(&self, readings: impl IntoIterator<Item = KeyReadings>) {
+        held(&self.key_readings).extend(readings);
+    }
+
+    /// Whether two channels were last read from the same source, and so on the same clock.
+    pub fn share_a_source(&self, a: &Channel, b: &Channel) -> Result<bool, Error> {
+        let source = |channel| self.edge(channel, true, FOR_EVER).map(|edge| edge.map(|own| own.1));
+        Ok(source(a)? == source(b)?)
+    }
+
     pub fn assume(&self, assumption: Text) {
         held(&self.notes).1.push(assumption);
     }
@@ -248,6 +269,17 @@ impl Context {
         limit: Instant,
     ) -> Result<Option<(Instant, usize)>, Error> {
         Ok(self.records()?.edge(channel, last, limit)?)
+    }
+
+    /// The last row of a source up to `limit`, with or without a value. Exports that hold some of
+    /// `others` and none of `own` are another instrument's, and do not count.
+    pub(super) fn last_row(
+        &self,
+        source: usize,
+        [own, others]: [&[Channel]; 2],
+        limit: Instant,
+    ) -> Result<Option<Instant>, Error> {
+        Ok(self.records()?.last_row(source, own, others, limit)?)
     }
 
     /// The channels opened so far that have times.

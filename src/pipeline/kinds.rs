@@ -23,8 +23,8 @@ pub(crate) trait Structure {
     }
 }
 
-/// Reads every key but `format`, `kind`, `name` and those of the sources, the limits and the
-/// acknowledgements.
+/// Reads every key but `format`, `kind`, `name` and those of the sources, the limits, the
+/// acknowledgements and the confirmations.
 pub(crate) type Reader = fn(Section<'_>, &Context) -> Result<Box<dyn Structure>, Error>;
 
 /// The values of `kind`.

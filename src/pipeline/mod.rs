@@ -20,6 +20,7 @@ mod job;
 mod kinds;
 mod law;
 mod metrics;
+mod oddity;
 mod operator;
 mod outcome;
 mod output;

@@ -1,9 +1,10 @@
-//! What the engineer writes to live with a structure: `[[limit]]` and `[[acknowledge]]` in any kind,
-//! and the keys that they share with `[[repair]]` and `[[exclude]]`.
+//! What the engineer writes to live with a structure: `[[limit]]`, `[[acknowledge]]` and
+//! `[[confirm]]` in any kind, and the keys that they share with `[[repair]]` and `[[exclude]]`.
 
 use super::document::{self, Item, KeyError, Section, nearest};
 use super::kinds::Structure;
 use super::law::Shown;
+use super::oddity::Confirmation;
 use super::{Channel, ChannelName, Context, Error};
 use crate::assessment::{Acknowledgement, Finding, Limit, Note, Place, Severity, Watched};
 use crate::series::{Instant, Period};
@@ -18,6 +19,7 @@ pub(super) struct Operator {
     limits: Vec<Stated>,
     /// The latest first, so that it is the one that counts.
     pub acknowledgements: Vec<Acknowledgement>,
+    pub confirmations: Vec<Confirmation>,
 }
 
 /// A limit as the file states it, before its channel is opened.
@@ -44,6 +46,8 @@ impl Operator {
         Ok(Self {
             limits: tables("limit")?.into_iter().map(limit).collect::<Result<_, _>>()?,
             acknowledgements,
+            confirmations: (tables("confirm")?.into_iter().map(Confirmation::read))
+                .collect::<Result<_, _>>()?,
         })
     }
 

@@ -1,69 +1,190 @@
-//! Whether the feeds are still alive.
+//! Whether the readings that the answer rests on are fresh.
 
 use std::collections::BTreeMap;
 
 use super::sources::MaxAge;
-use super::{Context, Error};
+use super::workspace::held;
+use super::{Channel, Context, Error};
 use crate::assessment::{Finding, Severity};
 use crate::series::Instant;
 use crate::text::{Text, text};
 use crate::units::{DAY, HOUR};
 
+/// The code of the note that old readings get when no `max_age` judges them.
+pub(crate) const AGE_UNCHECKED: &str = "age_unchecked";
+
 /// Without `max_age`, how far a monitored structure's feed may lag behind the as-of date.
 const LAG: f64 = 30.0 * DAY;
+/// Sensors have failed once their logger has gone on without them for this long, and for so many of
+/// their usual intervals.
+const SILENCE: f64 = 2.0 * DAY;
+const MISSED_READINGS: f64 = 3.0;
+
+/// Channels that the answer cannot do without. One of them at work is enough to be fresh.
+#[derive(Clone)]
+pub(crate) struct KeyReadings {
+    /// As it reads after "reading of" and "mesure".
+    pub what: Text,
+    pub channels: Vec<Channel>,
+    /// The last valid reading, where those that follow are frozen, out of range or set aside.
+    pub lost_since: Option<Instant>,
+    /// The usual time between two readings, in seconds.
+    pub interval: f64,
+}
 
 /// `max_age` is counted back from `--as-of`, or else from `now`.
 pub(super) fn findings(context: &Context, now: Instant) -> Result<Vec<Finding>, Error> {
+    let ages = Ages::new(context, now)?;
     let mut findings = Vec::new();
-    let as_of = context.as_of()?.unwrap_or(now);
-    for (source, max_age) in context.settings.feeds.iter().map(|feed| feed.max_age).enumerate() {
-        let (allowed, date) = match max_age {
-            MaxAge::Seconds(seconds) => (seconds, context.requested.unwrap_or(now)),
-            MaxAge::Unset if context.is_monitored() => (LAG, as_of),
-            _ => continue,
-        };
-        let Some(&last) = feeds(context, date)?.get(&source) else { continue };
-        if date.since(last) > allowed {
+    for (&source, &last) in &ages.feeds {
+        findings.extend(ages.overdue(source, last).map(|overdue| {
             let (files, day) =
                 (context.settings.sources[source].files.include.join(", "), last.date());
-            let message = text!(
+            let stopped = text!(
                 "The feed {files} has stopped: its last reading, on {day}, is ",
                 "Le flux « {files} » est interrompu : sa dernière mesure, le {day}, date de "
-            ) + duration(date.since(last))
-                + text!(" old, where `max_age` allows ", ", pour un maximum (`max_age`) de ")
-                + duration(allowed)
-                + text!(
-                    ". Check the logger and the transfer of its files.",
-                    ". Vérifiez la centrale et le transfert de ses fichiers."
-                );
-            let finding = Finding::new("stale_data", Severity::Warning, message);
-            findings.push(finding.since(last).withholding_pass());
-        }
+            );
+            let remedy = text!(
+                ". Check the logger and the transfer of its files. For a record that is closed, write max_age = \"none\".",
+                ". Vérifiez la centrale et le transfert de ses fichiers. Pour un historique clos, écrivez max_age = \"none\"."
+            );
+            stale(stopped + overdue + remedy, last)
+        }));
+    }
+    for (rank, readings) in ages.keys.iter().enumerate() {
+        findings.extend(ages.lost(rank, readings)?);
+    }
+    if findings.is_empty() {
+        findings.extend(ages.unchecked()?);
     }
     Ok(findings)
 }
 
-/// The last reading of the feed that is furthest behind.
+/// The last reading of whatever is furthest behind.
 pub(super) fn last_record(context: &Context, now: Instant) -> Result<Option<Instant>, Error> {
-    let awaited = |(source, _): &(usize, _)| {
-        !matches!(context.settings.feeds[*source].max_age, MaxAge::Unlimited)
-    };
-    let feeds = feeds(context, context.requested.unwrap_or(now))?;
-    Ok(feeds.into_iter().filter(awaited).map(|(_, last)| last).min())
+    let ages = Ages::new(context, now)?;
+    let awaited = |own: &(Instant, usize)| !matches!(ages.max_age(own.1), MaxAge::Unlimited);
+    let feeds = ages.feeds.iter().map(|(&source, &last)| (last, source));
+    Ok(feeds.chain(ages.lasts()?).filter(awaited).map(|own| own.0).min())
 }
 
-/// The last reading of each source that a channel now depends on. Rows dated in the future, as by
-/// a logger whose clock has jumped, do not keep a feed alive.
-fn feeds(context: &Context, date: Instant) -> Result<BTreeMap<usize, Instant>, Error> {
-    let limit = if context.requested.is_some() { date } else { date.plus(DAY) };
-    let mut feeds = BTreeMap::new();
-    for channel in context.dated_channels() {
-        if let Some((time, source)) = context.edge(&channel, true, limit)? {
-            let last = feeds.entry(source).or_insert(time);
-            *last = time.max(*last);
+struct Ages<'a> {
+    context: &'a Context,
+    now: Instant,
+    as_of: Instant,
+    /// Rows dated past this, as by a logger whose clock has jumped, keep no feed alive.
+    limit: Instant,
+    /// The last reading of each source that a channel depends on.
+    feeds: BTreeMap<usize, Instant>,
+    keys: Vec<KeyReadings>,
+}
+
+impl<'a> Ages<'a> {
+    fn new(context: &'a Context, now: Instant) -> Result<Self, Error> {
+        let (limit, channels) =
+            (context.requested.unwrap_or(now.plus(DAY)), context.dated_channels());
+        let mut feeds = BTreeMap::new();
+        for channel in &channels {
+            if let Some((time, source)) = context.edge(channel, true, limit)? {
+                let last = feeds.entry(source).or_insert(time);
+                *last = time.max(*last);
+            }
         }
+        // A structure without sensors of its own rests on every channel that a law is fitted to.
+        let each = |channel: Channel| {
+            let name = &channel.name;
+            let what = text!("channel {name}", "de la voie « {name} »");
+            KeyReadings { what, channels: vec![channel], lost_since: None, interval: f64::INFINITY }
+        };
+        let keys = match context.is_monitored() {
+            true => held(&context.key_readings).clone(),
+            false => channels.into_iter().map(each).collect(),
+        };
+        Ok(Self { context, now, as_of: context.as_of()?.unwrap_or(now), limit, feeds, keys })
     }
-    Ok(feeds)
+
+    fn max_age(&self, source: usize) -> MaxAge {
+        self.context.settings.feeds[source].max_age
+    }
+
+    /// How far a reading of that source is past the age allowed, in words.
+    fn overdue(&self, source: usize, last: Instant) -> Option<Text> {
+        let (allowed, date) = match self.max_age(source) {
+            MaxAge::Seconds(seconds) => (seconds, self.context.requested.unwrap_or(self.now)),
+            MaxAge::Unset if self.context.is_monitored() => (LAG, self.as_of),
+            _ => return None,
+        };
+        let allows = text!(" old, where `max_age` allows ", ", pour un maximum (`max_age`) de ");
+        (date.since(last) > allowed)
+            .then(|| duration(date.since(last)) + allows + duration(allowed))
+    }
+
+    /// The time and the source of the last valid reading.
+    fn last(&self, readings: &KeyReadings) -> Result<Option<(Instant, usize)>, Error> {
+        let edges = readings.channels.iter().map(|own| self.context.edge(own, true, self.limit));
+        let last = edges.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().max();
+        // What comes after the as-of date has not been screened, and is taken as it is.
+        let lost = |time: Instant| {
+            let waited = |lost: &Instant| time.min(self.as_of).since(*lost) > readings.interval;
+            readings.lost_since.filter(waited).unwrap_or(time)
+        };
+        Ok(last.map(|(time, source)| (lost(time), source)))
+    }
+
+    /// The same, of each of the key readings.
+    fn lasts(&self) -> Result<Vec<(Instant, usize)>, Error> {
+        self.keys.iter().filter_map(|own| self.last(own).transpose()).collect()
+    }
+
+    /// Sensors that are dead, frozen or renamed in a feed that goes on without them.
+    fn lost(&self, rank: usize, readings: &KeyReadings) -> Result<Option<Finding>, Error> {
+        let Some((last, source)) = self.last(readings)? else { return Ok(None) };
+        let others = self.keys.iter().enumerate().filter(|other| other.0 != rank);
+        let others: Vec<_> = others.flat_map(|other| other.1.channels.clone()).collect();
+        let end = self.context.last_row(source, [&readings.channels, &others], self.limit)?;
+        let silence = (MISSED_READINGS * readings.interval).max(SILENCE);
+        let feed_is_fresh = self.overdue(source, self.feeds[&source]).is_none();
+        let seen = match (end.filter(|end| end.since(last) > silence), self.overdue(source, last)) {
+            (Some(end), _) => {
+                let day = end.date();
+                text!(
+                    "older than the exports, which go on to {day}",
+                    "bien avant la fin des exports, le {day}"
+                )
+            }
+            (None, Some(overdue)) if feed_is_fresh => overdue,
+            _ => return Ok(None),
+        };
+        let (Text { en, fr }, day) = (&readings.what, last.date());
+        let message = text!(
+            "The last valid reading of {en}, on {day}, is ",
+            "La dernière mesure valide {fr}, le {day}, date de "
+        ) + seen
+            + text!(
+                ". The sensors are dead, frozen or set aside, or the logger has renamed them: check them, and look at the latest export with `wharfinger inspect`. A renamed column is joined to its channel by `from`.",
+                ". Les capteurs sont hors service, figés ou écartés, ou la centrale les a renommés : vérifiez-les, et examinez le dernier export avec `wharfinger inspect`. La clé `from` rattache à sa voie une colonne renommée."
+            );
+        Ok(Some(stale(message, last)))
+    }
+
+    /// A monitored structure whose readings are old, with nothing to say whether they should be.
+    fn unchecked(&self) -> Result<Option<Finding>, Error> {
+        let live = self.context.is_monitored() && self.context.requested.is_none();
+        let unset = |own: &(Instant, usize)| matches!(self.max_age(own.1), MaxAge::Unset);
+        let last = self.lasts()?.into_iter().filter(unset).min();
+        Ok(last.filter(|last| live && self.now.since(last.0) > LAG).map(|(last, _)| {
+            let day = last.date();
+            let message = text!(
+                "The readings end on {day}, and the answer says nothing of the time since. Set `max_age` for a feed that stops to be reported, or max_age = \"none\" for a record that is closed.",
+                "Les mesures s'arrêtent le {day} : la réponse ne dit rien de la suite. Fixez `max_age` pour qu'un flux interrompu soit signalé, ou max_age = \"none\" pour un historique clos."
+            );
+            Finding::new(AGE_UNCHECKED, Severity::Info, message)
+        }))
+    }
+}
+
+fn stale(message: Text, last: Instant) -> Finding {
+    Finding::new("stale_data", Severity::Warning, message).since(last).withholding_pass()
 }
 
 fn duration(seconds: f64) -> Text {

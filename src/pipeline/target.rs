@@ -1,12 +1,16 @@
 //! What every kind reads and says of a probability: its target and its time basis.
 
 use super::document::{Item, KeyError, Section};
+use super::oddity::{Oddity, Usual};
 use crate::actions::en1990::ConsequenceClass;
 use crate::assessment::{Check, Doubt, Headline};
 use crate::probability::normal;
 use crate::reliability::Confirmation;
 use crate::text::{Text, probability, significant, text};
 use crate::units::{Dimension, YEAR};
+
+/// No code sets a lower target.
+const LEAST_BETA: f64 = 1.0;
 
 /// `target_beta`, or that of a `consequence_class` over `years`.
 pub(super) fn read(section: Section<'_>, years: f64) -> Result<Option<f64>, KeyError> {
@@ -23,6 +27,13 @@ pub(super) fn read(section: Section<'_>, years: f64) -> Result<Option<f64>, KeyE
 
 pub(super) fn beta(item: Item<'_>) -> Result<f64, KeyError> {
     match item.positive(Dimension::NONE)? {
+        beta if beta < LEAST_BETA => {
+            item.question(text!(
+                "A target β under {LEAST_BETA} accepts a failure one time in six. Is this a probability? A Pf of 1e-5 is a β of 4.26.",
+                "Un β cible inférieur à {LEAST_BETA} admet une défaillance sur six. S'agit-il d'une probabilité ? Une Pf de 1e-5 vaut un β de 4.26."
+            ));
+            Ok(beta)
+        }
         beta if beta <= 12.0 => Ok(beta),
         _ => Err(item.error(
             "this is too high for a reliability index",
@@ -37,6 +48,15 @@ pub(super) fn years(item: Item<'_>) -> Result<f64, KeyError> {
         years if (1e-9..=1e9).contains(&years) => Ok(years),
         _ => Err(item.error("this duration is out of range", "check its digits and its unit")),
     }
+}
+
+/// For a structure whose loads are annual maxima, which a shorter period makes look safer.
+pub(super) fn short_period(years: f64) -> Option<Oddity> {
+    let slip = text!(
+        "The loads are annual maxima: is this the window of the readings?",
+        "Les charges sont des maximums annuels : s'agit-il de la fenêtre des mesures ?"
+    );
+    Usual(0.99, 10_000.0, "y").question("assessment.reference_period", years * YEAR, slip)
 }
 
 /// A rate a year: a bare number, or one with its unit, such as "2 1/d".

@@ -34,6 +34,8 @@ pub(crate) struct Traces {
     pub tides: Vec<Tide>,
     /// The gain that the load model gives each of `tides`, at the baseline's stiffness.
     pub modelled_gains: Vec<f64>,
+    /// The change of the head across the wall on an ebb, over the fall of the sea.
+    pub head_over_range: f64,
     /// Each gauge's mean force over the last 30 days.
     pub measured_forces: Vec<f64>,
     /// Each rod's force under the thrust, as the deck stands now.
@@ -88,6 +90,7 @@ impl Traces {
             days: record.days,
             modelled_gains: analysis.tides.iter().map(|tide| tide.gain / tide.response).collect(),
             tides: analysis.tides.clone(),
+            head_over_range: analysis.watch.readings.lead.cos().powi(2),
             sample: states.sample.values.clone(),
             fragility: stiffnesses.map(|k| (k, failure.fragility.at(k))).collect(),
         }

@@ -135,6 +135,10 @@ pub(crate) fn assumptions(quay: &Quay, result: &Assessment) -> Vec<Text> {
             "Failure is a movement of the deck toward the water of more than {limit:.1} mm, under the thrust, the design tidal load and the loads below, all at once.",
             "La défaillance est un déplacement du tablier vers l'eau de plus de {limit:.1} mm, sous la poussée, la charge de marée de calcul et les charges ci-dessous, simultanées."
         ),
+        text!(
+            "Each gauge reads its rod's whole force. One that was zeroed after tensioning leaves out a part of the thrust, and makes Pf too low.",
+            "Chaque capteur mesure l'effort total de son tirant. Mis à zéro après la mise en tension, il omet une part de la poussée et minore Pf."
+        ),
         match result.stiffness.basis {
             Basis::Assumed => text!(
                 "No baseline precedes the window, so the mean stiffness is assumed ({nominal:.1} MN/m) rather than measured. Only its scatter, and changes within the window, are seen.",

@@ -58,6 +58,10 @@ impl Folder {
     pub fn assess(&self, pipeline: &str) -> Value {
         self.run(&["run", pipeline, "--json"]).json()
     }
+
+    pub fn assess_as_of(&self, pipeline: &str, date: &str) -> Value {
+        self.run(&["run", pipeline, "--json", "--as-of", date]).json()
+    }
 }
 
 #[derive(Debug)]

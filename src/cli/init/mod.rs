@@ -10,6 +10,8 @@ use super::inspect::{self, Reading};
 use super::{Failure, terminal};
 use crate::ingest::Survey;
 use crate::pipeline::{BLANK, Error};
+use crate::series::Instant;
+use crate::units::DAY;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -46,7 +48,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         HEAD,
         &sources::write(&sources, &options),
         &sensors::write(&sources),
-        include_str!("structure.toml"),
+        &include_str!("structure.toml").replace('§', &baseline_end(&sources)),
     ]
     .concat();
     let text = text.replace('¤', BLANK);
@@ -77,12 +79,27 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     Ok(())
 }
 
-/// In these templates, ¤ stands for a value that is left to the engineer.
+/// A year after the forces start.
+fn baseline_end(sources: &[sources::Source]) -> String {
+    let gauged = sources.iter().filter(|source| sensors::holds_forces(source));
+    let start = gauged.filter_map(sources::Source::span).map(|[first, _]| first).min();
+    // Raw readings are not known for forces, so the last instrument to start stands for them.
+    let latest = || sources.iter().filter_map(sources::Source::span).map(|[first, _]| first).max();
+    start.or_else(latest).map_or("\"¤\"".to_owned(), |start| {
+        format!("{}  # a year into the record", Instant(start).plus(366.0 * DAY).date())
+    })
+}
+
+/// In these templates, ¤ stands for a value that is left to the engineer, and § for the end of the
+/// baseline.
 const HEAD: &str = r#"# A quay for `wharfinger run`. Replace each ¤, keeping the quotes and the unit.
 # Paths are relative to this file. Every key is described in docs/pipeline.md.
 format = 1
 kind = "quay"
 name = "¤"
+# Older readings give no pass: allow for the time between two downloads.
+# For a record that is closed, write "none".
+max_age = "7 d"
 "#;
 
 /// Text as a TOML string.

@@ -43,6 +43,11 @@ fn role(format: &str, name: &str, unit: Option<&str>) -> Option<Role> {
     }
 }
 
+pub(super) fn holds_forces(source: &Source) -> bool {
+    let mut channels = source.channels().into_iter();
+    channels.any(|own| role(source.format(), &own.name, own.unit.as_deref()) == Some(Role::Force))
+}
+
 pub(super) fn write(sources: &[Source]) -> String {
     let channels: Vec<_> = sources
         .iter()

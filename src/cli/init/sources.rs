@@ -21,6 +21,12 @@ impl Source {
         &self.exports[0].1.description.format
     }
 
+    /// Its first and last times, as written.
+    pub fn span(&self) -> Option<[i64; 2]> {
+        let spans = self.exports.iter().filter_map(|(_, survey)| survey.span);
+        spans.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+    }
+
     /// Each channel that holds a value, once.
     pub fn channels(&self) -> Vec<&Figures> {
         let mut seen = BTreeSet::new();
@@ -119,10 +125,7 @@ pub(super) fn write(sources: &[Source], options: &Options) -> String {
     for source in sources {
         let surveys = || source.exports.iter().map(|(_, survey)| survey);
         let first = &source.exports[0].1;
-        let span = surveys()
-            .filter_map(|survey| survey.span)
-            .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
-        let period = span.map_or("undated".to_owned(), |[from, until]| {
+        let period = source.span().map_or("undated".to_owned(), |[from, until]| {
             format!("{} to {}", first.spell(from), first.spell(until))
         });
         let channels = source.channels().into_iter().take(24).map(|channel| match &channel.unit {
@@ -168,11 +171,7 @@ pub(super) fn write(sources: &[Source], options: &Options) -> String {
                 .iter()
                 .filter_map(|(key, value)| Some(format!("{key} = {}", quoted((*value)?)))),
         );
-        let _ = writeln!(
-            text,
-            "{}\n# max_age = \"3 d\"  # for nightly runs: an older feed is reported as stopped",
-            lines.join("\n")
-        );
+        let _ = writeln!(text, "{}", lines.join("\n"));
     }
     text
 }

@@ -7,6 +7,7 @@
 
 mod disturbance;
 mod drivers;
+mod offset;
 
 use std::ops::Range;
 
@@ -15,6 +16,7 @@ use rayon::prelude::*;
 pub(crate) use self::disturbance::Disturbance;
 use self::drivers::change;
 pub(crate) use self::drivers::{Drivers, hourly, lagged};
+pub(crate) use self::offset::Offset;
 use crate::numeric::lanes::dot;
 use crate::numeric::least_squares::robust_fit;
 use crate::numeric::statistics::{mean, median};
@@ -129,6 +131,14 @@ impl<'a> Wave<'a> {
         let fall = |hour| self.changes(&self.drivers.seas[0], hour).map(|rise| -rise).into_iter();
         regress(hours, fall, |hour| change(&self.values, hour))
             .map_or(0.0, |fit| fit[1].atan2(fit[0]))
+    }
+
+    /// The size of one sensor's tide over the sea's, and the angle by which it follows the sea.
+    pub fn against_sea(&self, sensor: &[f32]) -> Option<(f64, f64)> {
+        let hours = HOURS * self.baseline.start..HOURS * self.baseline.end;
+        let sea = |hour| self.changes(&self.drivers.seas[0], hour).into_iter();
+        let fit = regress(hours, sea, |hour| change(sensor, hour))?;
+        Some((fit[0].hypot(fit[1]), -fit[1].atan2(fit[0])))
     }
 
     pub fn daily(&self, sensors: &[Vec<f32>]) -> Vec<Daily> {

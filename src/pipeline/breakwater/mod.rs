@@ -2,6 +2,7 @@
 
 mod armour;
 mod keys;
+mod physics;
 mod wording;
 
 use rayon::prelude::*;
@@ -9,6 +10,7 @@ use serde::Serialize;
 
 use super::document::Section;
 use super::kinds::{Detail, Structure};
+use super::oddity::Oddity;
 use super::outcome::{Cell, Table};
 use super::{Context, Error, Outcome, target};
 use crate::assessment::{Grounds, Standing};
@@ -165,7 +167,9 @@ struct Study {
 }
 
 pub(super) fn read(root: Section<'_>, context: &Context) -> Result<Box<dyn Structure>, Error> {
-    Ok(Box::new(keys::read(root, context)?))
+    let study = keys::read(root, context)?;
+    context.question(physics::of_keys(&study));
+    Ok(Box::new(study))
 }
 
 impl Structure for Study {
@@ -214,6 +218,7 @@ impl Structure for Study {
             .map(|p| &p.sampled)
             .collect();
         let checks = vec![target::agreement(&samples)];
+        context.question(self.target_beta.and_then(|_| Oddity::at_floor("armour", pf)));
         Ok(Outcome {
             grounds: Grounds::Figures(Vec::from_iter(
                 self.target_beta.map(|beta| Standing::exact(pf, beta)),

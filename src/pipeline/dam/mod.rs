@@ -3,12 +3,14 @@
 mod drains;
 mod keys;
 mod monitoring;
+mod physics;
 mod wording;
 
 use serde::Serialize;
 
 use super::document::Section;
 use super::kinds::{Detail, Structure};
+use super::oddity::Oddity;
 use super::outcome::{Cell, Table};
 use super::{Context, Error, Outcome, target};
 use crate::assessment::{Grounds, Headline, Repair, Standing};
@@ -132,7 +134,9 @@ struct Study {
 }
 
 pub(super) fn read(root: Section<'_>, context: &Context) -> Result<Box<dyn Structure>, Error> {
-    Ok(Box::new(keys::read(root, context)?))
+    let study = keys::read(root, context)?;
+    context.question(physics::of_keys(&study));
+    Ok(Box::new(study))
 }
 
 impl Structure for Study {
@@ -167,6 +171,7 @@ impl Structure for Study {
             cautious: interval.map_or(pf, |[_, high]| high),
             target_beta,
         };
+        context.question(self.target_beta.and_then(|_| Oddity::at_floor("foundation", pf)));
         Ok(Outcome {
             grounds: Grounds::Figures(Vec::from_iter(self.target_beta.map(standing))),
             headline: Some(Headline {

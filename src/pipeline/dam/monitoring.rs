@@ -6,13 +6,18 @@ use crate::actions::record::Record;
 use crate::assessment::{Place, Repair};
 use crate::dam::drains::{Identified, Levels};
 use crate::dam::statics::Dam;
+use crate::numeric::statistics::median;
 use crate::pipeline::document::{Item, KeyError, Section};
+use crate::pipeline::staleness::KeyReadings;
 use crate::pipeline::{Channel, ChannelName, Context, Error, Signal, operator};
 use crate::series::Period;
+use crate::text::{Text, text};
 use crate::units::{DAY, Dimension, YEAR};
 
 /// The last useful reading may be this old, or as old as the window is long.
 const RECENT: f64 = 90.0 * DAY;
+/// A channel's usual interval is that between so many of its last readings.
+const STEPS: usize = 10;
 
 pub(super) struct Monitoring {
     piezometer: ChannelName,
@@ -91,6 +96,21 @@ impl Monitoring {
             .iter()
             .map(|series| Record::new(series.valid(), None))
             .collect();
+        let names = [
+            text!("the piezometer", "du piézomètre"),
+            text!("the reservoir's level", "de la cote de retenue"),
+            text!("the tailwater", "de la cote aval"),
+        ];
+        let key_readings = |((what, channel), record): ((Text, &Channel), &Record)| {
+            let steps = record.readings.windows(2).rev().take(STEPS);
+            KeyReadings {
+                what,
+                channels: vec![channel.clone()],
+                lost_since: record.readings.last().map(|last| last.time),
+                interval: median(steps.map(|pair| pair[1].time.since(pair[0].time))),
+            }
+        };
+        context.rest_on(names.into_iter().zip(&channels).zip(&records).map(key_readings));
         let readings = records[0].readings.iter().filter_map(|reading| {
             Some(Levels {
                 time: reading.time,

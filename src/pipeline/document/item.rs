@@ -3,7 +3,9 @@
 use std::fmt::Display;
 
 use super::{Document, KeyError, Node, Place, Section, Value, nearest};
+use crate::pipeline::oddity::Oddity;
 use crate::series::Instant;
+use crate::text::Text;
 use crate::units::{Dimension, Unit, UnitError, split_quantity};
 
 #[derive(Clone, Copy)]
@@ -27,6 +29,26 @@ impl<'a> Item<'a> {
 
     pub fn error(self, cause: impl Display, remedy: impl Display) -> KeyError {
         self.place().error(cause, remedy)
+    }
+
+    pub fn line(self) -> Option<usize> {
+        self.place().line.map(|line| line.0)
+    }
+
+    /// Notes that this value is accepted, but is likely to be a slip.
+    pub fn question(self, remark: Text) {
+        let found = self.document.root.find("", &|_, node| std::ptr::eq(node, self.node));
+        let oddity = found.map(|(key, _)| Oddity::stated(&key, remark));
+        self.document.oddities.borrow_mut().extend(oddity);
+    }
+
+    /// A number or a quantity, in one spelling.
+    pub fn written(self) -> Option<String> {
+        match &self.node.value {
+            Value::Text(text) => Some(Vec::from_iter(text.split_whitespace()).join(" ")),
+            Value::Number(x) => Some(x.to_string()),
+            _ => None,
+        }
     }
 
     pub fn is_table(self) -> bool {

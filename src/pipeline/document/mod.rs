@@ -10,6 +10,8 @@ use toml::de::{DeTable, DeValue};
 
 pub(crate) use item::Item;
 
+use super::oddity::{Oddity, nth};
+
 /// What `init` writes in place of a value that only the engineer knows.
 pub(crate) const BLANK: &str = "TO FILL";
 
@@ -133,6 +135,21 @@ impl Node {
         self.members().iter().for_each(|member| member.blanks(found));
     }
 
+    /// The first node that is `wanted`, with its key in full: `load[2].force.sd`.
+    fn find(&self, name: &str, wanted: &dyn Fn(&str, &Node) -> bool) -> Option<(String, &Node)> {
+        if wanted(name, self) {
+            return Some((name.to_owned(), self));
+        }
+        self.members().iter().enumerate().find_map(|(index, member)| {
+            let name = match &self.value {
+                Value::List(all) => nth(name, index, all.len()),
+                _ if name.is_empty() => member.key.clone(),
+                _ => format!("{name}.{}", member.key),
+            };
+            member.find(&name, wanted)
+        })
+    }
+
     /// The first key that nothing read, with its table.
     fn unread(&self) -> Option<(&Node, &Node)> {
         self.members().iter().find_map(|member| match self.value {
@@ -147,6 +164,7 @@ pub(crate) struct Document {
     file: PathBuf,
     text: String,
     root: Node,
+    oddities: RefCell<Vec<Oddity>>,
 }
 
 impl Document {
@@ -159,11 +177,26 @@ impl Document {
             )
         })?;
         let root = Node::new("", String::new(), None, &DeValue::Table(table.into_inner()));
-        Ok(Self { file: file.to_owned(), text: text.to_owned(), root })
+        Ok(Self {
+            file: file.to_owned(),
+            text: text.to_owned(),
+            root,
+            oddities: RefCell::default(),
+        })
     }
 
     pub fn root(&self) -> Section<'_> {
         Section { document: self, node: &self.root }
+    }
+
+    /// The value of a key that is given in full, as in `load[2].force.sd`.
+    pub fn locate(&self, key: &str) -> Option<Item<'_>> {
+        self.root.find("", &|name, _| name == key).map(|(_, node)| Item::new(self, node))
+    }
+
+    /// What was questioned as it was read.
+    pub fn take_oddities(&self) -> Vec<Oddity> {
+        self.oddities.take()
     }
 
     /// Refuses a file that `init` wrote and that is not yet filled in, and lists what is left.

@@ -9,6 +9,7 @@ use serde::Serialize;
 use super::document::{Place, Section};
 use super::kinds::{Detail, Structure};
 use super::law::Shown;
+use super::oddity::Oddity;
 use super::outcome::{Cell, Table};
 use super::{Context, Error, Outcome, target};
 use crate::assessment::{Grounds, Headline, Verdict};
@@ -127,7 +128,7 @@ impl Structure for Formula {
         Ok(())
     }
 
-    fn assess(&self, _: &Context) -> Result<Outcome, Error> {
+    fn assess(&self, context: &Context) -> Result<Outcome, Error> {
         let refuse = |error| wording::refusal(error, &self.described, &self.place);
         let problem = Problem::of_blocks(self.variables.clone(), self.limit_state.clone());
         let unconditional = problem.solve(&self.options).map_err(refuse)?;
@@ -165,6 +166,8 @@ impl Structure for Formula {
         let estimate = &result.reliability;
         let mut summary = wording::summary(&result, self.years);
         summary.extend(self.target_beta.map(|beta| target::line(beta, self.years)));
+        context
+            .question(self.target_beta.and_then(|_| Oddity::at_floor("limit_state", estimate.pf)));
         Ok(Outcome {
             grounds: self.target_beta.map_or(Grounds::Figures(vec![]), |beta| {
                 Grounds::Settled(verdict(estimate, normal::cdf(-beta)))

@@ -2,7 +2,11 @@
 
 use crate::pipeline::document::{Item, KeyError, Section};
 use crate::probability::{Law, LawError};
+use crate::text::text;
 use crate::units::Dimension;
+
+/// A spread of so many times the mean is more likely a percentage without its sign.
+const WIDEST: f64 = 2.0;
 
 /// The outer error is a fault in a key; the inner one, in the parameters taken together.
 type Read = Result<Result<Law, LawError>, KeyError>;
@@ -105,7 +109,7 @@ impl Parameters<'_> {
                     cov.error("a mean of zero has no coefficient of variation", "give `sd`")
                 );
             }
-            (None, Some(cov)) => cov.positive(Dimension::NONE)? * mean.abs(),
+            (None, Some(cov)) => spread(cov)? * mean.abs(),
             (Some(_), Some(cov)) => {
                 return Err(cov.error("`sd` and `cov` both give the spread", "keep one of them"));
             }
@@ -122,11 +126,24 @@ impl Parameters<'_> {
     }
 }
 
+/// A spread as a share of the mean.
+fn spread(item: Item<'_>) -> Result<f64, KeyError> {
+    let share = item.positive(Dimension::NONE)?;
+    if share >= WIDEST {
+        let meant = share / 100.0;
+        item.question(text!(
+            "This spread is many times the mean. If it is in per cent, write {meant} or \"{share} %\".",
+            "Cette dispersion vaut plusieurs fois la moyenne. Si elle est en pour cent, écrivez « {meant} » ou « \"{share} %\" »."
+        ));
+    }
+    Ok(share)
+}
+
 fn lognormal(p: Parameters<'_>) -> Read {
     if p.has("mean") || !p.has("median") {
         return p.by_moments(Law::lognormal);
     }
-    let variance = p.table.require("log_sd")?.positive(Dimension::NONE)?.powi(2);
+    let variance = spread(p.table.require("log_sd")?)?.powi(2);
     let mean = p.table.require("median")?.positive(p.dimension)? * (0.5 * variance).exp();
     Ok(Law::lognormal(mean, mean * variance.exp_m1().sqrt()))
 }

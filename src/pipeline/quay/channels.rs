@@ -1,8 +1,11 @@
 //! The quay's channels found in the exports, and the periods that they allow.
 
+use crate::pipeline::staleness::KeyReadings;
 use crate::pipeline::{Channel, ChannelName, Context, Error, Signal};
 use crate::quay::model::{Periods, Quay, Sensors};
+use crate::quay::record::Record;
 use crate::series::Period;
+use crate::text::text;
 use crate::units::Dimension;
 
 pub(super) struct Opened {
@@ -11,6 +14,22 @@ pub(super) struct Opened {
     pub periods: Periods,
     /// The part of the periods from the first day with both tide and forces.
     pub recorded: Period,
+}
+
+impl Opened {
+    /// The forces and the tide, with their last hours of use once the `record` is known.
+    pub fn key_readings(&self, quay: &Quay, record: Option<&Record>) -> [KeyReadings; 2] {
+        [
+            (text!("the rod forces", "des efforts dans les tirants"), quay.sensors.gauge_columns()),
+            (text!("the tide", "de la marée"), Sensors::TIDE..Sensors::TIDE + 1),
+        ]
+        .map(|(what, columns)| KeyReadings {
+            what,
+            channels: self.channels[columns.clone()].to_vec(),
+            lost_since: record.and_then(|record| record.lost_since(columns)),
+            interval: 0.0,
+        })
+    }
 }
 
 #[derive(Debug, thiserror::Error)]

@@ -4,6 +4,7 @@ mod channels;
 mod deck;
 mod keys;
 mod loads;
+mod physics;
 mod reduce;
 
 use super::document::Section;
@@ -23,23 +24,30 @@ struct Described {
 pub(super) fn read(root: Section<'_>, context: &Context) -> Result<Box<dyn Structure>, Error> {
     let (quay, channels) = keys::read(root, context)?;
     context.lead_with(channels[quay.sensors.gauge_columns()].to_vec());
+    context.question(physics::of_keys(&quay));
     Ok(Box::new(Described { quay, channels }))
 }
 
 impl Structure for Described {
     fn verify(&self, context: &Context) -> Result<(), Error> {
-        channels::open(&self.quay, &self.channels, context).map(drop)
+        let opened = channels::open(&self.quay, &self.channels, context)?;
+        context.rest_on(opened.key_readings(&self.quay, None));
+        Ok(())
     }
 
     fn assess(&self, context: &Context) -> Result<Outcome, Error> {
         let quay = &self.quay;
         let opened = channels::open(quay, &self.channels, context)?;
         let (record, clock) = reduce::record(quay, &opened, context)?;
+        context.rest_on(opened.key_readings(quay, Some(&record)));
         let baseline_digest = reduce::baseline_digest(quay, &record, opened.periods.baseline);
         let Assessed { assessment, findings, checks } =
             quay::assess(quay, record, &clock, opened.periods)
                 .map_err(|cause| context.fail(cause))?;
         let figures = assessment.as_ref();
+        let gauges = &opened.channels[quay.sensors.gauge_columns()];
+        context
+            .question(figures.into_iter().flat_map(|own| physics::of_figures(quay, own, gauges)));
         Ok(Outcome {
             grounds: figures.map_or(Grounds::Settled(Verdict::Undetermined), |own| {
                 Grounds::Figures(own.standings())

@@ -11,29 +11,52 @@ use crate::quay::monitor::clock::Clock;
 use crate::quay::record::{Held, MARGIN, Realignment, Record};
 use crate::series::{Instant, Period};
 
-/// The record, with any clock that moved by whole hours put right.
+/// The record, with its clocks put right: shifts of whole hours, and then a constant offset.
 pub(super) fn record(
     quay: &Quay,
     opened: &Opened,
     context: &Context,
 ) -> Result<(Record, Clock), Error> {
-    let as_stamped = reduce(quay, opened, &[], context)?;
-    let clock = Clock::review(&as_stamped.ebbs, opened.periods);
-    let realignments = clock.realignments();
-    Ok((
-        if realignments.is_empty() {
-            as_stamped
-        } else {
-            reduce(quay, opened, &realignments, context)?
-        },
-        clock,
-    ))
+    let mut record = reduce(quay, opened, ("", &[]), context)?;
+    let mut clock = Clock::review(&record.ebbs, opened.periods);
+    let shifts = clock.realignments();
+    if !shifts.is_empty() {
+        record = reduce(quay, opened, ("-realigned", &shifts), context)?;
+    }
+    clock.find_offset(&quay.sensors, &record, opened.periods.baseline);
+    if let Some(seconds) = clock.constant() {
+        let constant = throughout(quay, opened, &record, seconds, context)?;
+        // The first that holds at an instant is the one applied.
+        let all = shifts.iter().map(|shift| shift.plus(constant)).chain([constant]);
+        record = reduce(quay, opened, ("-offset", &Vec::from_iter(all)), context)?;
+    }
+    Ok((record, clock))
 }
 
+/// The forces' constant offset, shared by the sensors that are on their clock.
+fn throughout(
+    quay: &Quay,
+    opened: &Opened,
+    record: &Record,
+    seconds: f64,
+    context: &Context,
+) -> Result<Realignment, Error> {
+    let sensors = &quay.sensors;
+    let gauge = &opened.channels[sensors.gauge_columns().start];
+    let fill = opened.channels[sensors.piezometer_columns()].first();
+    let fill = fill.map(|own| context.share_a_source(gauge, own)).transpose()?.unwrap_or(false);
+    // The deck moves as the rods stretch, so on one clock the two are in step.
+    let apart = median(record.ebbs.iter().map(|ebb| (ebb.lags.movement - ebb.lags.force).abs()));
+    let [fill, movement] =
+        [fill, apart < 0.5 * seconds.abs()].map(|shares| if shares { seconds } else { 0.0 });
+    Ok(Realignment { period: opened.recorded, forces: seconds, fill, movement })
+}
+
+/// `suffix` tells this reduction from the others in the cache.
 fn reduce(
     quay: &Quay,
     opened: &Opened,
-    realignments: &[Realignment],
+    (suffix, realignments): (&str, &[Realignment]),
     context: &Context,
 ) -> Result<Record, Error> {
     let reduce_year = |&(year, stretch): &(i32, Period)| {
@@ -47,8 +70,7 @@ fn reduce(
             "{VERSION} {fingerprint} {stretch:?} {:?} {:?} {realignments:?}",
             quay.sensors, quay.exclusions
         );
-        let name =
-            format!("ebbs-{year}{}", if realignments.is_empty() { "" } else { "-realigned" });
+        let name = format!("ebbs-{year}{}", if realignments.is_empty() { "" } else { suffix });
         context.cached(&name, &blake3::hash(key.as_bytes()).to_string(), || {
             let readings = context.read(&opened.channels, read)?;
             let mut record =

@@ -1,5 +1,6 @@
 //! What was seen, worded for an engineer: what, how large, since when, and what to inspect.
 
+mod clocks;
 pub(super) mod method;
 mod sensors;
 mod structure;
@@ -50,7 +51,8 @@ pub(super) fn seen(
 ) -> Vec<Finding> {
     let mut findings =
         Vec::from_iter(watch.into_iter().flat_map(|watch| structure::all(quay, watch)));
-    findings.extend(sensors::all(quay, watch, clock, outages, periods.window));
+    findings.extend(sensors::all(quay, watch, outages, periods.window));
+    findings.extend(clocks::all(watch, clock, periods.window));
     for (number, repair) in quay.repairs_by(periods.window.until).enumerate() {
         findings.push(repair.finding(Text::default()));
         let unconfirmed = watch.is_some_and(|watch| watch.diagnosis.unconfirmed.contains(&number));

@@ -1,4 +1,4 @@
-//! Findings on gauges and clocks, none of which questions the structure.
+//! Findings on gauges and piezometers, none of which questions the structure.
 
 use super::Group;
 use crate::assessment::{Finding, Severity};
@@ -6,21 +6,17 @@ use crate::monitoring::outages::Outage;
 use crate::quay::model::Quay;
 use crate::quay::monitor::Watch;
 use crate::quay::monitor::cause::Cause;
-use crate::quay::monitor::clock::Clock;
+use crate::quay::monitor::fill::Misreading;
 use crate::quay::monitor::health::Health;
 use crate::series::Period;
 use crate::text::{Text, text};
-use crate::units::MINUTE;
 
-/// The forces follow the head across the wall at once; a longer standing lag is a wrong clock.
-const STANDING_LAG: f64 = 40.0 * MINUTE;
 /// A departure that came back within fewer days is not told of.
 const SHORTEST_EPISODE: usize = 4;
 
 pub(super) fn all(
     quay: &Quay,
     watch: Option<&Watch<'_>>,
-    clock: &Clock,
     outages: &[Outage],
     window: Period,
 ) -> Vec<Finding> {
@@ -55,9 +51,11 @@ pub(super) fn all(
         let rod = gauge.map(|gauge| sensors.gauges[gauge].rod + 1);
         findings.extend(own.into_iter().map(|finding| Finding { rod, ..finding }));
     }
+    let fills = watch.into_iter().flat_map(|watch| &watch.readings.piezometers);
+    findings.extend(
+        fills.zip(&sensors.piezometers).filter_map(|(own, name)| Some(misread((*own)?, name))),
+    );
     findings.extend(watch.and_then(|watch| piezometers(quay, watch)));
-    findings.extend(watch.and_then(small_shift));
-    findings.extend(clocks(clock, window));
     findings
 }
 
@@ -202,51 +200,24 @@ fn piezometers(quay: &Quay, watch: &Watch<'_>) -> Option<Finding> {
     Some(if let [only] = names[..] { finding.channel(only) } else { finding })
 }
 
-/// A shift too small to realign.
-fn small_shift(watch: &Watch<'_>) -> Option<Finding> {
-    let group = Group::new(&watch.diagnosis, |cause| matches!(cause, Cause::Clock { .. }))?;
-    let angle: f64 = group
-        .causes()
-        .map(|cause| if let Cause::Clock { angle } = cause { angle } else { 0.0 })
-        .sum();
-    let (minutes, Text { en, fr }) = (60.0 * angle / watch.readings.speed, group.onset());
-    let message = text!(
-        "The forces are stamped {minutes:+.0} min against the tide {en}. Check the clocks of the logger and of the tide gauge.",
-        "Les efforts sont horodatés à {minutes:+.0} min de la marée {fr}. Vérifier les horloges de la centrale et du marégraphe."
+fn misread(misreading: Misreading, channel: &str) -> Finding {
+    let seen = match misreading {
+        Misreading::Reversed => text!(
+            "Piezometer {channel} falls as the sea rises, so its sign is wrong. If it reads a depth, calibrate it with gain = -1.",
+            "Le piézomètre « {channel} » baisse quand la mer monte : son signe est faux. S'il mesure une profondeur, l'étalonner avec gain = -1."
+        ),
+        Misreading::TooLarge(size) => text!(
+            "Piezometer {channel} moves {size:.1} times as much as the sea, which no fill does, so its unit is wrong. Does it read kPa, feet or centimetres?",
+            "Le piézomètre « {channel} » varie {size:.1} fois autant que la mer, ce que ne fait aucun remblai : son unité est fausse. Mesure-t-il des kPa, des pieds ou des centimètres ?"
+        ),
+        Misreading::TooSmall(size) => text!(
+            "Piezometer {channel} moves only {size:.3} times as much as the sea, too little for its delay. Check its unit, which may be bars, and whether it is clogged.",
+            "Le piézomètre « {channel} » ne varie que {size:.3} fois autant que la mer, trop peu pour son retard. Vérifier son unité, peut-être le bar, et s'il est colmaté."
+        ),
+    };
+    let effect = text!(
+        " The figures rest on its changes alone, whatever their scale.",
+        " Les résultats n'en retiennent que les variations, quelle qu'en soit l'échelle."
     );
-    Some(Finding::new("clock_shift", Severity::Warning, message).since(group.since()))
-}
-
-fn clocks(clock: &Clock, window: Period) -> Vec<Finding> {
-    let mut findings = Vec::new();
-    if let Some(shift) = clock.shifts.iter().rfind(|shift| shift.period.overlap(window).is_some()) {
-        let (from, until, minutes) =
-            (shift.period.from.date(), shift.period.until.date(), shift.seconds / MINUTE);
-        let seen = text!(
-            "From {from} to {until} the forces are stamped {minutes:+.0} min against the tide",
-            "Du {from} au {until}, les efforts sont horodatés à {minutes:+.0} min de la marée"
-        );
-        let done = if shift.realignment.is_some() {
-            text!(", and were realigned.", " ; ils ont été recalés.")
-        } else {
-            text!(", and were left out.", " ; ils ont été écartés.")
-        };
-        let remedy = text!(
-            " Check each source's `clock`: a logger on summer time needs a zone such as Europe/Paris.",
-            " Vérifier la clé `clock` de chaque source : une centrale à l'heure d'été demande un fuseau tel que Europe/Paris."
-        );
-        findings.push(
-            Finding::new("clock_shift", Severity::Warning, seen + done + remedy)
-                .since(shift.period.from),
-        );
-    }
-    if clock.standing_lag.abs() > STANDING_LAG {
-        let minutes = clock.standing_lag / MINUTE;
-        let message = text!(
-            "Throughout the record the forces are stamped {minutes:+.0} min against the head across the wall that causes them. Check each source's `clock`.",
-            "Sur tout l'historique, les efforts sont horodatés à {minutes:+.0} min de la charge hydraulique qui les cause. Vérifier la clé `clock` de chaque source."
-        );
-        findings.push(Finding::new("clock_shift", Severity::Warning, message));
-    }
-    findings
+    warning("sensor_implausible", channel, seen + effect)
 }

@@ -1,11 +1,13 @@
-//! Clocks that move: the forces' lag behind the tide should never change by an hour overnight.
+//! Clocks that are wrong throughout, and clocks that move: the forces' lag behind the tide should
+//! never change by an hour overnight.
 
 use std::f64::consts::TAU;
 
 use crate::monitoring::steps::{Sensitivity, Track};
+use crate::monitoring::tidal::{Drivers, HOURS, Offset};
 use crate::numeric::statistics::{median, quantile, sorted};
-use crate::quay::model::Periods;
-use crate::quay::record::{Ebb, Realignment};
+use crate::quay::model::{Periods, Sensors};
+use crate::quay::record::{Ebb, Realignment, Record};
 use crate::series::{Instant, Period};
 use crate::units::{DAY, HOUR, MINUTE};
 
@@ -18,6 +20,10 @@ const TIDE: f64 = 12.42 * HOUR;
 const RESPONDS: f64 = 0.2;
 /// Drains that clog leave the piezometers less of their response than this.
 const CLOGGED: f64 = 0.8;
+/// Friction on the rods and uneven drains can pass for a constant offset of fewer minutes.
+const LEAST_OFFSET: i32 = 12;
+/// The days of the baseline that a constant offset is sought on.
+const OFFSET_DAYS: usize = 366;
 
 /// A time when the forces were stamped out of step with the tide.
 #[derive(Clone, Copy, Debug)]
@@ -28,11 +34,13 @@ pub(crate) struct Shift {
     pub realignment: Option<Realignment>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Clock {
     pub shifts: Vec<Shift>,
     /// The forces' lag behind the head across the wall, outside any shift; NaN without piezometers.
     pub standing_lag: f64,
+    /// How the forces are stamped throughout, once the shifts are taken out.
+    pub offset: Offset,
 }
 
 impl Clock {
@@ -67,7 +75,7 @@ impl Clock {
             (kept > 0.0, -(hours_out as i64), kept as i64, period.seconds() as i64)
         };
         let Some(&(right, right_lag)) = runs.iter().max_by_key(|run| merit(run)) else {
-            return Self { shifts: vec![], standing_lag: f64::NAN };
+            return Self { shifts: vec![], standing_lag: f64::NAN, offset: Offset::Unknown };
         };
 
         // Drains that clog delay the forces too, up to low water, but they also make them larger
@@ -112,7 +120,38 @@ impl Clock {
             });
             shifts.push(Shift { period, seconds, realignment });
         }
-        Self { shifts, standing_lag: usual(right, |ebb| ebb.lags.force_after_head) }
+        Self {
+            shifts,
+            standing_lag: usual(right, |ebb| ebb.lags.force_after_head),
+            offset: Offset::Unknown,
+        }
+    }
+
+    /// Sets [`Self::offset`] from the baseline of a `record` whose shifts are realigned.
+    pub fn find_offset(&mut self, sensors: &Sensors, record: &Record, baseline: Period) {
+        let day = |instant: Instant| record.days.partition_point(|day| day.start < instant);
+        let first = day(baseline.from.plus(1.0 - DAY));
+        let end = day(baseline.until).min(first + OFFSET_DAYS);
+        let Some(start) = record.days.get(first).filter(|_| first < end) else { return };
+        let hours = |column: usize| &record.hours[column][HOURS * first..HOURS * end];
+        let air = sensors.temperature_column().map(hours);
+        let drivers = Drivers::new(start.start, hours(Sensors::TIDE), air);
+        let forces: Vec<_> = sensors.gauge_columns().map(hours).collect();
+        let trusted = |hour: usize| self.trusts(start.start.plus(hour as f64 * HOUR));
+        self.offset = match Offset::find(&drivers, &forces, trusted) {
+            Offset::Located(minutes) | Offset::Vague(minutes) if minutes.abs() < LEAST_OFFSET => {
+                Offset::Located(0)
+            }
+            offset => offset,
+        };
+    }
+
+    /// The constant offset that can be taken out, in seconds.
+    pub fn constant(&self) -> Option<f64> {
+        match self.offset {
+            Offset::Located(minutes) if minutes != 0 => Some(f64::from(minutes) * MINUTE),
+            _ => None,
+        }
     }
 
     pub fn realignments(&self) -> Vec<Realignment> {

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::cleaning;
 use super::clock::Clock;
+use super::fill::Misreading;
 use super::health::{self, Health};
 use crate::monitoring::tidal::{Daily, Drivers, Wave, lagged};
 use crate::monitoring::{self, Family, Floors, Form, Signal, Signals};
@@ -105,6 +106,7 @@ pub(crate) struct Readings {
     pub layout: Layout,
     pub gauges: Vec<Health>,
     pub displacements: Vec<Health>,
+    pub piezometers: Vec<Option<Misreading>>,
     /// The tidal load's angular speed, in radians an hour, and its lead on the sea's fall.
     pub speed: f64,
     pub lead: f64,
@@ -215,6 +217,9 @@ impl Readings {
             },
             gauges,
             displacements,
+            piezometers: (record.hours[sensors.piezometer_columns()].iter())
+                .map(|hours| wave.against_sea(hours).and_then(Misreading::of))
+                .collect(),
             speed: wave.speed,
             lead,
             swing: range / force.max(range),

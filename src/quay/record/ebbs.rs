@@ -68,6 +68,16 @@ pub(crate) struct Realignment {
 }
 
 impl Realignment {
+    /// With another's lateness added, over its own period.
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            period: self.period,
+            forces: self.forces + other.forces,
+            fill: self.fill + other.fill,
+            movement: self.movement + other.movement,
+        }
+    }
+
     pub(super) fn of_column(&self, sensors: &Sensors, column: usize) -> f64 {
         let groups = [
             (sensors.gauge_columns(), self.forces),

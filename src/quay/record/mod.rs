@@ -6,6 +6,8 @@ mod ebbs;
 mod stencil;
 mod turns;
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 pub(crate) use ebbs::{Ebb, Realignment};
@@ -92,6 +94,15 @@ impl Record {
             .iter()
             .filter(stuck)
             .map(|day| Period { from: day.start, until: day.start.plus(DAY - 1.0) })
+    }
+
+    /// The last hour at which one of these channels had a valid reading, unless that is at the end
+    /// of the record, whose last hours may only be waiting for the readings that follow.
+    pub fn lost_since(&self, columns: Range<usize>) -> Option<Instant> {
+        let valid = |hours: &Vec<f32>| hours.iter().rposition(|value| !value.is_nan());
+        let last = self.hours.get(columns)?.iter().filter_map(valid).max()?;
+        let last = self.days.first()?.start.plus(last as f64 * HOUR);
+        (self.days.last()?.start.since(last) > 0.5 * DAY).then_some(last)
     }
 
     /// Appends the stretch that follows.

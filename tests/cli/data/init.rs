@@ -14,6 +14,8 @@ fn what_init_writes_runs_once_its_blanks_are_filled() {
         "tide = \"Valeur\"",
         "piezometers = [\"PZ1\"]",
         "T08 = 8",
+        "\nmax_age = \"7 d\"",
+        "\nuntil = 2024-11-20",
         "clock = \"TO FILL\"",
     ] {
         assert!(written.contains(line), "no {line} in\n{written}");

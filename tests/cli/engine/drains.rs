@@ -38,7 +38,7 @@ fn dam(seed: u64, step: usize, piezometer: impl Fn(f64, f64) -> f64) -> Folder {
 }
 
 fn as_of(folder: &Folder, date: &str) -> Value {
-    folder.run(&["run", "dam.toml", "--json", "--as-of", date]).json()
+    folder.assess_as_of("dam.toml", date)
 }
 
 fn beta(result: &Value) -> f64 {
@@ -159,4 +159,27 @@ fn drains_that_work_better_earn_credit_only_once_their_repair_is_declared() {
         finding(&result, "drains_improved").is_none() && finding(&result, "repaired").is_some()
     );
     assert_near(&result["drains"]["efficiency"], 0.62, 0.03);
+}
+
+#[test]
+fn a_piezometer_or_a_reservoir_gauge_that_died_in_a_file_that_goes_on_gives_no_pass() {
+    for (step, column) in [(1, 2), (1, 1), (14, 2)] {
+        let folder = dam(1, step, |_, reservoir| head(0.8, reservoir));
+        folder.write(
+            "dam.toml",
+            folder.read("dam.toml").replace("\"16 m\"", "\"14 m\"").replace("0.40", "0.1"),
+        );
+        assert_eq!(folder.assess("dam.toml")["verdict"], "pass");
+        let blank = |line: &str| {
+            let mut cells: Vec<_> = line.split(',').collect();
+            if ("2022-10-15".."2023").contains(&cells[0]) {
+                cells[column] = "";
+            }
+            cells.join(",") + "\n"
+        };
+        folder.write("dam.csv", folder.read("dam.csv").lines().map(blank).collect::<String>());
+        let result = folder.run(&["run", "dam.toml", "--json", "--out", "other"]).json();
+        assert!(finding(&result, "stale_data").is_some(), "{step} {column}");
+        assert_eq!(result["verdict"], "undetermined", "{step} {column}");
+    }
 }

@@ -29,7 +29,7 @@ fn a_gain_that_rises_among_three_gauges_does_not_accuse_the_other_two() {
     let result = simulated("--gauges 3 --event gain,2023-07-01,rod=1,size=1.4").assess("quay.toml");
     // With the next gauge 90 m away, broken rods beside this one would read the same.
     let findings = result["findings"].to_string();
-    assert_eq!(codes(&result).len(), 1);
+    assert_eq!(codes(&result), ["stretch_softened"]);
     assert!(
         findings.contains("gauge T01") && !findings.contains("T20") && !findings.contains("T38")
     );

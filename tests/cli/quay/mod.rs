@@ -1,14 +1,17 @@
 //! Quays assessed from the command line, against the truth of their simulation.
 
 mod cases;
+mod clocks;
 mod damage;
 mod faults;
+mod freshness;
 mod operator;
 mod refusals;
 mod report;
 mod rules;
 mod service;
 mod simulate;
+mod slips;
 mod truth;
 
 use serde_json::Value;
@@ -43,6 +46,16 @@ fn append(folder: &Folder, keys: &str) {
     folder.write("quay.toml", format!("{}\n{keys}\n", folder.read("quay.toml")));
 }
 
+/// Gives each channel whose name starts so the same calibration.
+fn calibrate(folder: &Folder, start: &str, calibration: &str) {
+    let text = folder.read("quay.toml");
+    let words = text.split(|c: char| !c.is_alphanumeric());
+    let numbered = |word: &&str| word.strip_prefix(start).is_some_and(|n| n.parse::<u8>().is_ok());
+    for name in words.filter(numbered) {
+        append(folder, &format!("[channel.{name}]\ncalibration = {{ {calibration} }}"));
+    }
+}
+
 /// The codes of the findings that are more than notes, in alphabetical order.
 fn codes(result: &Value) -> Vec<&str> {
     let serious = result["findings"]
@@ -75,7 +88,7 @@ fn updated_beta(result: &Value) -> f64 {
 }
 
 fn as_of(folder: &Folder, date: &str) -> Value {
-    folder.run(&["run", "quay.toml", "--json", "--as-of", date]).json()
+    folder.assess_as_of("quay.toml", date)
 }
 
 /// The exit status under `--fail-on watch`, and the result.

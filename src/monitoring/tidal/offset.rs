@@ -1,0 +1,183 @@
+//! A constant offset between the clocks of some sensors and of the tide.
+//!
+//! The load follows the head across the wall: the fill's level, which lags the sea's by a time
+//! constant, less the sea's. On a pure sine a late clock and a slower fill look alike. But a delay
+//! turns each of a tide's waves in proportion to its frequency, and the drainage turns the slow ones
+//! most, so the two are told apart by the tide's overtones and its daily inequality.
+
+use std::ops::Range;
+
+use super::drivers::{Drivers, change, lagged};
+use super::regress;
+use crate::numeric::lanes::dot;
+use crate::numeric::statistics::{mean, median};
+
+/// The fill's time constants, in hours. The fit blends each with the next.
+const DRAINAGE: [f64; 9] = [1.0, 1.5, 2.3, 3.4, 5.0, 7.6, 11.0, 17.0, 26.0];
+const BLENDS: u32 = 16;
+/// Offsets are sought up to this many minutes either way, which covers every time zone.
+const REACH: i32 = 14 * 60;
+/// Minutes between the offsets tried, how far they go from the best so far, and the hours used.
+const PASSES: [(usize, i32, usize); 3] = [(20, REACH, 700), (5, 20, 6000), (1, 4, 6000)];
+const LEAST_HOURS: usize = 100;
+/// A change of so many times the median one is a load that landed, or a spike.
+const JOLT: f64 = 5.0;
+/// The head has to account for this share of the changes' variance.
+const EXPLAINED: f64 = 0.4;
+/// One offset fits better than another if the other leaves this many times more unexplained.
+const WORSE: f64 = 1.03;
+/// The best offset is located if those so many minutes either side fit worse.
+const SHARP: i32 = 30;
+/// The hours before and after an instant that it is interpolated from.
+const AROUND: Range<isize> = -2..4;
+
+/// How the sensors are stamped against the tide.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Offset {
+    /// They do not follow the head, or the tide is too plain to tell.
+    Unknown,
+    /// Late by these minutes; zero unless that fits worse.
+    Located(i32),
+    /// Out of step, by something like these minutes.
+    Vague(i32),
+}
+
+impl Offset {
+    /// From the `trusted` hours of `sensors`, whose readings should rise as the sea falls.
+    pub fn find(drivers: &Drivers, sensors: &[&[f32]], trusted: impl Fn(usize) -> bool) -> Self {
+        let Some(record) = Record::new(drivers, sensors, trusted) else { return Self::Unknown };
+        let mut best = 0;
+        for (step, reach, hours) in PASSES {
+            let tried = (best - reach..=best + reach).step_by(step);
+            let fits = tried.map(|minutes| (record.fit(minutes, hours).0, minutes));
+            best = fits.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(best, |fit| fit.1);
+        }
+        let at = |minutes: i32| record.fit(minutes, PASSES[2].2);
+        let (left, rises) = at(best);
+        let worse = |minutes: i32| at(minutes).0 > WORSE * left;
+        match (worse(0), worse(best - SHARP) && worse(best + SHARP)) {
+            _ if !rises || left > 1.0 - EXPLAINED => Self::Unknown,
+            (moved, true) => Self::Located(if moved { best } else { 0 }),
+            (true, false) => Self::Vague(best),
+            (false, false) => Self::Unknown,
+        }
+    }
+}
+
+struct Record {
+    /// For each hour, the change of the head under each time constant.
+    heads: Vec<[f32; DRAINAGE.len()]>,
+    /// The hours that every offset can use, with the sensors' mean change net of heat.
+    rows: Vec<(usize, f64)>,
+}
+
+impl Record {
+    fn new(drivers: &Drivers, sensors: &[&[f32]], trusted: impl Fn(usize) -> bool) -> Option<Self> {
+        let sea = &drivers.seas[0];
+        let fills = DRAINAGE.map(|hours| lagged(sea, hours));
+        let head =
+            |hour| fills.each_ref().map(|fill| (change(fill, hour) - change(sea, hour)) as f32);
+        let heads: Vec<_> = (0..sea.len()).map(head).collect();
+
+        let changes: Vec<f64> =
+            (0..sea.len()).map(|hour| mean(sensors.iter().map(|own| change(own, hour)))).collect();
+        let heat = |hour: usize| drivers.heat.iter().map(move |heat| f64::from(heat[hour]));
+        let by_heat = regress(0..sea.len(), heat, |hour| changes[hour])?;
+        let jolt = JOLT * median(changes.iter().map(|own| own.abs()));
+        let margin = REACH as usize / 60 + 1 + AROUND.len();
+        let usable = |&hour: &usize| {
+            changes[hour].abs() <= jolt
+                && trusted(hour)
+                && heads[hour - margin..=hour + margin].iter().all(|own| !own[0].is_nan())
+        };
+        let row = |hour| (hour, changes[hour] - dot(&Vec::from_iter(heat(hour)), &by_heat));
+        let rows: Vec<_> =
+            (margin..sea.len().saturating_sub(margin)).filter(usable).map(row).collect();
+        (rows.len() >= LEAST_HOURS).then_some(Self { heads, rows })
+    }
+
+    /// For sensors that are late by `minutes`, on some `hours`: the share of their changes' variance
+    /// that the best head leaves, and whether they rise with that head.
+    fn fit(&self, minutes: i32, hours: usize) -> (f64, bool) {
+        let back = -f64::from(minutes) / 60.0;
+        let (whole, part) = (back.floor() as isize, back - back.floor());
+        let lagrange = |node: isize| {
+            let others = AROUND.filter(|&other| other != node);
+            others.map(|other| (part - other as f64) / (node - other) as f64).product::<f64>()
+                as f32
+        };
+        let weights: Vec<_> = AROUND.map(|node| (whole + node, lagrange(node))).collect();
+        // Each head's products with the changes, with itself and with the next head.
+        let (mut sums, mut total) = ([[0.0; 3]; DRAINAGE.len()], 0.0);
+        for &(hour, value) in self.rows.iter().step_by(self.rows.len().div_ceil(hours)) {
+            let mut heads = [0.0; DRAINAGE.len() + 1];
+            for &(shift, weight) in &weights {
+                let known = &self.heads[hour.wrapping_add_signed(shift)];
+                heads.iter_mut().zip(known).for_each(|(head, known)| *head += weight * known);
+            }
+            for (sums, pair) in sums.iter_mut().zip(heads.windows(2)) {
+                let (own, next) = (f64::from(pair[0]), f64::from(pair[1]));
+                *sums = [sums[0] + own * value, sums[1] + own * own, sums[2] + own * next];
+            }
+            total += value * value;
+        }
+        let blend = |pair: &[[f64; 3]], t: f64| {
+            let ([a, aa, ab], [b, bb, _], s) = (pair[0], pair[1], 1.0 - t);
+            let product = s * a + t * b;
+            let square = s * s * aa + 2.0 * s * t * ab + t * t * bb;
+            (1.0 - product * product / (square * total), product > 0.0)
+        };
+        let shares = || (0..=BLENDS).map(|step| f64::from(step) / f64::from(BLENDS));
+        let fits = sums.windows(2).flat_map(|pair| shares().map(move |t| blend(pair, t)));
+        fits.fold((1.0, false), |best, own| if own.0 < best.0 { own } else { best })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use rand::RngExt;
+
+    use super::*;
+    use crate::numeric::random::stream;
+    use crate::series::Instant;
+
+    /// Period in hours and amplitude of M2, S2, M4 and O1.
+    const TIDE: [(f64, f64); 4] = [(12.42, 1.7), (12.0, 0.6), (6.21, 0.17), (25.82, 0.1)];
+
+    /// The force is `gain` times the exact head of a fill that drains in `drainage` hours.
+    fn found(waves: &[(f64, f64)], drainage: f64, gain: f64, late: i32) -> Offset {
+        let sum = |of: &dyn Fn(f64, f64) -> f64, t: f64| -> f64 {
+            waves.iter().map(|(period, size)| size * of(TAU / period * t, TAU / period)).sum()
+        };
+        let head = |angle: f64, speed: f64| {
+            let lag = speed * drainage;
+            (angle.cos() + lag * angle.sin()) / (1.0 + lag * lag) - angle.cos()
+        };
+        let (hours, mut random) = (|| (0..24 * 200).map(f64::from), stream(1, 0));
+        let sea: Vec<f32> = hours().map(|t| sum(&|angle, _| angle.cos(), t) as f32).collect();
+        let force = |t: f64| {
+            (gain * sum(&head, t - f64::from(late) / 60.0) + random.random_range(-0.2..0.2)) as f32
+        };
+        let forces: Vec<f32> = hours().map(force).collect();
+        Offset::find(&Drivers::new(Instant(0), &sea, None), &[&forces], |_| true)
+    }
+
+    #[test]
+    fn an_offset_is_found_to_the_minute_whatever_the_drainage() {
+        for (drainage, late) in
+            [(4.0, 0), (4.0, 37), (2.0, -60), (9.0, 23), (4.0, 360), (6.0, -720)]
+        {
+            let offset = found(&TIDE, drainage, 10.0, late);
+            let near = matches!(offset, Offset::Located(minutes) if (minutes - late).abs() <= 1);
+            assert!(near, "{drainage} h, {late} min: {offset:?}");
+        }
+    }
+
+    #[test]
+    fn forces_of_the_wrong_sign_are_no_offset_and_a_pure_sine_locates_none() {
+        assert_eq!(found(&TIDE, 4.0, -10.0, 0), Offset::Unknown);
+        assert!(!matches!(found(&TIDE[..1], 4.0, 10.0, 40), Offset::Located(_)));
+    }
+}
