@@ -18,7 +18,7 @@ pub(crate) struct Archive {
 impl Archive {
     pub fn open(job: &Job, out: &Path) -> Result<Self, Error> {
         let sources = Settings::read(Document::parse(&job.path, &job.text)?.root())?.sources;
-        let folder = out.join(&job.slug);
+        let folder = job.folder(out)?;
         let root = folder.join("store");
         // Taking the lock would create the folder.
         if !root.is_dir() {

@@ -48,8 +48,6 @@ struct Seen<'a> {
     run: &'a Run,
     download: &'a Download,
     file: usize,
-    /// Whether the latest download of its file ends before it.
-    retracted: bool,
 }
 
 impl Seen<'_> {
@@ -89,11 +87,9 @@ struct Series<'a> {
 pub(super) fn find(files: &[File<'_>], now: Instant) -> HashSet<RunId> {
     let mut all: BTreeMap<_, Vec<Seen<'_>>> = BTreeMap::new();
     for (file, File { source, downloads }) in files.iter().enumerate() {
-        let end = downloads.last().and_then(|latest| latest.span()).map(|span| span[1]);
         for &download in downloads {
             for run in &download.runs {
-                let retracted = end.is_some_and(|end| end < run.span[0]);
-                let seen = Seen { run, download, file, retracted };
+                let seen = Seen { run, download, file };
                 all.entry((source, &run.series)).or_default().push(seen);
             }
         }
@@ -104,6 +100,7 @@ pub(super) fn find(files: &[File<'_>], now: Instant) -> HashSet<RunId> {
         series.remove(series.unborn(now), &mut strays);
         series.remove(series.reset(), &mut strays);
         series.remove(series.misplaced(), &mut strays);
+        series.remove(series.retracted(), &mut strays);
     }
     let periods = all.iter().flat_map(Series::periods);
     let witnesses: Vec<_> = periods.filter(|own| !own.is_short()).map(|own| own.span).collect();
@@ -258,6 +255,26 @@ impl<'a> Series<'a> {
         found
     }
 
+    /// Short runs that nothing led up to, and that the next download of their file stops well before.
+    /// They stay out when the true record comes to their date.
+    fn retracted(&self) -> Vec<RunId> {
+        let (mut found, mut next_ends) = (Vec::new(), BTreeMap::new());
+        for runs in self.runs.chunk_by(|a, b| a.download.id == b.download.id).rev() {
+            let end = runs.iter().map(|seen| seen.run.span[1]).max();
+            let Some(next_end) = next_ends.insert(runs[0].file, end).flatten() else { continue };
+            let is_retracted = |seen: &&Seen<'_>| {
+                let start = seen.run.span[0];
+                let leads_up = |other: &Seen<'_>| {
+                    other.id() < seen.id()
+                        && overlap(other.run.span, [start - reach(self.step), start - 1])
+                };
+                seen.is_short() && start - next_end >= LONG_GAP && !self.runs.iter().any(leads_up)
+            };
+            found.extend(runs.iter().filter(is_retracted).map(Seen::id));
+        }
+        if self.is_logged() { found } else { Vec::new() }
+    }
+
     /// Short periods beyond an end of the record. `witnesses` are the long periods of every series.
     fn isolated(&self, witnesses: &[[i64; 2]]) -> Vec<RunId> {
         let (short, long): (Vec<_>, Vec<_>) =
@@ -283,9 +300,7 @@ impl<'a> Series<'a> {
                 period.rows == 1 && self.step < DAY,
                 !witnesses.iter().any(|&witness| overlap(witness, around)),
             ];
-            signs.iter().filter(|&&sign| sign).count() >= 2
-                || early && gap >= WRONG_YEAR
-                || !early && period.runs.iter().all(|seen| seen.retracted)
+            signs.iter().filter(|&&sign| sign).count() >= 2 || early && gap >= WRONG_YEAR
         };
         short.iter().filter(is_stray).flat_map(|period| &period.runs).map(Seen::id).collect()
     }

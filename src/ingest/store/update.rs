@@ -93,15 +93,13 @@ fn open(
     notices: &mut Vec<Notice>,
 ) -> Result<Loaded, StoreError> {
     let mut loaded = manifest::load(root)?;
-    match &loaded {
-        Some(Loaded { manifest, .. }) => {
-            if manifest.origin != origin && origin::is_foreign(&manifest.exports, base, sources) {
-                notices.push(Notice::Foreign { folder: disk::set_aside(root, "other")? });
-                loaded = None;
-            }
-        }
-        None if disk::holds_parts(root) => _ = disk::set_aside(root, "damaged")?,
-        None => {}
+    let is_foreign = |Loaded { manifest, .. }: &mut Loaded| {
+        manifest.origin != origin && origin::is_foreign(&manifest.exports, base, sources)
+    };
+    if loaded.take_if(is_foreign).is_some() {
+        notices.push(Notice::Foreign { folder: disk::set_aside(root, "other")? });
+    } else if loaded.is_none() && disk::holds_parts(root) {
+        disk::set_aside(root, "damaged")?;
     }
     notices.extend(disk::aside(root, "damaged").map(|folder| {
         let cause = ReadError::new(

@@ -132,7 +132,8 @@ impl View {
             if let (Some(by), Some(time)) = (remains.by, remains.tally.first) {
                 let (changed, in_use) = (remains.tally.changed, remains.rows);
                 let confirmed = remains.tally.confirmed + download.borrowed().len();
-                let discredited = changed > confirmed && pile.end() > later_end;
+                let contradicted = changed + remains.tally.dropped;
+                let discredited = contradicted > confirmed && pile.end() > later_end;
                 let (path, download) = (path.clone(), download.id);
                 superseded.push(Superseded {
                     path,

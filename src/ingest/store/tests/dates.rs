@@ -99,6 +99,15 @@ fn whole_downloads_from_a_reset_clock_are_left_out_however_long() {
 }
 
 #[test]
+fn a_download_dated_a_month_ahead_stays_out_as_the_record_draws_near() {
+    let mut site = Site::new(&["log"]);
+    for (download, end) in [(0..500, 500), (1220..1230, 500), (500..600, 600), (600..1210, 1210)] {
+        write(&mut site, "log.csv", "A", &Vec::from_iter(download));
+        assert_eq!(in_use(&site), Vec::from_iter(0..end));
+    }
+}
+
+#[test]
 fn a_small_download_is_judged_by_the_record_that_it_continues() {
     let mut site = Site::new(&["log"]);
     write(&mut site, "log.csv", "A", &Vec::from_iter(0..500));
