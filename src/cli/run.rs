@@ -81,6 +81,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status, Failure> {
         match outcome {
             Ok(result) => {
                 show(result, arguments, paths.len() > 1)?;
+                if arguments.fail_on.is_some() {
+                    warn_of_age(result, *lang);
+                }
                 results.push(result);
             }
             Err(failure) => {
@@ -156,6 +159,13 @@ fn in_parallel(
     let mut outcomes: Vec<_> = receiver.try_iter().collect();
     outcomes.sort_by_key(|(at, _)| *at);
     outcomes.into_iter().map(|(_, outcome)| outcome).collect()
+}
+
+/// Whoever relies on the exit status is to know that it says nothing of a feed that has stopped.
+fn warn_of_age(result: &Assessment, lang: Lang) {
+    for finding in result.findings.iter().filter(|own| own.code == pipeline::AGE_UNCHECKED) {
+        terminal::warning(&format!("{}: {}", result.name, finding.text().get(lang)));
+    }
 }
 
 fn show(result: &Assessment, arguments: &Arguments, several: bool) -> std::io::Result<()> {

@@ -38,7 +38,7 @@ pub(crate) use source::{Files, Source};
 pub(crate) use stamp::DateOrder;
 pub(crate) use store::{
     DownloadId, Holding, Misdated, Notice, Place, Standing, StoreError, Superseded, Unread,
-    holdings, set_withdrawn,
+    holdings, set_withdrawn, sync_folder,
 };
 pub(crate) use survey::{Figures, Survey};
 

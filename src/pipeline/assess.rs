@@ -72,8 +72,9 @@ impl Job {
             match (error, context.require_readable_exports()) {
                 // With no result there are no findings to name the export in.
                 (Error::Stage { pipeline, cause }, Err(skipped)) => {
-                    let cause =
-                        format!("{cause}\nAn export was skipped, which may be why:\n{skipped}");
+                    let cause = format!(
+                        "{cause}\nSome readings could not be read, which may be why:\n{skipped}"
+                    );
                     Error::Stage { pipeline, cause: cause.into() }
                 }
                 (error, _) => error,

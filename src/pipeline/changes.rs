@@ -86,7 +86,7 @@ fn figures(before: &Entry, after: &Entry) -> Text {
 }
 
 fn label(finding: &Finding) -> String {
-    match (&finding.channel, finding.rod) {
+    match (finding.channel.as_ref().or(finding.key.as_ref()), finding.rod) {
         (_, Some(rod)) => format!("{} ({rod})", finding.code),
         (Some(channel), None) => format!("{} ({channel})", finding.code),
         (None, None) => finding.code.clone(),

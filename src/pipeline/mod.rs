@@ -47,6 +47,7 @@ pub(crate) use kinds::Detail;
 pub(crate) use outcome::Outcome;
 pub(crate) use renaming::Renamed;
 pub(crate) use results::{Pages, Results, Row};
+pub(crate) use staleness::AGE_UNCHECKED;
 pub(crate) use status::Status;
 
 pub(crate) use crate::ingest::{Channel, Signal};

@@ -52,12 +52,9 @@ fn sweep_drafts(folder: &Path, is_ours: impl Fn(&str) -> bool) {
     }
 }
 
-/// Makes the renames in `folder` outlast a power cut, where that can be asked for: Windows does not
-/// open a folder as a file, and some network file systems refuse to sync one.
+/// The renames have been made by then, so a folder that cannot be synced fails nothing.
 pub(super) fn sync_folder(folder: &Path) {
-    if cfg!(unix) {
-        let _ = File::open(folder).and_then(|folder| folder.sync_all());
-    }
+    let _ = crate::ingest::sync_folder(folder);
 }
 
 /// Replaces one file, whole or not at all.

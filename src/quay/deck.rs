@@ -34,10 +34,13 @@ impl Supports {
     }
 }
 
+/// An element joins the two unknowns of a node to those of the next.
+const BAND: usize = 4;
+
 /// The assembled beam, with nodes at the ends, rods, pile rows and further given points.
 pub(crate) struct Mesh {
     x: Vec<f64>,
-    beam: Banded,
+    beam: Banded<BAND>,
     rod_nodes: Vec<usize>,
     pile_nodes: Vec<usize>,
 }
@@ -49,7 +52,7 @@ impl Mesh {
         x.sort_by(f64::total_cmp);
         x.dedup_by(|next, kept| *next - *kept < SAME_POINT);
         // Two unknowns a node: displacement, then rotation.
-        let mut beam = Banded::zeros(2 * x.len(), 3);
+        let mut beam = Banded::zeros(2 * x.len());
         for (element, ends) in x.windows(2).enumerate() {
             let l = ends[1] - ends[0];
             let shear = 12.0 * deck.bending_stiffness / (deck.shear_stiffness * l * l);
@@ -137,14 +140,14 @@ impl Mesh {
 }
 
 /// The factored stiffness of the deck for one set of taut rods.
-pub(crate) struct Linear(Option<Factor>);
+pub(crate) struct Linear(Option<Factor<BAND>>);
 
 impl Linear {
     pub fn displacements(&self, forces: &[f64]) -> Vec<f64> {
         let Some(factor) = &self.0 else { return vec![f64::NAN; forces.len()] };
-        let mut unknowns: Vec<f64> = forces.iter().flat_map(|&force| [force, 0.0]).collect();
-        factor.solve(&mut unknowns);
-        unknowns.into_iter().step_by(2).collect()
+        let mut unknowns: Vec<[f64; 2]> = forces.iter().map(|&force| [force, 0.0]).collect();
+        factor.solve(unknowns.as_flattened_mut());
+        unknowns.iter().map(|node| node[0]).collect()
     }
 }
 

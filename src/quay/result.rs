@@ -261,8 +261,7 @@ impl Rod {
         let (watch, known) = (analysis.watch, &quay.sensors.gauges[gauge]);
         let column = quay.sensors.gauge_columns().start + gauge;
         let silent = outages.iter().any(|outage| outage.column == column && outage.until.is_none());
-        let faulty =
-            |cause: &Cause| cause.distorts(gauge);
+        let faulty = |cause: &Cause| cause.distorts(gauge);
         let left = |gauge: usize| {
             1.0 + watch.diagnosis.last_residual(watch.readings.layout.response(gauge), LATEST)
         };

@@ -82,9 +82,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
 /// A year after the forces start.
 fn baseline_end(sources: &[sources::Source]) -> String {
     let gauged = sources.iter().filter(|source| sensors::holds_forces(source));
-    let start = gauged.filter_map(sources::Source::span).map(|[first, _]| first).min();
+    let start = gauged.filter_map(sources::Source::start).min();
     // Raw readings are not known for forces, so the last instrument to start stands for them.
-    let latest = || sources.iter().filter_map(sources::Source::span).map(|[first, _]| first).max();
+    let latest = || sources.iter().filter_map(sources::Source::start).max();
     start.or_else(latest).map_or("\"¤\"".to_owned(), |start| {
         format!("{}  # a year into the record", Instant(start).plus(366.0 * DAY).date())
     })

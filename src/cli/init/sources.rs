@@ -7,6 +7,11 @@ use std::path::{Component, Path, PathBuf};
 use super::{list, quoted};
 use crate::cli::terminal::plain;
 use crate::ingest::{DateOrder, Decimal, Figures, Files, Options, Survey};
+use crate::series::Instant;
+use crate::units::DAY;
+
+/// A record has begun once its rows run on for this long without a gap.
+const STEADY: f64 = 3.0 * DAY;
 
 /// The exports of one instrument.
 pub(super) struct Source {
@@ -25,6 +30,19 @@ impl Source {
     pub fn span(&self) -> Option<[i64; 2]> {
         let spans = self.exports.iter().filter_map(|(_, survey)| survey.span);
         spans.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+    }
+
+    /// Its first time, but for lone rows such as those of a clock that was reset.
+    pub fn start(&self) -> Option<i64> {
+        let of = |survey: &Survey| {
+            let [first, last] = survey.span?;
+            let edges =
+                Vec::from_iter([first].into_iter().chain(survey.gaps.concat()).chain([last]));
+            let long = |run: &&[i64]| Instant(run[1]).since(Instant(run[0])) >= STEADY;
+            edges.chunks(2).find(long).map(|run| run[0])
+        };
+        let steady = self.exports.iter().filter_map(|(_, survey)| of(survey)).min();
+        steady.or(self.span().map(|span| span[0]))
     }
 
     /// Each channel that holds a value, once.

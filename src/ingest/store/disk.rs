@@ -37,7 +37,7 @@ pub(super) fn write(draft: &Path, path: &Path, content: &[u8]) -> io::Result<()>
 }
 
 /// Puts on the disk the names that a folder has gained.
-pub(super) fn sync_folder(folder: &Path) -> Result<(), StoreError> {
+pub(crate) fn sync_folder(folder: &Path) -> Result<(), StoreError> {
     // Windows cannot open a folder for this, and some network file systems refuse it.
     if !cfg!(unix) {
         return Ok(());

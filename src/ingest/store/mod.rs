@@ -30,6 +30,7 @@ mod view;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use disk::sync_folder;
 pub(crate) use download::DownloadId;
 pub(crate) use holdings::{Holding, Standing, holdings, set_withdrawn};
 pub(crate) use notice::{Misdated, Notice, Superseded, Unread};

@@ -21,6 +21,7 @@ pub(crate) const CEILING: f64 = 1.0 - 1e-9;
 const LAST: f64 = 0.98;
 /// The range of the stiffness's germ, outside which lies less than the floor.
 const REACH: f64 = 12.0;
+const CELLS: usize = 1024;
 
 /// A law of the stiffness, as an increasing function of a standard normal germ.
 pub(crate) trait Stiffness {
@@ -81,6 +82,8 @@ impl Piece {
 pub(crate) struct Fragility {
     nominal: f64,
     pieces: Vec<Piece>,
+    /// The piece at the start of each of [`CELLS`] equal stretches of t, and at the end of the last.
+    index: Vec<usize>,
     /// The stiffnesses between which the probability varies at all.
     varies: [f64; 2],
     /// The largest coefficient of variation of the table, where the loads were sampled.
@@ -151,6 +154,7 @@ impl Fragility {
         let sampling_error = sampled.then_some(worst);
         Ok(Self {
             nominal,
+            index: (0..=CELLS).map(|cell| holding(&pieces, cell as f64 / CELLS as f64)).collect(),
             pieces,
             varies: [stiffness(start), stiffness(end.max(start))],
             sampling_error,
@@ -160,8 +164,9 @@ impl Fragility {
     /// The annual probability at stiffness `k`; a negative one counts as 0.
     pub fn at(&self, k: f64) -> f64 {
         let t = (1.0 - self.nominal / (k.max(0.0) + self.nominal)).min(LAST);
-        let piece = &self.pieces[self.pieces.partition_point(|piece| piece.from <= t).max(1) - 1];
-        piece.at(t).min(0.0).exp()
+        let cell = (t * CELLS as f64) as usize;
+        let near = &self.pieces[self.index[cell]..=self.index[cell + 1]];
+        near[holding(near, t)].at(t).min(0.0).exp()
     }
 
     /// Pf over `years`: the stiffness is drawn once, and the loads every year.
@@ -183,6 +188,10 @@ impl Fragility {
         let [first, last] = self.varies.map(given);
         (between(low, from) * first + varying + between(to, high) * last).min(CEILING)
     }
+}
+
+fn holding(pieces: &[Piece], t: f64) -> usize {
+    pieces[1..].partition_point(|piece| piece.from <= t)
 }
 
 /// The two pieces through five evenly spaced values.

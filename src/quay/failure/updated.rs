@@ -167,7 +167,8 @@ impl<S: Stiffness> Posterior<S> {
         let paired = sorted(paired.map(|(&pf, departure)| {
             normal::cdf(-normal::beta(pf) - departure).clamp(FLOOR, CEILING)
         }));
-        let [low, high, bound] = [0.05, 0.95, BOUND].map(|p| [quantile(&all, p), quantile(&paired, p)]);
+        let [low, high, bound] =
+            [0.05, 0.95, BOUND].map(|p| [quantile(&all, p), quantile(&paired, p)]);
         Updated {
             pf,
             beta: normal::beta(pf),

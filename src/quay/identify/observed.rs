@@ -105,8 +105,7 @@ impl Observations {
         let (layout, first) = (&watch.readings.layout, &epochs[0].2);
         let gauges =
             Calibration::all(watch, layout.response(0), &first.forces(nominal), |gauge, cause| {
-                cause.softens(quay.sensors.gauges[gauge].rod)
-                    || cause.distorts(gauge)
+                cause.softens(quay.sensors.gauges[gauge].rod) || cause.distorts(gauge)
             });
         let movements = Calibration::all(
             watch,

@@ -4,10 +4,15 @@
 //! slope is therefore held above a tenth of the standard deviation for |ξ| ≤ 8, and the polynomial
 //! is continued by straight lines beyond.
 
+use std::array::from_fn;
+
 /// The range of ξ over which the polynomial holds.
 const REACH: f64 = 8.0;
 const SLOPE_FLOOR: f64 = 0.1;
 pub(crate) const HIGHEST_ORDER: usize = 7;
+/// Values that are inverted together, and the Newton steps that they are allowed.
+const LANES: usize = 8;
+const MOST_STEPS: usize = 12;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Chaos {
@@ -23,9 +28,9 @@ impl Chaos {
         let (mut previous, mut current) = (powers, powers);
         current[0] = 1.0;
         for (order, coefficient) in coefficients.iter().enumerate() {
-            powers = std::array::from_fn(|i| powers[i] + coefficient * current[i]);
+            powers = from_fn(|i| powers[i] + coefficient * current[i]);
             // Heₙ₊₁ = ξ·Heₙ − n·Heₙ₋₁
-            let next = std::array::from_fn(|i| {
+            let next = from_fn(|i| {
                 i.checked_sub(1).map_or(0.0, |i| current[i]) - order as f64 * previous[i]
             });
             (previous, current) = (current, next);
@@ -96,15 +101,42 @@ impl Chaos {
         (xi, slope)
     }
 
-    /// The log-likelihood of weighted values in increasing order.
+    /// The same for several values at once, whose Newton steps do not wait for one another. None
+    /// if any has not settled within the polynomial's range.
+    fn invert_together(&self, ys: [f64; LANES]) -> Option<[(f64, f64); LANES]> {
+        let (centre, sd) = (self.coefficients[0], self.coefficients[1]);
+        let (mut xi, mut settled) = (ys.map(|y| (y - centre) / sd), false);
+        for _ in 0..MOST_STEPS {
+            let (mut value, mut slope) = ([0.0; LANES], [0.0; LANES]);
+            for power in self.powers[..self.coefficients.len()].iter().rev() {
+                slope = from_fn(|i| slope[i] * xi[i] + value[i]);
+                value = from_fn(|i| value[i] * xi[i] + power);
+            }
+            if settled {
+                return xi
+                    .iter()
+                    .all(|xi| xi.abs() <= REACH)
+                    .then(|| from_fn(|i| (xi[i], slope[i])));
+            }
+            let steps: [f64; LANES] = from_fn(|i| (ys[i] - value[i]) / slope[i]);
+            xi = from_fn(|i| xi[i] + steps[i]);
+            // The error that is left is about the square of the step.
+            settled = steps.iter().all(|step| step.abs() < 1e-5);
+        }
+        None
+    }
+
+    /// The log-likelihood of weighted values.
     pub fn log_likelihood(&self, weighted: &[(f64, f64)]) -> f64 {
-        let mut xi = 0.0;
-        let term = |&(y, weight): &(f64, f64)| {
-            let slope;
-            (xi, slope) = self.invert(y, xi);
-            -weight * (0.5 * (xi * xi + std::f64::consts::TAU.ln()) + slope.ln())
+        let of_some = |some: &[(f64, f64)]| {
+            let ys = from_fn(|i| some[i.min(some.len() - 1)].0);
+            let roots = self.invert_together(ys).unwrap_or_else(|| ys.map(|y| self.invert(y, 0.0)));
+            let term = |(&(_, weight), (xi, slope)): (&(f64, f64), (f64, f64))| {
+                -weight * (0.5 * (xi * xi + std::f64::consts::TAU.ln()) + slope.ln())
+            };
+            some.iter().zip(roots).map(term).sum::<f64>()
         };
-        weighted.iter().map(term).sum()
+        weighted.chunks(LANES).map(of_some).sum()
     }
 
     fn least_slope(&self) -> f64 {
@@ -131,6 +163,16 @@ mod tests {
         assert!((chaos.at(2.0) - at_two).abs() < 1e-12);
         assert!((chaos.sd().powi(2) - (8.9 * 8.9 + 2.0 * 0.81 + 6.0 * 0.09)).abs() < 1e-12);
         assert!((chaos.invert(at_two, -7.0).0 - 2.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn the_likelihood_is_that_of_the_germs_within_the_range_and_past_it() {
+        let chaos = Chaos::new(vec![0.1, 0.98, 0.1, 0.03]);
+        let germs: Vec<f64> = (-19..=19).map(|step| 0.5 * f64::from(step)).collect();
+        let density = |&xi: &f64| crate::probability::normal::pdf(xi) / chaos.value_and_slope(xi).1;
+        let expected: f64 = germs.iter().map(|xi| 2.0 * density(xi).ln()).sum();
+        let values: Vec<_> = germs.iter().map(|&xi| (chaos.at(xi), 2.0)).collect();
+        assert!((chaos.log_likelihood(&values) - expected).abs() < 1e-6);
     }
 
     #[test]

@@ -46,6 +46,13 @@ fn what_init_writes_runs_once_its_blanks_are_filled() {
 }
 
 #[test]
+fn a_row_of_1970_does_not_move_the_baseline_that_init_writes() {
+    let folder = quay();
+    edit(&folder, LAST, "\"2024-01-05 00:00", "\"1970-01-01 00:00");
+    assert!(folder.run(&["init", "q/exports"]).succeeded().stdout.contains("until = 2024-11-20"));
+}
+
+#[test]
 fn init_writes_valid_toml_for_no_export_and_for_every_format() {
     let folder = Folder::new();
     folder.write("odd 'name'.csv", "time,\"T \"\"1\"\" \\ (kN)\"\n2021-06-13 01:00,1\n");

@@ -14,7 +14,8 @@ fn assess(folder: &Folder, case: &str, as_of: &[&str], expected: [f64; 4]) -> Va
     assert_near(&result["tidal_load"]["design_kn"], expected[1], 0.07);
     assert_near(&result["stiffness"]["mean_mn_m"], expected[2], 0.05);
     assert_near(&result["stiffness"]["sd_mn_m"], expected[3], 0.12);
-    let results = std::fs::read_dir(folder.path("out")).unwrap().next().unwrap().unwrap().path();
+    let mut entries = std::fs::read_dir(folder.path("out")).unwrap().map(|own| own.unwrap().path());
+    let results = entries.find(|path| path.is_dir()).unwrap();
     let tables =
         [results.join("tides.csv"), shared(&format!("cases/{case}/true_tides.csv")).into()];
     let [identified, truth] = tables.map(|path| std::fs::read_to_string(path).unwrap());

@@ -67,6 +67,7 @@ fn old_readings_without_max_age_pass_with_a_note_and_a_closed_record_without_one
         result["findings"].as_array().unwrap().iter().any(|own| own["code"] == "age_unchecked")
     };
     assert!(noted(&folder));
+    assert!(folder.run(&["run", "quay.toml", "--fail-on", "fail"]).stderr.contains("max_age"));
     edit(&folder, "name =", "max_age = \"none\"\nname =");
     assert!(!noted(&folder));
 }
