@@ -95,9 +95,9 @@ impl Records {
         root: PathBuf,
         base: &Path,
         sources: Vec<Source>,
-        distrust: bool,
+        trust: store::Trust,
     ) -> Result<Self, StoreError> {
-        let (entries, notices) = store::update(&root, base, &sources, distrust)?;
+        let (entries, notices) = store::update(&root, base, &sources, trust)?;
         Ok(Self {
             root,
             sources,

@@ -19,7 +19,7 @@ impl Archive {
     pub fn open(job: &Job, out: &Path) -> Result<Self, Error> {
         let sources = Settings::read(Document::parse(&job.path, &job.text)?.root())?.sources;
         let folder = job.folder(out)?;
-        let root = folder.join("store");
+        let root = folder.join(super::workspace::STORE);
         // Taking the lock would create the folder.
         if !root.is_dir() {
             return Err(StoreError::Absent(folder).into());

@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 use super::owner::{self, Owner};
 use super::results::folders;
 use super::status::Status;
+use super::workspace::STORE;
 use super::{Error, History, Job};
 use crate::assessment::{Finding, Severity};
+use crate::ingest::{Source, holds_other_exports};
 use crate::text::text;
 
 /// On what ground a pipeline file may write in the folder that its name gives.
@@ -24,6 +26,8 @@ pub(super) struct Claim<'a> {
     out: &'a Path,
     path: &'a Path,
     pub claimant: Owner,
+    /// Empty if the file is too faulty to tell.
+    sources: Vec<Source>,
 }
 
 /// A folder that a pipeline file wrote under another name.
@@ -34,12 +38,13 @@ pub(super) struct Former {
 
 impl<'a> Claim<'a> {
     pub fn new(job: &'a Job, out: &'a Path) -> Self {
-        Self { out, path: &job.path, claimant: Owner::of(&job.path, &job.text, out) }
+        let (path, sources) = (&job.path, job.sources().unwrap_or_default());
+        Self { out, path, claimant: Owner::of(path, &job.text, out), sources }
     }
 
     /// For a file that may be faulty or absent.
     pub fn of_file(path: &'a Path, out: &'a Path) -> Self {
-        Self { out, path, claimant: Owner::of_file(path, out) }
+        Self { out, path, claimant: Owner::of_file(path, out), sources: Vec::new() }
     }
 
     /// Its right to `folder`, or the reason why it has none.
@@ -125,7 +130,19 @@ impl<'a> Claim<'a> {
             Ok(None) => self.resembles(folder, text).unwrap_or(false),
             Err(_) => false,
         };
-        folders(self.out).into_iter().filter(is_alike).collect()
+        let alike = folders(self.out).into_iter().filter(is_alike);
+        alike.filter(|folder| !self.has_other_exports(folder)).collect()
+    }
+
+    /// Whether the file still describes the structure that it did under that name.
+    pub fn carries_on(&self, former: &Former) -> bool {
+        former.owner.is_same_structure(&self.claimant) && !self.has_other_exports(&former.folder)
+    }
+
+    /// The same `files` name other exports in another place, or once all have been exchanged.
+    fn has_other_exports(&self, folder: &Path) -> bool {
+        let base = self.path.parent().unwrap_or(Path::new(""));
+        holds_other_exports(&folder.join(STORE), base, &self.sources)
     }
 
     /// Whether a folder without an owner was last written from this text or from these exports.

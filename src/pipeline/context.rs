@@ -235,6 +235,8 @@ impl Context {
         let (records, limit) = (self.records()?, self.limit()?);
         let doubts = records.doubts(&self.dated_channels(), limit, self.workspace.cache())?;
         let mut findings: Vec<_> = records.notices.iter().map(data_findings::notice).collect();
+        // Sources that share a folder lose it together.
+        findings.dedup();
         let inputs = records.inputs(self.requested);
         findings.extend(data_findings::rejections(&inputs));
         findings.extend(data_findings::archived(&inputs));

@@ -35,11 +35,13 @@ pub(super) fn notice(notice: &Notice) -> Finding {
             "store_damaged",
             text!(
                 "{file} is damaged, and {from} no longer holds its {rows} rows: they are left out. \
-                 Restore either file from a backup.",
+                 Restore either file from a backup, or withdraw that download (`wharfinger store`); \
+                 until then the verdict cannot be `pass`.",
                 "Le fichier « {file} » est endommagé, et « {from} » ne fournit plus ses {rows} lignes : \
-                 elles sont exclues. Restaurez l'un ou l'autre depuis une sauvegarde."
+                 elles sont exclues. Restaurez l'un ou l'autre depuis une sauvegarde, ou retirez ce \
+                 relevé (`wharfinger store`) ; d'ici là, le verdict ne peut pas être favorable."
             ),
-        ),
+        ).withholding_pass(),
         Notice::Unlisted { folder } => Finding::new(
             "store_unused",
             Severity::Info,
@@ -118,6 +120,18 @@ fn unreadable(path: &str, cause: &ReadError, what: &Unread) -> Finding {
             );
             warning("store_damaged", message).withholding_pass()
         }
+        Unread::SetAside { folder } => {
+            let message = text!(
+                "The readings in {folder} were taken for another structure's, and are left out. If \
+                 they are this one's, put that folder back as store/; if not, move it out of the \
+                 results folder. Until then the verdict cannot be `pass`.",
+                "Les mesures de « {folder} » ont été tenues pour celles d'un autre ouvrage, et sont \
+                 exclues. Si ce sont celles de celui-ci, remettez ce dossier sous le nom « store » ; \
+                 sinon, sortez-le du dossier de résultats. D'ici là, le verdict ne peut pas être \
+                 favorable."
+            );
+            warning("store_set_aside", message).withholding_pass()
+        }
     }
 }
 
@@ -130,7 +144,7 @@ fn listed<T>(items: &[T], word: impl Fn(&T) -> Text) -> Text {
 }
 
 fn misdated(runs: &[Misdated], present: bool) -> Finding {
-    let one = |Misdated { path, download, place, rows, time }: &Misdated| {
+    let one = |Misdated { path, download, place, rows, time, .. }: &Misdated| {
         let place = match *place {
             Some(Place::Lines([line, _])) if *rows == 1 => text!(", line {line}", ", ligne {line}"),
             Some(Place::Lines([a, b])) => text!(", lines {a} to {b}", ", lignes {a} à {b}"),
@@ -152,6 +166,16 @@ fn misdated(runs: &[Misdated], present: bool) -> Finding {
         "{count} row(s) dated far from the rest are left out: ",
         "{count} ligne(s) datée(s) loin des autres sont exclues : "
     ) + listed(runs, one);
+    if runs.iter().any(|run| run.newest) {
+        let advice = text!(
+            ". They follow the last row in use and may be the newest readings, so the verdict cannot \
+             be `pass`. Check the logger's clock, and correct their dates.",
+            ". Elles suivent la dernière ligne retenue et sont peut-être les mesures les plus \
+             récentes : le verdict ne peut pas être favorable. Vérifiez l'horloge de la centrale, \
+             puis corrigez leurs dates."
+        );
+        return warning("misdated_rows", message + advice).withholding_pass();
+    }
     let (severity, advice) = match present {
         true => (
             Severity::Warning,

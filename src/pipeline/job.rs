@@ -11,12 +11,13 @@ use super::document::Document;
 use super::kinds::{KINDS, Reader};
 use super::output::Staged;
 use super::owner::{OWNER, Owner};
+use super::sources::Settings;
 use super::status::{Latest, Status, record_text};
 use super::workspace::Workspace;
 use super::{Assessment, Context, Entry, Error, FORMAT, History, Results};
 use super::{changes, output, staleness};
 use crate::assessment::Verdict;
-use crate::ingest::{self, StoreError};
+use crate::ingest::{self, Source, StoreError};
 use crate::series::Instant;
 use crate::units::DAY;
 
@@ -47,6 +48,17 @@ impl Job {
         Ok(Self { path: path.to_owned(), slug: slug(&name), name, text, legacy_encoding })
     }
 
+    /// The folder that its paths start from.
+    pub(super) fn base(&self) -> &Path {
+        self.path.parent().unwrap_or(Path::new(""))
+    }
+
+    /// Its sources, if that much of the file is sound.
+    pub(super) fn sources(&self) -> Option<Vec<Source>> {
+        let document = Document::parse(&self.path, &self.text).ok()?;
+        Some(Settings::read(document.root()).ok()?.sources).filter(|sources| !sources.is_empty())
+    }
+
     pub fn history(&self, out: &Path) -> Result<History, Error> {
         History::open(&self.folder(out)?)
     }
@@ -57,15 +69,21 @@ impl Job {
         let results = &request.results;
         let (claim, folder) = (Claim::new(self, results.out), results.out.join(&self.slug));
         // A folder of another structure or of a newer version is refused before it is touched.
-        claim.tenure(&folder)?;
+        let is_own = matches!(claim.tenure(&folder)?, Tenure::Own);
         Status::read(&folder)?;
         let succession = self.succeed(&claim, results)?;
-        let workspace = Arc::new(Workspace::new(folder.clone()));
+        let owned = is_own && Owner::read(&folder)?.is_some();
+        let workspace = Arc::new(Workspace::new(folder.clone()).owned(owned));
         let (mut result, context) = match self.assess(&workspace, request.as_of) {
             // Damage that left a file's size and date as they were shows only when it is read.
             Err(Error::Store(StoreError::Damaged(_))) => {
                 workspace.distrust_store();
                 self.assess(&workspace, request.as_of)?
+            }
+            // A logger does not wait for the file to be put right before it overwrites its export.
+            Err(error @ Error::Key(_)) if owned => {
+                _ = self.sources().map(|sources| workspace.records(self.base(), &sources));
+                return Err(error);
             }
             other => other?,
         };
@@ -75,7 +93,7 @@ impl Job {
         let (mut history, mut before) = (History::open(&folder)?, Status::read(&folder)?);
         let is_copy = matches!(tenure, Tenure::CopyOf(_));
         // The store has found other exports behind the same words: it is no copy after all.
-        let is_stranger = is_copy && result.findings.iter().any(|f| f.code == "store_replaced");
+        let is_stranger = is_copy && workspace.replaced_store();
         if is_stranger {
             (history, before) = (history.set_aside()?, None);
         }

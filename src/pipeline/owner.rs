@@ -41,7 +41,8 @@ impl Owner {
         let document = Document::parse(path, text).ok();
         let stated = |key| {
             let whole = document.as_ref().and_then(|document| value(document, key));
-            whole.or_else(|| Some(line_stating(text, key)?.1)).unwrap_or_default()
+            let own_line = || Some(line_stating(text, key)?.1);
+            whole.or_else(own_line).or_else(|| misquoted(text, key)).unwrap_or_default()
         };
         let settings = document.as_ref().and_then(|document| Settings::read(document.root()).ok());
         let sources = settings.into_iter().flat_map(|settings| settings.sources);
@@ -147,6 +148,14 @@ fn line_stating<'a>(text: &'a str, key: &str) -> Option<(&'a str, String)> {
     (text.lines().take_while(|line| !line.trim_start().starts_with('[')))
         .filter(|line| line.contains(key))
         .find_map(|line| Some((line, value(&Document::parse(Path::new(""), line).ok()?, key)?)))
+}
+
+/// The text that a line means to give `key`, though it has lost a quote or has the wrong ones.
+fn misquoted(text: &str, key: &str) -> Option<String> {
+    let lines = text.lines().take_while(|line| !line.trim_start().starts_with('['));
+    let (_, value) =
+        lines.filter_map(|line| line.split_once('=')).find(|own| own.0.trim() == key)?;
+    Some(value.trim().trim_matches(['"', '\'', '“', '”', '«', '»']).trim().nfc().collect())
 }
 
 /// A link is not followed, for a pipeline file finds its exports from where the link lies.

@@ -33,6 +33,11 @@ impl Job {
         if now.since(date) <= PRESENT {
             return Ok(going_on > 0 && reach(status).is_some_and(|reach| reach > date));
         }
+        // Bad news that is later than the pass on show does not wait for a run without a date.
+        let is_news = reach(status).is_some_and(|reach| reach < date);
+        if is_news && result.needs_attention && !status.needs_attention() {
+            return Ok(false);
+        }
         if going_on > 0 && going_on == channels.len() {
             return Ok(true);
         }

@@ -39,7 +39,7 @@ impl Job {
             return Ok(folder);
         }
         let mut formers = claim.formers().into_iter();
-        let former = formers.find(|former| former.owner.is_same_structure(&claim.claimant));
+        let former = formers.find(|former| claim.carries_on(former));
         Ok(former.map_or(folder, |former| former.folder))
     }
 
@@ -87,18 +87,19 @@ impl Job {
             name: self.name.clone(),
             folder,
         };
-        for Former { folder, owner } in claim.formers() {
+        for former in claim.formers() {
+            let (carries_on, Former { folder, owner }) = (claim.carries_on(&former), former);
             let (old, place) = (&owner.name, folder.display());
             if owner.former_name.as_deref().is_some_and(|former| slug(former) == self.slug) {
                 let (line, old) = (name_line(&owner.name), self.name.clone());
                 return Err(Error::NameAwaited { pipeline: self.path.clone(), line, old });
             } else if claim.has_heir(&owner) {
                 // A backup made before renaming, or the original of a variant: only the user knows.
-                if is_new && owner.is_same_structure(&claim.claimant) {
+                if is_new && carries_on {
                     return Err(left_behind(folder));
                 }
                 continue;
-            } else if owner.is_same_structure(&claim.claimant) {
+            } else if carries_on {
                 self.move_results(&folder, &claim.claimant, results)?;
                 let message = text!(
                     "The structure was named \"{old}\". Its history and its store have been moved \

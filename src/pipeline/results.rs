@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::job::slug;
 use super::output::{self, Staged};
-use super::status::{METRICS, REPORT, RESULT, STATUS, Status, record_text};
+use super::status::{METRICS, REPORT, RESULT, STATUS, Status, beside, record_text};
 use super::workspace::held;
 use super::{Assessment, Error, metrics};
 use crate::assessment::Verdict;
@@ -29,6 +29,9 @@ pub(crate) trait Pages: Sync {
 
     /// `unplaced` are the path and the error of files that have no folder to be marked in.
     fn index(&self, rows: &[Row], unplaced: &[(String, String)]) -> String;
+
+    /// Whether some version of this program drew that page.
+    fn is_ours(&self, page: &[u8]) -> bool;
 }
 
 /// One structure of the index.
@@ -73,7 +76,9 @@ impl Results<'_> {
         let row = Row { has_report: true, ..Row::new(&folder, status.clone()) };
         self.with_lists(Some(row), &[], |lists| {
             lists.into_iter().try_for_each(|(path, content)| staged.add(path, content))?;
-            staged.commit()
+            staged.commit()?;
+            _ = fs::remove_file(beside(&folder));
+            Ok(())
         })
     }
 
@@ -96,10 +101,16 @@ impl Results<'_> {
             (REPORT, report),
             (RESULT, amended_result(&folder.join(RESULT), status)),
             (METRICS, Some(metrics::textfile(&[status]))),
-            (STATUS, Some(record_text(status))),
         ];
         let own = own.into_iter().filter_map(|(name, content)| Some((folder.join(name), content?)));
         let mut errors: Vec<_> = own.filter_map(put).collect();
+        match put((folder.join(STATUS), record_text(status))) {
+            // The next structure's run would otherwise list this one as it stood before.
+            Some(error) => {
+                errors.extend(put((beside(folder), record_text(status))).into_iter().chain([error]))
+            }
+            None => _ = fs::remove_file(beside(folder)),
+        }
         self.with_lists(Some(Row::new(folder, status.clone())), &[], |lists| {
             errors.extend(lists.into_iter().filter_map(put));
         });
@@ -111,7 +122,9 @@ impl Results<'_> {
         if unplaced.is_empty() || !self.out.is_dir() {
             return Ok(());
         }
-        self.with_lists(None, unplaced, |[_, (path, index)]| output::replace(path, index))
+        self.with_lists(None, unplaced, |lists| {
+            lists.into_iter().try_for_each(|(path, content)| output::replace(path, content))
+        })
     }
 
     /// Hands `write` the metrics of all structures and the index. Other runs wait meanwhile, so
@@ -120,7 +133,7 @@ impl Results<'_> {
         &self,
         fresh: Option<Row>,
         unplaced: &[(String, String)],
-        write: impl FnOnce([(PathBuf, String); 2]) -> T,
+        write: impl FnOnce(Vec<(PathBuf, String)>) -> T,
     ) -> T {
         // The threads of one run must take turns on a file system without locks too.
         static TURN: Mutex<()> = Mutex::new(());
@@ -128,10 +141,14 @@ impl Results<'_> {
         let _lock = output::wait_for(self.out, &[INDEX, ALL_METRICS]);
         let rows = self.rows(fresh);
         let statuses: Vec<_> = rows.iter().map(|row| &row.status).collect();
-        write([
-            (self.out.join(ALL_METRICS), metrics::textfile(&statuses)),
-            (self.out.join(INDEX), self.pages.index(&rows, unplaced)),
-        ])
+        let mut lists = vec![(self.out.join(ALL_METRICS), metrics::textfile(&statuses))];
+        let index = self.out.join(INDEX);
+        // With one structure, the results may have been sent to a site that has its own home page.
+        let is_users = |page: Vec<u8>| !page.is_empty() && !self.pages.is_ours(&page);
+        if rows.len() > 1 || !fs::read(&index).is_ok_and(is_users) {
+            lists.push((index, self.pages.index(&rows, unplaced)));
+        }
+        write(lists)
     }
 
     /// One row a name: a copy of a structure's folder is no second structure. `fresh` stands for

@@ -1,6 +1,6 @@
 //! `status.json`: how a structure stands today. The metrics and the index are drawn from it alone.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -59,7 +59,7 @@ struct Shown {
     kind: String,
     as_of: Option<Instant>,
     verdict: Option<Verdict>,
-    needs_attention: bool,
+    needs_attention: Option<bool>,
     headline: Option<Headline>,
     findings: Vec<Finding>,
     look_at_past: Option<bool>,
@@ -82,7 +82,8 @@ impl Status {
 
     /// `None` if the folder holds no results.
     pub(super) fn read(folder: &Path) -> Result<Option<Self>, Error> {
-        Ok(read_record(&folder.join(STATUS))?.or_else(|| Self::piece_together(folder)))
+        let own = read_record(&folder.join(STATUS))?.or_else(|| Self::piece_together(folder));
+        Ok(own.map(|own| read_record(&beside(folder)).ok().flatten().unwrap_or(own)))
     }
 
     /// Whether something has happened since the latest assessment that takes its authority away.
@@ -130,14 +131,15 @@ impl Status {
             let written = folder.join(RESULT).metadata().and_then(|file| file.modified()).ok();
             let written = written.map(|time| chrono::DateTime::from(time).into());
             let recorded = last_run.or(last.map(|entry| entry.recorded)).or(written)?;
+            let alerts = count(&shown.findings, Severity::Alert);
             Some(Latest {
                 recorded,
                 as_of: shown.as_of,
                 verdict: shown.verdict,
-                needs_attention: shown.needs_attention,
+                needs_attention: shown.needs_attention.unwrap_or(trips(shown.verdict, alerts)),
                 headline: shown.headline,
                 warnings: count(&shown.findings, Severity::Warning),
-                alerts: count(&shown.findings, Severity::Alert),
+                alerts,
                 last_record,
             })
         };
@@ -178,13 +180,23 @@ impl From<&Entry> for Latest {
             recorded: entry.recorded,
             as_of: entry.as_of,
             verdict: entry.verdict,
-            needs_attention: alerts > 0 || entry.verdict.is_some_and(|v| v != Verdict::Pass),
+            needs_attention: trips(entry.verdict, alerts),
             headline: entry.headline.clone(),
             warnings: count(&entry.findings, Severity::Warning),
             alerts,
             last_record: None,
         }
     }
+}
+
+/// Whether `--fail-on watch` trips, for a record that does not say.
+fn trips(verdict: Option<Verdict>, alerts: usize) -> bool {
+    alerts > 0 || verdict.is_some_and(|verdict| verdict != Verdict::Pass)
+}
+
+/// Where a structure's status is kept while its own folder cannot be written to.
+pub(super) fn beside(folder: &Path) -> PathBuf {
+    folder.with_file_name(format!("{}.{STATUS}", folder.file_name().unwrap_or_default().display()))
 }
 
 fn count(findings: &[Finding], severity: Severity) -> usize {

@@ -6,7 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::{Error, output};
-use crate::ingest::{Cache, Records, Source};
+use crate::ingest::{Cache, Notice, Records, Source, Trust};
+
+pub(super) const STORE: &str = "store";
 
 /// Nothing is created until it is needed, so a faulty pipeline file leaves no folder behind.
 pub(super) struct Workspace {
@@ -14,6 +16,8 @@ pub(super) struct Workspace {
     lock: Mutex<Option<File>>,
     records: Mutex<Option<Arc<Records>>>,
     distrust: AtomicBool,
+    /// Whether the folder records this structure as its owner.
+    owned: bool,
     cache: Cache,
 }
 
@@ -25,8 +29,13 @@ impl Workspace {
             lock: Mutex::default(),
             records: Mutex::default(),
             distrust: false.into(),
+            owned: false,
             cache,
         }
+    }
+
+    pub fn owned(self, owned: bool) -> Self {
+        Self { owned, ..self }
     }
 
     pub fn lock(&self) -> Result<(), Error> {
@@ -46,9 +55,15 @@ impl Workspace {
         self.lock()?;
         // A newer release's folder must be refused before its store is touched.
         super::History::open(&self.folder)?;
-        let distrust = self.distrust.load(Ordering::Relaxed);
-        let opened = Records::open(self.folder.join("store"), base, sources.to_vec(), distrust)?;
+        let trust = Trust { parts: !self.distrust.load(Ordering::Relaxed), origin: self.owned };
+        let opened = Records::open(self.folder.join(STORE), base, sources.to_vec(), trust)?;
         Ok(Arc::clone(records.insert(Arc::new(opened))))
+    }
+
+    /// Whether this run found the store of other exports in the folder, and set it aside.
+    pub fn replaced_store(&self) -> bool {
+        let is_foreign = |notice: &Notice| matches!(notice, Notice::Foreign { .. });
+        held(&self.records).as_ref().is_some_and(|records| records.notices.iter().any(is_foreign))
     }
 
     /// Has every file of the store checked against its digest when it is next opened.

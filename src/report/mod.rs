@@ -36,6 +36,10 @@ impl Pages for Html {
     fn index(&self, rows: &[Row], unplaced: &[(String, String)]) -> String {
         index::index(rows, unplaced, self.0)
     }
+
+    fn is_ours(&self, page: &[u8]) -> bool {
+        memchr::memmem::find(page, parts::POLICY.as_bytes()).is_some()
+    }
 }
 
 /// `report.html`.

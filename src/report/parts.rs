@@ -107,6 +107,9 @@ pub(super) fn badge(voice: Voice, verdict: Option<Verdict>) -> Markup {
     html! { span class={"badge " (class)} { span aria-hidden="true" { (sign) } " " (voice.say(&label)) } }
 }
 
+/// What a page may load. Every version's pages state it.
+pub(super) const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+
 /// A whole page, which may load nothing and run nothing.
 pub(super) fn document(voice: Voice, title: &str, body: &Markup) -> String {
     let page = html! {
@@ -115,7 +118,7 @@ pub(super) fn document(voice: Voice, title: &str, body: &Markup) -> String {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
                 link rel="icon" href="data:,";
                 title { (title) }
                 style { (PreEscaped(include_str!("style.css"))) }

@@ -34,6 +34,7 @@ pub(crate) use disk::sync_folder;
 pub(crate) use download::DownloadId;
 pub(crate) use holdings::{Holding, Standing, holdings, set_withdrawn};
 pub(crate) use notice::{Misdated, Notice, Superseded, Unread};
+pub(crate) use origin::holds_other_exports;
 pub(super) use part::Part;
 pub(crate) use runs::Place;
 pub(super) use slice::Slice;
@@ -43,6 +44,15 @@ pub(super) use view::Entry;
 /// The version of the manifest and of the parts. The pipeline file, the result and the history
 /// have another.
 const FORMAT: u64 = 2;
+
+/// What a run takes on trust when it opens the store.
+#[derive(Clone, Copy)]
+pub(crate) struct Trust {
+    /// A part whose size and date are as they were is sound.
+    pub parts: bool,
+    /// The store is this structure's, wherever its exports now lie and whatever they hold.
+    pub origin: bool,
+}
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum StoreError {

@@ -58,6 +58,10 @@ pub(crate) enum Unread {
     Manifest {
         folder: String,
     },
+    /// A store that was taken for another structure's, and still lies in this folder.
+    SetAside {
+        folder: String,
+    },
 }
 
 /// Consecutive rows dated far from the rest.
@@ -69,6 +73,8 @@ pub(crate) struct Misdated {
     pub rows: usize,
     /// The time of the first, as written.
     pub time: i64,
+    /// Whether they are among enough rows, after the last in use, to hide what has happened since.
+    pub newest: bool,
 }
 
 /// A download that a later one under the same name has changed, other than by adding rows.

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use super::download::Lineage;
+use super::manifest::{self, Loaded, Manifest};
 use crate::ingest::Source;
 
 /// A digest of the way from the results folder to the pipeline file's: it stays as it is when both
@@ -18,11 +19,31 @@ pub(super) fn of(root: &Path, base: &Path) -> String {
     blake3::hash(way.as_bytes()).to_hex()[..16].to_owned()
 }
 
-/// Whether some source would take up stored rows, though none of its files is one that was stored.
-pub(super) fn is_foreign(exports: &[Lineage], base: &Path, sources: &[Source]) -> bool {
-    let carries_on = |export: &&Lineage| export.latest().opens(&base.join(&export.path));
+/// Whether the store was filled from another folder, and some source would take up its rows though
+/// none of its files is one that was stored.
+pub(super) fn is_foreign(store: &Manifest, root: &Path, base: &Path, sources: &[Source]) -> bool {
+    let carries_on = |export: &Lineage| export.latest().opens(&base.join(&export.path));
+    store.origin != of(root, base) && breaks_off(store, base, sources, carries_on)
+}
+
+/// Whether the store at `root` is that of other exports than these: it is foreign, or every file of
+/// some source has given way to others at once.
+pub(crate) fn holds_other_exports(root: &Path, base: &Path, sources: &[Source]) -> bool {
+    let Ok(Some(Loaded { manifest, .. })) = manifest::load(root) else { return false };
+    is_foreign(&manifest, root, base, sources)
+        || breaks_off(&manifest, base, sources, |export| base.join(&export.path).exists())
+}
+
+/// Whether some source has both stored exports and files, and no export that `goes_on`.
+fn breaks_off(
+    store: &Manifest,
+    base: &Path,
+    sources: &[Source],
+    goes_on: impl Fn(&Lineage) -> bool,
+) -> bool {
     sources.iter().any(|source| {
-        let stored: Vec<_> = exports.iter().filter(|own| source.files.holds(&own.path)).collect();
-        !stored.is_empty() && !source.files.list(base).is_empty() && !stored.iter().any(carries_on)
+        let mut stored =
+            store.exports.iter().filter(|own| source.files.holds(&own.path)).peekable();
+        stored.peek().is_some() && !source.files.list(base).is_empty() && !stored.any(&goes_on)
     })
 }

@@ -9,10 +9,14 @@ use serde::{Deserialize, Serialize};
 use super::download::hull;
 use super::part::Part;
 use crate::ingest::clock::DAY;
+use crate::series::Instant;
 
 /// A jump is longer than this, and than `JUMP_STEPS` usual steps. No change of clock comes near.
 const SHORTEST_JUMP: i64 = 2 * DAY;
 const JUMP_STEPS: i64 = 20;
+const LAPSE_STEPS: i64 = 3;
+/// Covers any time zone, and a computer's clock that is a little out.
+const CLOCK_SLACK: i64 = 2 * DAY;
 /// With fewer rows, a few misdated ones would decide the usual step.
 const ROWS_FOR_A_STEP: usize = 8;
 /// A frame is cut at its longest jumps only, lest a record of bursts make a file of each.
@@ -21,6 +25,27 @@ const MOST_CUTS: usize = 64;
 /// The longest time between two rows of one run. A `step` of 0 is unknown.
 pub(super) fn reach(step: i64) -> i64 {
     step.saturating_mul(JUMP_STEPS).max(SHORTEST_JUMP)
+}
+
+/// The latest time that a row taken in at `taken` can bear, on any clock.
+pub(super) fn present(taken: Instant) -> i64 {
+    taken.0 + CLOCK_SLACK
+}
+
+/// Whether a series passes over several of its rows to get from before the `present` to after it.
+pub(super) fn leaps_ahead([from, to]: [i64; 2], step: i64, present: i64) -> bool {
+    (from..to).contains(&present) && to.saturating_sub(from) > lapse(step)
+}
+
+/// The time in which a series has missed several rows.
+pub(super) fn lapse(step: i64) -> i64 {
+    step.saturating_mul(LAPSE_STEPS).max(SHORTEST_JUMP)
+}
+
+/// Whether two neighbours in a file that is being taken in belong to different runs.
+fn is_jump([a, b]: [i64; 2], step: i64, present: i64) -> bool {
+    b.saturating_sub(a).saturating_abs() > reach(step)
+        || leaps_ahead([a.min(b), a.max(b)], step, present)
 }
 
 /// The first and the last of some rows in their file.
@@ -86,8 +111,9 @@ fn steps(times: &[i64]) -> impl Iterator<Item = i64> {
 
 /// The stretches of rows between the jumps.
 pub(super) fn stretches(times: &[i64], step: i64) -> Vec<Range<usize>> {
-    let reach = reach(step);
-    let mut jumps: Vec<_> = steps(times).zip(1..).filter(|&(length, _)| length > reach).collect();
+    let present = present(chrono::Utc::now().into());
+    let is_cut = |&(_, row): &(i64, usize)| is_jump([times[row - 1], times[row]], step, present);
+    let mut jumps: Vec<_> = steps(times).zip(1..).filter(is_cut).collect();
     jumps.sort_unstable_by(|a, b| b.cmp(a));
     let mut cuts: Vec<usize> = jumps.iter().take(MOST_CUTS).map(|&(_, row)| row).collect();
     cuts.extend([0, times.len()]);
@@ -97,7 +123,7 @@ pub(super) fn stretches(times: &[i64], step: i64) -> Vec<Range<usize>> {
 
 /// The runs of a download, from its numbered parts.
 pub(super) fn outline(parts: &[(usize, &Arc<Part>)]) -> Vec<Run> {
-    let mut runs: Vec<Run> = Vec::new();
+    let (mut runs, present) = (Vec::<Run>::new(), present(chrono::Utc::now().into()));
     for parts in parts.chunk_by(|a, b| a.1.series().eq(b.1.series())) {
         let names: Vec<_> = parts[0].1.series().collect();
         let series = blake3::hash(names.join("\n").as_bytes()).to_hex()[..8].to_owned();
@@ -107,8 +133,8 @@ pub(super) fn outline(parts: &[(usize, &Arc<Part>)]) -> Vec<Run> {
             let Some(span) = part.span else { continue };
             let (rows, course) = (start..start + part.rows, Course { step, ..part.course });
             let goes_on = |run: &&mut Run| {
-                let between = course.ends[0].saturating_sub(run.course.ends[1]);
-                run.series == series && between.saturating_abs() <= reach(step)
+                let between = [run.course.ends[1], course.ends[0]];
+                run.series == series && !is_jump(between, step, present)
             };
             match runs.last_mut().filter(goes_on) {
                 Some(run) => {

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::ops::RangeInclusive;
 
 use super::download::{Download, DownloadId, overlap};
-use super::runs::{Run, reach};
+use super::runs::{Run, lapse, leaps_ahead, present, reach};
 use crate::ingest::clock::{DAY, HOUR};
 use crate::series::Instant;
 
@@ -19,8 +19,6 @@ const SHORT_TIME: i64 = 3 * DAY;
 /// The longest usual step of a logger; and of readings by hand, past which they are extremes.
 const LOGGER_STEP: i64 = 36 * HOUR;
 const MANUAL_STEP: i64 = 45 * DAY;
-/// Covers any time zone, and a computer's clock that is a little out.
-const CLOCK_SLACK: i64 = 2 * DAY;
 /// A shorter gap between rows in the right order is never doubted.
 const LONG_GAP: i64 = 7 * DAY;
 /// The gaps that a wrong month makes, and the least that a wrong year does.
@@ -35,6 +33,14 @@ const RESET_DAYS: [i64; 5] = [-25_567, 0, 3652, 7305, 10_957];
 
 /// A download, and the first row of one of its runs.
 pub(super) type RunId = (DownloadId, usize);
+
+/// The runs that are left out.
+#[derive(Default)]
+pub(super) struct Strays {
+    pub all: HashSet<RunId>,
+    /// Those that came after the last row in use, once they are enough to hide what happened since.
+    pub newest: HashSet<RunId>,
+}
 
 /// The downloads of one file that count, oldest first.
 pub(super) struct File<'a> {
@@ -79,12 +85,13 @@ impl Period<'_> {
 }
 
 /// The runs of one series of one source, in the order that they were taken in.
+#[derive(Clone)]
 struct Series<'a> {
     runs: Vec<Seen<'a>>,
     step: i64,
 }
 
-pub(super) fn find(files: &[File<'_>], now: Instant) -> HashSet<RunId> {
+pub(super) fn find(files: &[File<'_>], now: Instant) -> Strays {
     let mut all: BTreeMap<_, Vec<Seen<'_>>> = BTreeMap::new();
     for (file, File { source, downloads }) in files.iter().enumerate() {
         for &download in downloads {
@@ -94,18 +101,20 @@ pub(super) fn find(files: &[File<'_>], now: Instant) -> HashSet<RunId> {
             }
         }
     }
-    let mut all: Vec<_> = all.into_values().map(Series::new).collect();
-    let mut strays = HashSet::new();
+    let whole: Vec<_> = all.into_values().map(Series::new).collect();
+    let (mut all, mut strays) = (whole.clone(), HashSet::new());
     for series in &mut all {
         series.remove(series.unborn(now), &mut strays);
         series.remove(series.reset(), &mut strays);
+        series.remove(series.years_back(), &mut strays);
         series.remove(series.misplaced(), &mut strays);
         series.remove(series.retracted(), &mut strays);
     }
     let periods = all.iter().flat_map(Series::periods);
     let witnesses: Vec<_> = periods.filter(|own| !own.is_short()).map(|own| own.span).collect();
     strays.extend(all.iter().flat_map(|series| series.isolated(&witnesses)));
-    strays
+    let newest = whole.iter().flat_map(|series| series.newest(&strays)).collect();
+    Strays { all: strays, newest }
 }
 
 impl<'a> Series<'a> {
@@ -158,13 +167,12 @@ impl<'a> Series<'a> {
         let mut found = Vec::new();
         let mut reached: Option<i64> = None;
         for download in self.runs.chunk_by(|a, b| a.download.id == b.download.id) {
-            let present = download[0].download.taken.unwrap_or(now).0 + CLOCK_SLACK;
+            let present = present(download[0].download.taken.unwrap_or(now));
             let mut runs = download.to_vec();
             runs.sort_by_key(|seen| seen.run.span);
             for seen in runs {
                 let [first, last] = seen.run.span;
-                let leaps = |from: i64| from <= present && first - from > reach(self.step);
-                if first > present && reached.is_some_and(leaps) {
+                if reached.is_some_and(|from| leaps_ahead([from, first], self.step, present)) {
                     found.push(seen.id());
                 } else {
                     reached = reached.max(Some(last));
@@ -187,6 +195,29 @@ impl<'a> Series<'a> {
         };
         let periods = if self.is_logged() { self.periods() } else { Vec::new() };
         periods.iter().filter(is_reset).flat_map(|period| &period.runs).map(Seen::id).collect()
+    }
+
+    /// Runs, however long, that carry on their file under an earlier year, of which there are
+    /// other rows.
+    fn years_back(&self) -> Vec<RunId> {
+        let is_back = |pair: &&[Seen<'_>]| {
+            let (before, own) = (&pair[0], &pair[1]);
+            let [from, to] = [before.run.course.ends[1], own.run.course.ends[0]];
+            let years = (from - to + YEAR / 2) / YEAR;
+            let others = self.runs.iter().filter(|other| other.id() != own.id());
+            let recorded = Self { runs: others.copied().collect(), step: self.step };
+            let holds = |period: &Period<'_>| {
+                period.span[0] <= own.run.span[0] && own.run.span[1] <= period.span[1]
+            };
+            before.download.id == own.download.id
+                && years >= 1
+                && (from - to - years * YEAR).abs() <= reach(self.step)
+                && recorded.periods().iter().any(holds)
+        };
+        let goes_back =
+            |pair: &&[Seen<'_>]| pair[0].run.span[1] - pair[1].run.span[0] >= WRONG_YEAR;
+        let pairs = self.runs.windows(2).filter(|_| self.is_logged());
+        pairs.filter(goes_back).filter(is_back).map(|pair| pair[1].id()).collect()
     }
 
     /// Short runs that do not belong where their file has them.
@@ -268,7 +299,8 @@ impl<'a> Series<'a> {
                     other.id() < seen.id()
                         && overlap(other.run.span, [start - reach(self.step), start - 1])
                 };
-                seen.is_short() && start - next_end >= LONG_GAP && !self.runs.iter().any(leads_up)
+                let stops_before = start - next_end > reach(self.step).min(LONG_GAP);
+                seen.is_short() && stops_before && !self.runs.iter().any(leads_up)
             };
             found.extend(runs.iter().filter(is_retracted).map(Seen::id));
         }
@@ -288,7 +320,8 @@ impl<'a> Series<'a> {
                 true => [from - COMPANY, start.min(until + COMPANY)],
                 false => [end.max(from - COMPANY), until + COMPANY],
             };
-            if gap < LONG_GAP || short.iter().filter(|own| overlap(own.span, near)).count() >= 3 {
+            let has_company = short.iter().filter(|own| overlap(own.span, near)).count() >= 3;
+            if gap < LONG_GAP || has_company || !early && self.was_current(period) {
                 return false;
             }
             if !self.is_logged() {
@@ -303,5 +336,30 @@ impl<'a> Series<'a> {
             signs.iter().filter(|&&sign| sign).count() >= 2 || early && gap >= WRONG_YEAR
         };
         short.iter().filter(is_stray).flat_map(|period| &period.runs).map(Seen::id).collect()
+    }
+
+    /// Whether the computer's clock bore out the period's last rows when they were taken in.
+    fn was_current(&self, period: &Period<'_>) -> bool {
+        let is_near = |taken: Instant| (taken.0 - period.span[1]).abs() <= lapse(self.step);
+        period.runs.iter().any(|seen| seen.download.taken.is_some_and(is_near))
+    }
+
+    /// The `strays` that follow the last row in use, in its file or in later downloads, if the
+    /// series has missed several rows by them.
+    fn newest(&self, strays: &HashSet<RunId>) -> Vec<RunId> {
+        let (mut runs, used): (Vec<Seen<'_>>, Vec<_>) =
+            self.runs.iter().partition(|seen| strays.contains(&seen.id()));
+        let Some(last) = used.iter().max_by_key(|seen| (seen.run.span[1], seen.id())) else {
+            return Vec::new();
+        };
+        let rises = last.run.course.ends[0] <= last.run.course.ends[1];
+        runs.retain(|seen| match seen.download.id {
+            id if id == last.download.id => (seen.id() > last.id()) == rises,
+            id => id > last.download.id && used.iter().all(|other| other.download.id != id),
+        });
+        let after = Self { runs, step: self.step };
+        let rows: usize = after.periods().iter().map(|period| period.rows).sum();
+        let hides = self.step.saturating_mul(rows as i64) > lapse(self.step);
+        after.runs.iter().filter(|_| hides).map(Seen::id).collect()
     }
 }

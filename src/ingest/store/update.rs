@@ -11,7 +11,7 @@ use super::manifest::{self, Loaded, Manifest};
 use super::ownership::{Affinity, Owners, by_path};
 use super::succession::succeed;
 use super::view::{Entry, View};
-use super::{Notice, StoreError, Unread, origin, upgrade};
+use super::{Notice, StoreError, Trust, Unread, origin, upgrade};
 use crate::ingest::source::Listing;
 use crate::ingest::{ReadError, Source};
 use crate::series::Instant;
@@ -21,18 +21,17 @@ pub(in crate::ingest) fn update(
     root: &Path,
     base: &Path,
     sources: &[Source],
-    distrust: bool,
+    trust: Trust,
 ) -> Result<(Vec<Vec<Entry>>, Vec<Notice>), StoreError> {
     let (mut notices, now) = (Vec::new(), Instant::from(chrono::Utc::now()));
     let origin = origin::of(root, base);
-    let Loaded { manifest: stored, settled, .. } =
-        open(root, base, sources, &origin, &mut notices)?;
+    let Loaded { manifest: stored, settled, .. } = open(root, base, sources, trust, &mut notices)?;
     let listings: Vec<_> = sources.iter().map(|source| source.files.listing(base)).collect();
     let renewal = Renewal { root, owners: Owners::new(sources), listings: &listings, now };
 
     let inventory = Inventory::take(root, &stored);
     let mut current = Manifest { origin, ..stored.clone() };
-    current.examine(root, distrust)?;
+    current.examine(root, !trust.parts)?;
     let was_damaged = damaged(&current);
     let renewed = upgrade::complete(root, &mut current).and_then(|()| renewal.run(&mut current));
     let skipped = renewed.inspect_err(|_| inventory.undo())?;
@@ -89,12 +88,12 @@ fn open(
     root: &Path,
     base: &Path,
     sources: &[Source],
-    origin: &str,
+    trust: Trust,
     notices: &mut Vec<Notice>,
 ) -> Result<Loaded, StoreError> {
     let mut loaded = manifest::load(root)?;
     let is_foreign = |Loaded { manifest, .. }: &mut Loaded| {
-        manifest.origin != origin && origin::is_foreign(&manifest.exports, base, sources)
+        !trust.origin && origin::is_foreign(manifest, root, base, sources)
     };
     if loaded.take_if(is_foreign).is_some() {
         notices.push(Notice::Foreign { folder: disk::set_aside(root, "other")? });
@@ -110,6 +109,14 @@ fn open(
             format!("put the archived exports back or restore the store, then delete {folder}"),
         );
         let (path, what) = (format!("{folder}/_manifest.json"), Unread::Manifest { folder });
+        Notice::Unreadable { source: 0, path, cause, what }
+    }));
+    notices.extend(disk::aside(root, "other").map(|folder| {
+        let cause = ReadError::new(
+            format!("the store in {folder} was taken for another structure's (store_set_aside)"),
+            "put it back as store/ if it is this structure's, or else move it out of this folder",
+        );
+        let (path, what) = (folder.clone(), Unread::SetAside { folder });
         Notice::Unreadable { source: 0, path, cause, what }
     }));
     if loaded.is_none() {

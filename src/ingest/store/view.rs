@@ -10,7 +10,7 @@ use super::part::Part;
 use super::row_set::RowSet;
 use super::runs::Run;
 use super::slice::Slice;
-use super::strays::{self, RunId};
+use super::strays::{self, Strays};
 use super::supersede::Pile;
 use super::{Misdated, Notice, StoreError, Superseded};
 use crate::ingest::frame::{Description, Rejected};
@@ -40,7 +40,7 @@ impl Entry {
 pub(super) struct View {
     /// For each export, its downloads that have rows in use, the latest first.
     pub entries: Vec<Vec<Entry>>,
-    strays: HashSet<RunId>,
+    strays: Strays,
     pub notices: Vec<Notice>,
     cache: Cache,
 }
@@ -97,7 +97,7 @@ impl View {
     }
 
     pub fn is_stray(&self, download: &Download, run: &Run) -> bool {
-        self.strays.contains(&(download.id, run.rows.start))
+        self.strays.all.contains(&(download.id, run.rows.start))
     }
 
     fn resolve(
@@ -129,7 +129,15 @@ impl View {
             }
             let later_end = pile.end();
             let remains = pile.lay_under(download.id, slices)?;
-            if let (Some(by), Some(time)) = (remains.by, remains.tally.first) {
+            // Withdrawing one download settles the rows that the earlier ones repeat.
+            let is_settled = |by: &DownloadId| {
+                let mut between = export.downloads.iter().filter(|own| own.id < *by);
+                remains.rows == 0
+                    && !download.loans.is_empty()
+                    && between.any(|own| own.id > download.id && own.withdrawn)
+            };
+            let by = remains.by.filter(|by| !is_settled(by));
+            if let (Some(by), Some(time)) = (by, remains.tally.first) {
                 let (changed, in_use) = (remains.tally.changed, remains.rows);
                 let confirmed = remains.tally.confirmed + download.borrowed().len();
                 let contradicted = changed + remains.tally.dropped;
@@ -234,6 +242,7 @@ impl View {
                         place: run.course.place,
                         rows: run.rows.len(),
                         time: run.course.ends[0],
+                        newest: self.strays.newest.contains(&(download.id, run.rows.start)),
                     });
                 }
             }

@@ -250,13 +250,13 @@ fn a_file_that_is_overwritten_keeps_its_earlier_rows_and_takes_its_corrections()
     let site = Site::with(&[("a.csv", "time,X\n@01:00,1\n@02:00,2\n@03:00,3\n")]);
     site.gives(SOURCE, "X", &[1.0, 2.0, 3.0]);
     site.write("a.csv", "time,X\n@02:00,2.5\n@04:00,4\n@05:00,5\n");
-    site.gives(SOURCE, "X", &[1.0, 2.5, 4.0, 5.0]);
+    site.gives(SOURCE, "X", &[1.0, 2.5, 3.0, 4.0, 5.0]);
     site.write("a.csv", "time,X\n@02:00,2.5\n@04:0");
-    site.gives(SOURCE, "X", &[1.0, 2.5, 4.0, 5.0]);
+    site.gives(SOURCE, "X", &[1.0, 2.5, 3.0, 4.0, 5.0]);
     site.write("a.csv", "time,X\n@02:00,2.5\n@04:00,4\n@05:00,6\n@06:00,7\n");
-    assert_eq!(site.read(SOURCE, "X").2, ["archived_exports"]);
+    assert_eq!(site.read(SOURCE, "X").2, ["superseded_rows", "archived_exports"]);
     std::fs::remove_file(site.0.path().join("a.csv")).unwrap();
-    site.gives(&format!("{SOURCE}unit = 'kN'"), "X", &[1e3, 2.5e3, 4e3, 6e3, 7e3]);
+    site.gives(&format!("{SOURCE}unit = 'kN'"), "X", &[1e3, 2.5e3, 3e3, 4e3, 6e3, 7e3]);
 }
 
 #[test]

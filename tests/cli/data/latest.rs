@@ -173,7 +173,7 @@ fn a_failed_run_takes_no_fail_off_show_and_marks_the_released_versions_folders()
         folder.write(name, bar(name, beta));
         folder.assess(name);
         as_released(&folder, &format!("out/{}", name.to_lowercase()));
-        folder.write(name, bar(name, beta) + "= oops");
+        folder.write(name, bar(name, beta).replacen(&format!("{name}\""), name, 1));
         folder.run(&["run", name]).refused(&["not valid TOML"]);
         assert_eq!(verdicts(&folder, name), [verdict; 5]);
         assert!(row(&folder, name).contains(" failed."));
@@ -300,4 +300,47 @@ fn the_manuals_option_gives_the_node_exporter_each_series_once() {
     for file in ["out/bar/metrics.prom", "out/a-b-c-d/metrics.prom"] {
         assert!(folder.read(file).lines().all(|line| scraped.lines().any(|all| all == line)));
     }
+}
+
+#[test]
+fn bad_news_later_than_the_pass_on_show_takes_it_off_though_a_date_was_asked_for() {
+    let folder = passing_quay();
+    let whole = folder.read(LAST);
+    let (header, last) = rows(&folder, LAST);
+    folder.write(LAST, header + &last[..600].concat());
+    folder.assess(PIPELINE);
+    assert_eq!(verdicts(&folder, "Small"), ["pass"; 5]);
+    folder.write(LAST, whole);
+    edit(&folder, PIPELINE, "\"30 mm\"", "\"5 mm\"");
+    assert_eq!(look(&folder, PIPELINE, "2024-01-20")["look_at_past"], true);
+    assert_eq!(look(&folder, PIPELINE, "2024-02-02")["look_at_past"], false);
+    assert_eq!(verdicts(&folder, "Small"), ["fail"; 5]);
+}
+
+#[test]
+fn a_failure_that_its_own_folder_cannot_record_outlasts_the_run_of_another_structure() {
+    let folder = passed_bar();
+    let status = folder.path("out/bar/status.json");
+    let passed = fs::read(&status).unwrap();
+    fs::remove_file(&status).unwrap();
+    fs::create_dir(&status).unwrap();
+    folder.run(&["run", "bar.toml"]).refused(&["status.json"]);
+    // As a folder that may not be written to would have kept it.
+    fs::remove_dir(&status).unwrap();
+    fs::write(&status, passed).unwrap();
+    folder.write("tie.toml", bar("Tie", 4));
+    folder.assess("tie.toml");
+    assert_eq!(gauged(&folder.read("out/wharfinger.prom"), "Bar"), "undetermined");
+    folder.assess("bar.toml");
+    folder.assess("tie.toml");
+    assert_eq!(verdicts(&folder, "Bar"), ["pass"; 5]);
+}
+
+#[test]
+fn one_structures_run_leaves_a_home_page_of_the_users_own() {
+    let folder = Folder::new();
+    folder.write("out/index.html", "<h1>Port</h1>");
+    folder.write("bar.toml", bar("Bar", 4));
+    folder.assess("bar.toml");
+    assert_eq!(folder.read("out/index.html"), "<h1>Port</h1>");
 }

@@ -210,3 +210,20 @@ fn one_file_may_describe_one_structure_after_another_and_only_the_last_shows_a_p
     assert_eq!(verdicts(&folder, "First"), ["pass"; 5]);
     assert_eq!(verdicts(&folder, "Second")[1..], ["undetermined"; 4]);
 }
+
+#[test]
+fn another_structure_laid_out_in_the_same_way_is_not_taken_for_a_renamed_one() {
+    for released in [true, false] {
+        let folder = passing_quay();
+        folder.assess(PIPELINE);
+        let simulate = "simulate other --start 2023-11-20 --days 80 --step 1h --rods 8 --gauges 4 --piezometers 1 --seed 2";
+        folder.run(&Vec::from_iter(simulate.split(' '))).succeeded();
+        rename(&folder, "other/quay.toml", "Other");
+        match released {
+            true => as_released(&folder, RESULTS),
+            false => fs::remove_dir_all(folder.path("q")).unwrap(),
+        }
+        assert_eq!(found(&folder.assess("other/quay.toml"), "renamed"), [""; 0]);
+        assert_eq!(verdicts(&folder, "Small"), ["pass"; 5]);
+    }
+}

@@ -70,7 +70,7 @@ pub fn as_released(folder: &Folder, results: &str) {
     }
     let path = format!("{results}/result.json");
     let mut result = json(folder, &path);
-    for key in ["look_at_past", "failed_run", "superseded_by"] {
+    for key in ["needs_attention", "look_at_past", "failed_run", "superseded_by"] {
         result.as_object_mut().unwrap().remove(key).unwrap();
     }
     folder.write(&path, result.to_string());

@@ -137,3 +137,40 @@ fn an_hour_that_the_clocks_repeat_between_two_downloads_is_kept_twice() {
     site.write("log.csv", "A", (twice..twice + 20).map(|hour| (ORIGIN + hour, "7".into())));
     assert_eq!(in_use(&site), Vec::from_iter(twice - 22..twice + 19));
 }
+
+/// The present, in hours from `ORIGIN`.
+fn now() -> i64 {
+    chrono::Utc::now().timestamp() / 3600 - ORIGIN
+}
+
+#[test]
+fn rows_that_end_at_the_time_of_the_run_are_believed_after_any_outage() {
+    let (days, now) = ((-400..-40).chain(-9..=0), now());
+    let written = Vec::from_iter(days.map(|day| now + day * DAY));
+    assert_eq!(kept(&written, None), written);
+}
+
+#[test]
+fn a_row_yet_to_come_is_left_out_however_seldom_the_sensor_is_read() {
+    for (step, ahead) in [(1, 19), (7, 67), (30, 365)] {
+        let (mut site, now) = (Site::new(&["log"]), now());
+        let sound = Vec::from_iter((-40..=0).map(|rank| now + rank * step * DAY));
+        for written in [[&sound[..], &[now + ahead * DAY]].concat(), sound.clone()] {
+            write(&mut site, "log.csv", "A", &written);
+            assert_eq!(in_use(&site), sound, "every {step} d");
+        }
+    }
+}
+
+#[test]
+fn weeks_under_last_years_date_replace_nothing_and_are_known_for_the_newest() {
+    let (mut site, end) = (Site::new(&["log"]), YEAR + 2000);
+    let rows = (0..end).map(|hour| (hour, 1)).chain((2000..2600).map(|hour| (hour, 2)));
+    site.write("log.csv", "A", rows.map(|(hour, value)| (ORIGIN + hour, value.to_string())));
+    let records = site.open().unwrap();
+    assert_eq!(Vec::from_iter(readings(&records, "A").into_values()), vec![1.0; end as usize]);
+    let [Notice::Misdated { runs, .. }] = &records.notices[..] else {
+        panic!("{:?}", records.notices)
+    };
+    assert_eq!((runs[0].rows, runs[0].newest), (600, true));
+}

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use super::StoreError;
+use super::{StoreError, Trust};
 use crate::ingest::clock::HOUR;
 use crate::ingest::{Channel, Clock, Files, Options, Recipe, Records, Screening, Source};
 use crate::series::{Instant, Period};
@@ -64,7 +64,8 @@ impl Site {
     }
 
     fn open(&self) -> Result<Records, StoreError> {
-        Records::open(self.path("store"), self.folder.path(), self.sources.clone(), false)
+        let trust = Trust { parts: true, origin: false };
+        Records::open(self.path("store"), self.folder.path(), self.sources.clone(), trust)
     }
 }
 

@@ -69,3 +69,15 @@ fn a_logger_that_resumes_after_a_month_is_read_from_its_first_rows() {
     assert_eq!(result["as_of"], "2024-02-07T23:00:00Z");
     assert_eq!(found(&result, "misdated_rows"), [""; 0]);
 }
+
+#[test]
+fn a_clock_that_stays_wrong_hides_the_newest_readings_and_gives_no_pass() {
+    let folder = passing_quay();
+    let (header, last) = rows(&folder, LAST);
+    for (count, verdict) in [(70, "undetermined"), (1, "pass"), (0, "pass")] {
+        let (good, wrong) = last.split_at(last.len() - count);
+        let wrong = String::from_iter(wrong.iter().map(|row| dated(row, "2000")));
+        folder.write(LAST, header.clone() + &good.concat() + &wrong);
+        assert_eq!(folder.assess(PIPELINE)["verdict"], verdict, "{count} rows");
+    }
+}

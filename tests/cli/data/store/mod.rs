@@ -237,7 +237,63 @@ fn another_quay_of_the_same_name_does_not_inherit_the_rows() {
     assert!(found(&result, "store_replaced")[0].contains("store.other-1"));
     // The same exports in another place are the same record.
     fs::rename(folder.path("other"), folder.path("moved")).unwrap();
-    assert_eq!(found(&folder.assess("moved/quay.toml"), "store_replaced"), [""; 0]);
+    let moved = folder.assess("moved/quay.toml");
+    assert_eq!(found(&moved, "store_replaced"), [""; 0]);
+    assert!(found(&moved, "store_set_aside")[0].contains("store.other-1"));
+}
+
+#[test]
+fn a_project_that_moves_as_its_logger_overwrites_its_file_keeps_its_store() {
+    let folder = quay();
+    let (expected, last) = (cold(&folder), folder.read(LAST));
+    fs::rename(folder.path(FIRST), folder.path(LAST)).unwrap();
+    folder.run(&["run", PIPELINE]);
+    folder.write(LAST, last);
+    fs::rename(folder.path("q"), folder.path("moved")).unwrap();
+    assert_eq!(figures(&folder.assess("moved/quay.toml")), expected);
+}
+
+#[test]
+fn a_night_with_a_faulty_key_still_takes_its_download_in() {
+    let folder = quay();
+    let (expected, sound) = (cold(&folder), folder.read(PIPELINE));
+    let (header, last) = rows(&folder, LAST);
+    for (night, text) in last.chunks(last.len().div_ceil(3)).zip(["count", "cuont", "count"]) {
+        folder.write(LAST, header.clone() + &night.concat());
+        folder.write(PIPELINE, sound.replace("count =", &format!("{text} =")));
+        assert_eq!(folder.run(&["run", PIPELINE]).status == Some(0), text == "count");
+    }
+    assert_eq!(figures(&folder.assess(PIPELINE)), expected);
+}
+
+#[test]
+fn one_withdrawal_settles_a_correction_to_a_file_that_has_grown_every_night() {
+    let folder = quay();
+    let (header, mut last) = rows(&folder, LAST);
+    for rows in [600, 700, 800] {
+        folder.write(LAST, header.clone() + &last[..rows].concat());
+        folder.assess(PIPELINE);
+    }
+    last[100] = altered(&last[100..=100]).remove(0);
+    folder.write(LAST, header + &last.concat());
+    let advice = found(&folder.assess(PIPELINE), "superseded_rows").remove(0);
+    let id = advice.split("--withdraw ").nth(1).unwrap().split('`').next().unwrap();
+    store(&folder, &["--withdraw", id]).succeeded();
+    assert_eq!(found(&folder.assess(PIPELINE), "superseded_rows"), [""; 0]);
+}
+
+#[test]
+fn archived_rows_that_are_lost_withhold_the_pass() {
+    let folder = passing_quay();
+    assert_eq!(folder.assess(PIPELINE)["verdict"], "pass");
+    let (header, first) = rows(&folder, FIRST);
+    let early = "q/exports/rods_2023Q3.dat";
+    folder.write(early, header + &first[0].replacen("2023-11-20", "2023-11-19", 1));
+    let known = parts(&folder, "1");
+    assert_eq!(folder.assess(PIPELINE)["verdict"], "pass");
+    let (part, _) = parts(&folder, "1").into_iter().find(|own| !known.contains(own)).unwrap();
+    [part, folder.path(early)].iter().for_each(|path| fs::remove_file(path).unwrap());
+    assert_eq!(folder.assess(PIPELINE)["verdict"], "undetermined");
 }
 
 #[test]
