@@ -42,7 +42,9 @@ impl Repair {
             );
         Finding {
             rods: self.place.rods,
-            ..Finding::new("repair_unconfirmed", Severity::Warning, message).since(self.note.date)
+            ..Finding::new("repair_unconfirmed", Severity::Warning, message)
+                .since(self.note.date)
+                .withholding_pass()
         }
     }
 

@@ -32,8 +32,8 @@ impl Oddity {
     /// `key` is the one that sets the margin.
     pub fn at_floor(key: &str, pf: f64) -> Option<Self> {
         let remark = text!(
-            "Pf is too small to compute, which no real structure achieves. A unit is probably wrong, here or in a load or a strength.",
-            "Pf est trop faible pour être calculée, ce qu'aucun ouvrage réel n'atteint. Une unité est sans doute fausse, ici ou dans une charge ou une résistance."
+            "Pf is too small to compute. Unless the margin is truly that wide, a unit is wrong, here or in a load or a strength.",
+            "Pf est trop faible pour être calculée. À moins que la marge ne soit vraiment aussi large, une unité est fausse, ici ou dans une charge ou une résistance."
         );
         (pf < FLOOR).then(|| Self::derived(key, remark))
     }
@@ -87,7 +87,8 @@ impl Confirmation {
     }
 
     fn covers(&self, oddity: &Oddity, document: &Document) -> bool {
-        let stated = || document.locate(&self.key).and_then(|item| item.written());
+        let written = |key: &str| document.locate(key).and_then(|item| item.written());
+        let stated = || written(&self.key).or_else(|| written(&format!("{}.mean", self.key)));
         self.key == oddity.key && (self.value.is_none() || self.value == stated())
     }
 }

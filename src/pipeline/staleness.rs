@@ -35,8 +35,14 @@ pub(crate) struct KeyReadings {
 /// `max_age` is counted back from `--as-of`, or else from `now`.
 pub(super) fn findings(context: &Context, now: Instant) -> Result<Vec<Finding>, Error> {
     let ages = Ages::new(context, now)?;
+    let lost = ages.keys.iter().enumerate().map(|(rank, readings)| ages.lost(rank, readings));
+    let lost: Vec<_> = lost.filter_map(Result::transpose).collect::<Result<_, _>>()?;
     let mut findings = Vec::new();
     for (&source, &last) in &ages.feeds {
+        // A logger that goes on writing blanks has not stopped.
+        if lost.iter().any(|own| (own.last, own.source) == (last, source)) {
+            continue;
+        }
         findings.extend(ages.overdue(source, last).map(|overdue| {
             let (files, day) =
                 (context.settings.sources[source].files.include.join(", "), last.date());
@@ -51,9 +57,7 @@ pub(super) fn findings(context: &Context, now: Instant) -> Result<Vec<Finding>, 
             stale(stopped + overdue + remedy, last)
         }));
     }
-    for (rank, readings) in ages.keys.iter().enumerate() {
-        findings.extend(ages.lost(rank, readings)?);
-    }
+    findings.extend(lost.into_iter().map(|own| stale(own.message, own.last)));
     if findings.is_empty() {
         findings.extend(ages.unchecked()?);
     }
@@ -66,6 +70,13 @@ pub(super) fn last_record(context: &Context, now: Instant) -> Result<Option<Inst
     let awaited = |own: &(Instant, usize)| !matches!(ages.max_age(own.1), MaxAge::Unlimited);
     let feeds = ages.feeds.iter().map(|(&source, &last)| (last, source));
     Ok(feeds.chain(ages.lasts()?).filter(awaited).map(|own| own.0).min())
+}
+
+/// Key readings that ended at `last`, though their source did not.
+struct Lost {
+    source: usize,
+    last: Instant,
+    message: Text,
 }
 
 struct Ages<'a> {
@@ -137,7 +148,7 @@ impl<'a> Ages<'a> {
     }
 
     /// Sensors that are dead, frozen or renamed in a feed that goes on without them.
-    fn lost(&self, rank: usize, readings: &KeyReadings) -> Result<Option<Finding>, Error> {
+    fn lost(&self, rank: usize, readings: &KeyReadings) -> Result<Option<Lost>, Error> {
         let Some((last, source)) = self.last(readings)? else { return Ok(None) };
         let others = self.keys.iter().enumerate().filter(|other| other.0 != rank);
         let others: Vec<_> = others.flat_map(|other| other.1.channels.clone()).collect();
@@ -164,7 +175,7 @@ impl<'a> Ages<'a> {
                 ". The sensors are dead, frozen or set aside, or the logger has renamed them: check them, and look at the latest export with `wharfinger inspect`. A renamed column is joined to its channel by `from`.",
                 ". Les capteurs sont hors service, figés ou écartés, ou la centrale les a renommés : vérifiez-les, et examinez le dernier export avec `wharfinger inspect`. La clé `from` rattache à sa voie une colonne renommée."
             );
-        Ok(Some(stale(message, last)))
+        Ok(Some(Lost { source, last, message }))
     }
 
     /// A monitored structure whose readings are old, with nothing to say whether they should be.

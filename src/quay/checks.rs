@@ -57,6 +57,8 @@ fn data(quay: &Quay, record: &Record, analysis: &Analysis<'_>) -> Vec<Check> {
     };
     let working =
         watch.following().filter(at_work).count() as f64 / watch.following().count() as f64;
+    let gauges = watch.following().map(|gauge| (quay.sensors.gauges[gauge].rod, at_work(&gauge)));
+    let unwatched = unwatched(gauges.collect(), quay.deck.rods.len());
     vec![
         Check::at_least(
             "window_ebbs",
@@ -108,7 +110,33 @@ fn data(quay: &Quay, record: &Record, analysis: &Analysis<'_>) -> Vec<Check> {
             0.5,
         )
         .doubts(Doubt::Worse),
+        Check::at_most(
+            "unwatched_stretch",
+            text!(
+                "Share of the rods in the longest stretch where several gauges are lost",
+                "Part des tirants dans le plus long tronçon où plusieurs capteurs sont perdus"
+            ),
+            unwatched,
+            0.25,
+        )
+        .doubts(Doubt::Worse),
     ]
+}
+
+/// The largest share of the `rods` that lies between gauges at work, around two or more that are
+/// not. `gauges` gives each one's rod, and whether it is at work.
+fn unwatched(mut gauges: Vec<(usize, bool)>, rods: usize) -> f64 {
+    gauges.sort_unstable();
+    let (mut longest, mut first, mut lost) = (0, 0, 0);
+    for (rod, at_work) in gauges.into_iter().chain([(rods, true)]) {
+        if at_work {
+            longest = longest.max(if lost > 1 { rod - first } else { 0 });
+            (first, lost) = (rod + 1, 0);
+        } else {
+            lost += 1;
+        }
+    }
+    longest as f64 / rods as f64
 }
 
 fn model(analysis: &Analysis<'_>, fit: &Fit) -> Vec<Check> {

@@ -104,6 +104,8 @@ pub(crate) struct Clogging {
     pub course: Course,
     /// Whether the head has come back down, but the piezometer has yet to show that it responds.
     pub unconfirmed: bool,
+    /// Whether it shows only in a piezometer that seems to have lost its response.
+    pub suspected: bool,
 }
 
 pub(crate) struct Watch {
@@ -166,22 +168,23 @@ impl Watch {
 
         let lowest = usual.levels[0] - BELOW * (usual.levels[1] - usual.levels[0]);
         let believed = |day: usize| unresponsive.iter().all(|lost| !lost.contains(&day));
-        let loss = |day: usize| match days[day] {
-            Day { level, efficiency, .. } if level >= lowest && believed(day) => {
-                usual.at(level) - efficiency
-            }
-            _ => f64::NAN,
-        };
-        let shifts = [
+        let shifts = Shifts::new(&[
             (CLOGGING, Subject::Structure, [0.01, 3.0], NOTABLE_LOSS),
             (EASING, Subject::Sensor(0), [-0.01, -3.0], NOTABLE_LOSS),
-        ];
-        let level = follow(
-            &Shifts::new(&shifts),
-            Form::Difference,
-            EFFICIENCY,
-            (0..days.len()).map(loss).collect(),
-        );
+        ]);
+        // Drains that clog as the reservoir falls look like a lost response, so up to `until` a
+        // head that is too high counts without one.
+        let follow_level = |until: usize| {
+            let loss = |day: usize| {
+                let Day { level, efficiency, .. } = days[day];
+                let loss = usual.at(level) - efficiency;
+                let counts = believed(day) || loss > 0.0 && day < until;
+                if level >= lowest && counts { loss } else { f64::NAN }
+            };
+            follow(&shifts, Form::Difference, EFFICIENCY, (0..days.len()).map(loss).collect())
+        };
+        let still_lost = unresponsive.iter().find(|lost| lost.end == days.len());
+        let level = follow_level(still_lost.map_or(days.len(), |lost| lost.start));
 
         // The later years show more of the curve than the baseline, but earn no credit on it.
         let found =
@@ -195,6 +198,10 @@ impl Watch {
                 || since.len() >= LEAST_RESPONSES && median(since) >= RESPONDS * response.usual[0]
         };
         let (loss, clogging) = loss_of(&level, responds);
+        let clogging = clogging.or_else(|| {
+            let suspected = loss_of(&still_lost.map(|_| follow_level(days.len()))?, responds).1?;
+            Some(Clogging { suspected: true, ..suspected })
+        });
         let eased = level
             .lasting()
             .filter(|event| event.reported().cause < 0.0)
@@ -206,10 +213,7 @@ impl Watch {
             eased: eased
                 .filter(|_| level.causes().iter().sum::<f64>() < 0.0)
                 .map(|day| level.start_of(day)),
-            unresponsive: unresponsive
-                .iter()
-                .find(|lost| lost.end == days.len())
-                .map(|lost| level.start_of(lost.start)),
+            unresponsive: still_lost.map(|lost| level.start_of(lost.start)),
             unexplained: level.unexplained_finding(),
             clogging,
         })
@@ -319,6 +323,11 @@ fn loss_of(level: &Diagnosis<f64>, responds: impl Fn(usize) -> bool) -> (f64, Op
     let course = level.course(|cause| cause > 0.0);
     (
         if worst > slight + SLACK { worst } else { slight },
-        Some(Clogging { since: level.start_of(since), course, unconfirmed: !lasts }),
+        Some(Clogging {
+            since: level.start_of(since),
+            course,
+            unconfirmed: !lasts,
+            suspected: false,
+        }),
     )
 }

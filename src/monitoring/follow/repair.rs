@@ -12,23 +12,21 @@ use crate::numeric::statistics::median;
 const RESPONDS: f64 = 0.25;
 /// A response that moves by less than this share of what a repair promises has not moved.
 const UNMOVED: f64 = 0.4;
+/// A sensor shows the damage if the repair promises it back more of its response than this.
+const SHOWS: f64 = 0.03;
 
 impl<M: Model> Follower<'_, M> {
     pub(super) fn start_new_baselines(&mut self, day: usize) {
         for (number, repair) in self.repairs.iter().enumerate().filter(|own| own.1.day == day) {
             let (alive, dead): (Vec<_>, Vec<_>) =
                 repair.sensors.iter().partition(|signals| self.responds(signals, day));
-            // Readings that belie the repair leave everything as it was. One sensor that reads as
-            // before may have been fitted anew with the part; several that do are no coincidence.
-            let unmoved = repair
-                .sensors
-                .iter()
-                .filter(|signals| self.is_unmoved(number, signals, day))
-                .count();
-            if unmoved > 0 || !dead.is_empty() {
+            let showed = repair.sensors.iter().filter_map(|own| self.is_unmoved(number, own, day));
+            let (unmoved, moved): (Vec<_>, Vec<_>) = showed.partition(|&unmoved| unmoved);
+            if !unmoved.is_empty() || !dead.is_empty() {
                 self.unconfirmed.push(number);
             }
-            if unmoved > 1 && 2 * unmoved > repair.sensors.len() {
+            // Readings that belie the repair leave everything as it was.
+            if !unmoved.is_empty() && unmoved.len() >= moved.len() {
                 continue;
             }
             if dead.is_empty() || !alive.is_empty() {
@@ -55,17 +53,20 @@ impl<M: Model> Follower<'_, M> {
         median(values.take(self.options.new_baseline).copied())
     }
 
-    /// Whether a sensor's response goes on showing the damage that the repair is said to mend.
-    fn is_unmoved(&self, repair: usize, signals: &[usize], day: usize) -> bool {
+    /// Whether a sensor's response goes on showing the damage that the repair is said to mend;
+    /// `None` if it showed none.
+    fn is_unmoved(&self, repair: usize, signals: &[usize], day: usize) -> Option<bool> {
         let mended = self.undoings.iter().filter(|(change, _)| {
             let explanation = &self.catalogue.explanations[self.changes[*change].reported()];
             !explanation.subject.is_sensor()
                 && self.catalogue.model.mends(repair, explanation.cause)
         });
-        self.responses(signals).any(|signal| {
+        let unmoved = |signal: usize| {
             let promised: f64 = mended.clone().map(|(_, undoing)| undoing[signal]).sum();
-            (self.ahead(signal, day) - self.present[signal]).abs() < UNMOVED * promised
-        })
+            let moved = (self.ahead(signal, day) - self.present[signal]).abs();
+            (promised > SHOWS).then_some(moved < UNMOVED * promised)
+        };
+        self.responses(signals).filter_map(unmoved).max()
     }
 
     fn responses(&self, signals: &[usize]) -> impl Iterator<Item = usize> {

@@ -3,6 +3,10 @@
 use std::f64::consts::TAU;
 
 use super::{Daily, HOURS, Wave};
+use crate::numeric::statistics::median;
+
+/// The days either side of an ebb that give the usual response. Its own day's holds the ebb itself.
+const AROUND: usize = 2;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Disturbance {
@@ -33,7 +37,9 @@ impl Wave<'_> {
         else {
             return Disturbance { heat, drift: 0.0 };
         };
-        let (response, flood) = (sensor.in_step[first / HOURS], 0.5 * tide as f64);
+        let days = (first / HOURS).saturating_sub(AROUND)..=first / HOURS + AROUND;
+        let response = median(days.filter_map(|day| sensor.in_step.get(day).copied()));
+        let flood = 0.5 * tide as f64;
         let span = (to - from) / (tide * (last - first + tide - 1)) as f64;
         // The drift that the readings show, and that which a unit more of response would.
         let (mut warmth, mut seen, mut leak) = (0.0, 0.0, 0.0);

@@ -19,6 +19,11 @@ const BLENDS: u32 = 16;
 const REACH: i32 = 14 * 60;
 /// Minutes between the offsets tried, how far they go from the best so far, and the hours used.
 const PASSES: [(usize, i32, usize); 3] = [(20, REACH, 700), (5, 20, 6000), (1, 4, 6000)];
+/// An offset beyond that reach looks like one within it, a whole number of tides away. The minutes
+/// of a tide, how many are tried each way, and how far around each.
+const TIDE: i32 = 745;
+const TIDES: i32 = 4;
+const AROUND_TIDE: i32 = 40;
 const LEAST_HOURS: usize = 100;
 /// A change of so many times the median one is a load that landed, or a spike.
 const JOLT: f64 = 5.0;
@@ -45,7 +50,9 @@ pub(crate) enum Offset {
 impl Offset {
     /// From the `trusted` hours of `sensors`, whose readings should rise as the sea falls.
     pub fn find(drivers: &Drivers, sensors: &[&[f32]], trusted: impl Fn(usize) -> bool) -> Self {
-        let Some(record) = Record::new(drivers, sensors, trusted) else { return Self::Unknown };
+        let Some(record) = Record::new(drivers, sensors, &trusted, REACH) else {
+            return Self::Unknown;
+        };
         let mut best = 0;
         for (step, reach, hours) in PASSES {
             let tried = (best - reach..=best + reach).step_by(step);
@@ -55,8 +62,16 @@ impl Offset {
         let at = |minutes: i32| record.fit(minutes, PASSES[2].2);
         let (left, rises) = at(best);
         let worse = |minutes: i32| at(minutes).0 > WORSE * left;
-        match (worse(0), worse(best - SHARP) && worse(best + SHARP)) {
-            _ if !rises || left > 1.0 - EXPLAINED => Self::Unknown,
+        if !rises || left > 1.0 - EXPLAINED {
+            return Self::Unknown;
+        }
+        let moved = worse(0);
+        let reach = best.abs() + TIDES * TIDE + AROUND_TIDE;
+        let wider = moved.then(|| Record::new(drivers, sensors, &trusted, reach)).flatten();
+        if let Some(minutes) = wider.and_then(|record| record.whole_tides_from(best)) {
+            return Self::Vague(minutes);
+        }
+        match (moved, worse(best - SHARP) && worse(best + SHARP)) {
             (moved, true) => Self::Located(if moved { best } else { 0 }),
             (true, false) => Self::Vague(best),
             (false, false) => Self::Unknown,
@@ -72,7 +87,13 @@ struct Record {
 }
 
 impl Record {
-    fn new(drivers: &Drivers, sensors: &[&[f32]], trusted: impl Fn(usize) -> bool) -> Option<Self> {
+    /// For offsets of up to `reach` minutes.
+    fn new(
+        drivers: &Drivers,
+        sensors: &[&[f32]],
+        trusted: impl Fn(usize) -> bool,
+        reach: i32,
+    ) -> Option<Self> {
         let sea = &drivers.seas[0];
         let fills = DRAINAGE.map(|hours| lagged(sea, hours));
         let head =
@@ -84,7 +105,7 @@ impl Record {
         let heat = |hour: usize| drivers.heat.iter().map(move |heat| f64::from(heat[hour]));
         let by_heat = regress(0..sea.len(), heat, |hour| changes[hour])?;
         let jolt = JOLT * median(changes.iter().map(|own| own.abs()));
-        let margin = REACH as usize / 60 + 1 + AROUND.len();
+        let margin = reach as usize / 60 + 1 + AROUND.len();
         let usable = |&hour: &usize| {
             changes[hour].abs() <= jolt
                 && trusted(hour)
@@ -94,6 +115,16 @@ impl Record {
         let rows: Vec<_> =
             (margin..sea.len().saturating_sub(margin)).filter(usable).map(row).collect();
         (rows.len() >= LEAST_HOURS).then_some(Self { heads, rows })
+    }
+
+    /// An offset some whole tides from `minutes` that fits better than it.
+    fn whole_tides_from(&self, minutes: i32) -> Option<i32> {
+        let centres = (-TIDES..=TIDES).filter(|&tides| tides != 0).map(|n| minutes + n * TIDE);
+        let tried = centres.flat_map(|at| (at - AROUND_TIDE..=at + AROUND_TIDE).step_by(5));
+        let hours = PASSES[0].2;
+        let fits = tried.map(|minutes| (self.fit(minutes, hours).0, minutes));
+        let (left, best) = fits.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        (self.fit(minutes, hours).0 > WORSE * left).then_some(best)
     }
 
     /// For sensors that are late by `minutes`, on some `hours`: the share of their changes' variance
@@ -144,7 +175,7 @@ mod tests {
     use crate::series::Instant;
 
     /// Period in hours and amplitude of M2, S2, M4 and O1.
-    const TIDE: [(f64, f64); 4] = [(12.42, 1.7), (12.0, 0.6), (6.21, 0.17), (25.82, 0.1)];
+    const WAVES: [(f64, f64); 4] = [(12.42, 1.7), (12.0, 0.6), (6.21, 0.17), (25.82, 0.1)];
 
     /// The force is `gain` times the exact head of a fill that drains in `drainage` hours.
     fn found(waves: &[(f64, f64)], drainage: f64, gain: f64, late: i32) -> Offset {
@@ -169,15 +200,23 @@ mod tests {
         for (drainage, late) in
             [(4.0, 0), (4.0, 37), (2.0, -60), (9.0, 23), (4.0, 360), (6.0, -720)]
         {
-            let offset = found(&TIDE, drainage, 10.0, late);
+            let offset = found(&WAVES, drainage, 10.0, late);
             let near = matches!(offset, Offset::Located(minutes) if (minutes - late).abs() <= 1);
             assert!(near, "{drainage} h, {late} min: {offset:?}");
         }
     }
 
     #[test]
+    fn a_clock_that_is_days_out_is_not_taken_for_one_that_is_hours_out() {
+        for late in [1440, -1440, 2880] {
+            let offset = found(&WAVES, 4.0, 10.0, late);
+            assert!(matches!(offset, Offset::Vague(own) if (own - late).abs() <= 10), "{offset:?}");
+        }
+    }
+
+    #[test]
     fn forces_of_the_wrong_sign_are_no_offset_and_a_pure_sine_locates_none() {
-        assert_eq!(found(&TIDE, 4.0, -10.0, 0), Offset::Unknown);
-        assert!(!matches!(found(&TIDE[..1], 4.0, 10.0, 40), Offset::Located(_)));
+        assert_eq!(found(&WAVES, 4.0, -10.0, 0), Offset::Unknown);
+        assert!(!matches!(found(&WAVES[..1], 4.0, 10.0, 40), Offset::Located(_)));
     }
 }

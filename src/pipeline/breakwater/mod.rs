@@ -168,7 +168,7 @@ struct Study {
 
 pub(super) fn read(root: Section<'_>, context: &Context) -> Result<Box<dyn Structure>, Error> {
     let study = keys::read(root, context)?;
-    context.question(physics::of_keys(&study));
+    context.question(physics::of_keys(&study, root));
     Ok(Box::new(study))
 }
 

@@ -3,6 +3,7 @@
 
 use super::{ArmourKind, Study};
 use crate::breakwater::armour::Resistance;
+use crate::pipeline::document::Section;
 use crate::pipeline::oddity::{Oddity, Usual, mixed};
 use crate::pipeline::target;
 use crate::text::text;
@@ -14,8 +15,13 @@ const SIZE: Usual = Usual(0.05, 6.0, "m");
 const STABILITY_NUMBER: Usual = Usual(0.5, 6.0, "");
 const RATIO: Usual = Usual(0.3, 4.0, "");
 const STORMS: Usual = Usual(0.05, 400.0, "");
+const COT_SLOPE: Usual = Usual(1.0, 12.0, "");
+const PERIOD: Usual = Usual(1.0, 30.0, "s");
+const WAVES_IN_STORM: Usual = Usual(100.0, 1e5, "");
+/// The filter shows through the armour at 8 to 17, by the slope.
+const DAMAGE: Usual = Usual(0.5, 25.0, "");
 
-pub(super) fn of_keys(study: &Study) -> Vec<Oddity> {
+pub(super) fn of_keys(study: &Study, root: Section<'_>) -> Vec<Oddity> {
     let (armour, wave) = (&study.breakwater.armour, study.design_wave.height_m);
     let given = study.design_wave.return_period_y.is_none();
     let yearly = text!("It counts storms a year.", "C'est un nombre de tempêtes par an.");
@@ -56,6 +62,30 @@ pub(super) fn of_keys(study: &Study) -> Vec<Oddity> {
             ArmourKind::Ratio => RATIO.question("armour.ratio", law.mean() / wave, share),
             _ => STABILITY_NUMBER.question("armour.failure", law.mean(), hudson),
         });
+    }
+    if let Some((_, Resistance::Rock(rock, damage))) = study.states.last() {
+        let degrees = text!(
+            "Is it in degrees? It is 2 for a slope of 1 in 2.",
+            "Est-ce en degrés ? Elle vaut 2 pour une pente de 2 de base pour 1 de hauteur."
+        );
+        let hours = text!(
+            "Is it the storm's length in hours? It counts waves.",
+            "Est-ce la durée de la tempête, en heures ? C'est un nombre de vagues."
+        );
+        let share = text!(
+            "Is it in per cent? It is the eroded area over Dn².",
+            "Est-ce un pourcentage ? C'est l'aire érodée sur Dn²."
+        );
+        let spectral =
+            root.get("armour").and_then(|own| own.section().ok()?.get("spectral_period"));
+        let period =
+            if spectral.is_some() { "armour.spectral_period" } else { "armour.peak_period" };
+        all.extend([
+            COT_SLOPE.question("armour.cot_slope", rock.cot_slope, degrees),
+            PERIOD.question(period, rock.period, mixed("s", "min")),
+            WAVES_IN_STORM.question("armour.waves_in_storm", rock.waves, hours),
+            DAMAGE.question("armour.failure", *damage, share),
+        ]);
     }
     all.into_iter().flatten().collect()
 }

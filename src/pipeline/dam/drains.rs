@@ -1,7 +1,7 @@
 //! What following the drains gives a dam: the efficiency that enters Pf, a check, and findings.
 
 use crate::assessment::{Check, Doubt, Finding, Repair, Severity};
-use crate::dam::drains::{Curve, Identified, NOTABLE_LOSS, Watch};
+use crate::dam::drains::{Curve, Identified, Levels, NOTABLE_LOSS, Watch};
 use crate::text::{Text, text};
 
 pub(super) struct Followed {
@@ -11,6 +11,7 @@ pub(super) struct Followed {
     /// None with too few readings.
     pub found: Option<(Identified, Watch)>,
     pub recent: bool,
+    pub readings: Vec<Levels>,
     pub repairs: Vec<Repair>,
 }
 
@@ -132,7 +133,14 @@ impl Followed {
             );
             alert("drains_below_design", message);
         }
-        if let Some(clogging) = &watch.clogging {
+        if let Some(clogging) = watch.clogging.as_ref().filter(|own| own.suspected) {
+            let date = clogging.since.date();
+            let message = text!(
+                "{name} has read too high a head since {date}. Either the drains are clogging, or it is stuck: test it, and inspect the drains.",
+                "« {name} » indique une charge trop forte depuis le {date}. Soit les drains se colmatent, soit il est bloqué : testez-le, et inspectez les drains."
+            );
+            alert("drains_clogging", message);
+        } else if let Some(clogging) = &watch.clogging {
             let date = clogging.since.date();
             let message = text!(
                 "The drains are clogging: their efficiency{en} has fallen from {before:.0} % to {now:.0} %, and has been low since {date}. Inspect and clean them.",

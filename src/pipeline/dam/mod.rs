@@ -163,6 +163,7 @@ impl Structure for Study {
         if let Some((followed, drains)) = followed.as_ref().zip(result.drains.as_ref()) {
             findings.extend(followed.findings(drains.flood_level_m));
             checks.push(followed.check());
+            context.question(physics::of_readings(self, followed));
         }
         let pf = result.reliability.pf;
         let standing = |target_beta| Standing {

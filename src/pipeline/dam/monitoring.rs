@@ -2,7 +2,7 @@
 
 use super::drains::Followed;
 use super::keys::under_base;
-use crate::actions::record::Record;
+use crate::actions::record::{Reading, Record};
 use crate::assessment::{Place, Repair};
 use crate::dam::drains::{Identified, Levels};
 use crate::dam::statics::Dam;
@@ -18,6 +18,10 @@ use crate::units::{DAY, Dimension, YEAR};
 const RECENT: f64 = 90.0 * DAY;
 /// A channel's usual interval is that between so many of its last readings.
 const STEPS: usize = 10;
+/// A reservoir's gauge is frozen once it has repeated one value for this long, in [`STEPS`] readings
+/// or more, and so many times longer than it ever did.
+const FROZEN: f64 = 20.0 * DAY;
+const LONGER: f64 = 3.0;
 
 pub(super) struct Monitoring {
     piezometer: ChannelName,
@@ -91,11 +95,12 @@ impl Monitoring {
         // Drains that were repaired start a new record, with a baseline of its own.
         let start = dates(false).fold(span.from, Ord::max);
         let period = Period { from: start, until: span.until.max(start) };
-        let records: Vec<_> = context
+        let mut records: Vec<_> = context
             .read(&channels, period)?
             .iter()
             .map(|series| Record::new(series.valid(), None))
             .collect();
+        drop_frozen_end(&mut records[1]);
         let names = [
             text!("the piezometer", "du piézomètre"),
             text!("the reservoir's level", "de la cote de retenue"),
@@ -111,7 +116,7 @@ impl Monitoring {
             }
         };
         context.rest_on(names.into_iter().zip(&channels).zip(&records).map(key_readings));
-        let readings = records[0].readings.iter().filter_map(|reading| {
+        let levels = |reading: &Reading| {
             Some(Levels {
                 time: reading.time,
                 reservoir: records[1].at(reading.time)?,
@@ -122,10 +127,12 @@ impl Monitoring {
                     .elevation
                     .map_or(reading.value, |level| level + reading.value / dam.water),
             })
-        });
+        };
+        let readings: Vec<_> = records[0].readings.iter().filter_map(levels).collect();
         let replaced: Vec<_> = dates(true).filter(|&date| date > start).collect();
+        let each = readings.iter().copied();
         let found =
-            Identified::new(dam, self.position, readings, self.window, self.baseline, &replaced);
+            Identified::new(dam, self.position, each, self.window, self.baseline, &replaced);
         Ok(Followed {
             piezometer: self.piezometer.name.clone(),
             design: self.design,
@@ -133,8 +140,22 @@ impl Monitoring {
                 .as_ref()
                 .is_some_and(|found| as_of.since(found.0.latest.until) <= self.window.max(RECENT)),
             found,
+            readings,
             repairs: past,
         })
+    }
+}
+
+/// Keeps the first reading of a last value that has stood for longer than a spillway explains.
+fn drop_frozen_end(record: &mut Record) {
+    let lasts = |spell: &[Reading]| spell[spell.len() - 1].time.since(spell[0].time);
+    let mut spells = record.readings.chunk_by(|a, b| a.value == b.value);
+    let (Some(last), Some(longest)) = (spells.next_back(), spells.map(lasts).reduce(f64::max))
+    else {
+        return;
+    };
+    if last.len() >= STEPS && lasts(last) > FROZEN.max(LONGER * longest) {
+        record.readings.truncate(record.readings.len() - last.len() + 1);
     }
 }
 

@@ -9,7 +9,7 @@ use crate::quay::Assessment;
 use crate::quay::loads::{Intensity, Load};
 use crate::quay::model::{Quay, Rupture};
 use crate::text::{significant, text};
-use crate::units::GRAVITY;
+use crate::units::{Dimension, GRAVITY};
 
 const ROD: Usual = Usual(1.0, 2000.0, "MN/m");
 const PILE_ROW: Usual = Usual(0.2, 5000.0, "MN/m");
@@ -119,8 +119,12 @@ pub(super) fn of_figures(quay: &Quay, result: &Assessment, gauges: &[Channel]) -
     });
     let rupture = (result.rupture.as_ref().filter(|own| own.target_beta.is_some()))
         .and_then(|own| Oddity::at_floor("rupture.resistance", own.pf));
-    let forces = tidal_load(quay, result).or_else(|| zeroed(result, gauges));
-    [forces, design_load(quay, result), displacement, rupture].into_iter().flatten().collect()
+    let forces = tidal_load(quay, result);
+    let zeroed = zeroed(result, gauges);
+    [forces, zeroed, design_load(quay, result), displacement, rupture]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// The forces' swing against what the tide's head can give.
@@ -148,12 +152,16 @@ fn tidal_load(quay: &Quay, result: &Assessment) -> Option<Oddity> {
 
 /// Gauges that read from a zero of their own, and so leave out a part of the thrust.
 fn zeroed(result: &Assessment, gauges: &[Channel]) -> Option<Oddity> {
-    // A later offset mends a jump of the zero, and one beside a gain is a part of the sensor's law.
+    // A later offset mends a jump of the zero, and one that turns another quantity into a force is
+    // a part of the sensor's law.
     let offset = |gauge: &Channel| {
-        let first = gauge.recipe.calibrations.first();
-        let bare = first.filter(|own| own.conversion.is_none() && own.rigidity.is_none());
-        bare.map_or(0.0, |own| own.offset)
+        let first = gauge.recipe.calibrations.first().filter(|own| own.rigidity.is_none())?;
+        let Some(law) = &first.conversion else { return Some(first.offset) };
+        let &[constant, gain] = &law.coefficients[..] else { return None };
+        let of_force = law.reading.dimension == Dimension::FORCE;
+        of_force.then_some(first.offset + (constant - gain * law.zero) * law.result.factor)
     };
+    let offset = |gauge| offset(gauge).unwrap_or(0.0);
     let (removed, force) =
         (-mean(gauges.iter().map(offset)), mean(result.traces.measured_forces.iter().copied()));
     let (thrust, tidal) = (result.thrust.assessed_kn, result.tidal_load.design_kn);
@@ -175,7 +183,7 @@ fn zeroed(result: &Assessment, gauges: &[Channel]) -> Option<Oddity> {
         " Were the gauges zeroed after tensioning? The thrust needs each rod's whole force.",
         " Les capteurs ont-ils été mis à zéro après la mise en tension ? La poussée demande l'effort total de chaque tirant."
     );
-    Some(Oddity::derived("sensors.rod_forces", seen + slip))
+    Some(Oddity::derived("channel.calibration", seen + slip))
 }
 
 fn design_load(quay: &Quay, result: &Assessment) -> Option<Oddity> {

@@ -26,8 +26,10 @@ pub(super) fn record(
     clock.find_offset(&quay.sensors, &record, opened.periods.baseline);
     if let Some(seconds) = clock.constant() {
         let constant = throughout(quay, opened, &record, seconds, context)?;
+        clock.recognise_corrections(constant);
         // The first that holds at an instant is the one applied.
-        let all = shifts.iter().map(|shift| shift.plus(constant)).chain([constant]);
+        let all = clock.realignments().into_iter().map(|shift| shift.plus(constant));
+        let all = all.chain([constant]);
         record = reduce(quay, opened, ("-offset", &Vec::from_iter(all)), context)?;
     }
     Ok((record, clock))

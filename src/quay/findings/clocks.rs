@@ -27,14 +27,15 @@ fn small_shift(watch: &Watch<'_>) -> Option<Finding> {
         .sum();
     let (minutes, Text { en, fr }) = (60.0 * angle / watch.readings.speed, group.onset());
     let message = text!(
-        "The forces are stamped {minutes:+.0} min against the tide {en}. Check the clocks of the logger and of the tide gauge.",
-        "Les efforts sont horodatés à {minutes:+.0} min de la marée {fr}. Vérifier les horloges de la centrale et du marégraphe."
+        "The forces are stamped {minutes:+.0} min against the tide {en}, give or take whole tides. Check the clocks of the logger and of the tide gauge.",
+        "Les efforts sont horodatés à {minutes:+.0} min de la marée {fr}, à un nombre entier de marées près. Vérifier les horloges de la centrale et du marégraphe."
     );
     Some(Finding::new("clock_shift", Severity::Warning, message).since(group.since()))
 }
 
 fn shift(clock: &Clock, window: Period) -> Option<Finding> {
-    let shift = clock.shifts.iter().rfind(|shift| shift.period.overlap(window).is_some())?;
+    let mut wrong = clock.shifts.iter().filter(|shift| !shift.is_right);
+    let shift = wrong.rfind(|shift| shift.period.overlap(window).is_some())?;
     let (from, until, minutes) =
         (shift.period.from.date(), shift.period.until.date(), shift.seconds / MINUTE);
     let seen = text!(
@@ -78,11 +79,18 @@ fn constant(clock: &Clock, watch: Option<&Watch<'_>>) -> Option<Finding> {
         Offset::Unknown if off_the_head => (unsettled(minutes), true),
         Offset::Located(0) | Offset::Unknown => return None,
         Offset::Located(minutes) => {
+            let when = match clock.shifts.iter().rfind(|shift| shift.is_right) {
+                Some(right) => {
+                    let (from, until) = (right.period.from.date(), right.period.until.date());
+                    text!("Except from {from} to {until},", "Sauf du {from} au {until},")
+                }
+                None => text!("Throughout the record", "Sur tout l'historique,"),
+            };
             let seen = text!(
-                "Throughout the record the forces are stamped {minutes:+} min against the tide, and were realigned.",
-                "Sur tout l'historique, les efforts sont horodatés à {minutes:+} min de la marée ; ils ont été recalés."
+                " the forces are stamped {minutes:+} min against the tide, and were realigned.",
+                " les efforts sont horodatés à {minutes:+} min de la marée ; ils ont été recalés."
             );
-            (seen, false)
+            (when + seen, false)
         }
         Offset::Vague(minutes) => (unsettled(minutes.into()), true),
     };

@@ -32,6 +32,8 @@ pub(crate) struct Shift {
     pub seconds: f64,
     /// Present if the shift is whole hours; the period's ebbs are left out otherwise.
     pub realignment: Option<Realignment>,
+    /// Whether it undoes the constant offset: this is when the clock was right.
+    pub is_right: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -118,7 +120,7 @@ impl Clock {
                 fill,
                 movement,
             });
-            shifts.push(Shift { period, seconds, realignment });
+            shifts.push(Shift { period, seconds, realignment, is_right: false });
         }
         Self {
             shifts,
@@ -151,6 +153,16 @@ impl Clock {
         match self.offset {
             Offset::Located(minutes) if minutes != 0 => Some(f64::from(minutes) * MINUTE),
             _ => None,
+        }
+    }
+
+    /// Has the shifts that undo the `constant` offset leave their readings as they are stamped.
+    pub fn recognise_corrections(&mut self, constant: Realignment) {
+        let undoes = |shift: &&mut Shift| (shift.seconds + constant.forces).abs() <= WHOLE_HOUR;
+        for shift in self.shifts.iter_mut().filter(undoes) {
+            let [forces, fill, movement] = [-constant.forces, -constant.fill, -constant.movement];
+            shift.realignment = Some(Realignment { period: shift.period, forces, fill, movement });
+            shift.is_right = true;
         }
     }
 

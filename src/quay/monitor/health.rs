@@ -9,6 +9,8 @@ const SHORTEST_RUN: usize = 3;
 /// It follows the tide if, on all but this share of them, the tide gives this share of its changes.
 const ODD_DAYS: f64 = 0.15;
 const COHERENT: f64 = 0.2;
+/// So does a noisy one, if on those days it keeps this share of its usual response.
+const STEADY: f64 = 0.4;
 /// Responses outside this range of the others' are a slack or soft rod, or a wrong channel, sign or unit.
 const PLAUSIBLE: std::ops::Range<f64> = 0.55..4.0;
 /// Below this share, a response is reversed rather than absent.
@@ -39,9 +41,13 @@ pub(super) fn examine(sensors: &mut [Daily], shares: &[f64]) -> (Vec<Health>, f6
         let days: Vec<usize> =
             (0..sensor.in_step.len()).filter(|&day| !sensor.in_step[day].is_nan()).collect();
         let follows = |run: &&[usize]| {
+            let low = |of: &dyn Fn(usize) -> f64| {
+                quantile(&sorted(run.iter().map(|&day| of(day))), ODD_DAYS)
+            };
+            let usual = median(run.iter().map(|&day| sensor.in_step[day]));
+            let is_steady = || run.len() == RUN && low(&|day| sensor.in_step[day] / usual) > STEADY;
             run.len() >= RUN.min(days.len())
-                && quantile(&sorted(run.iter().map(|&day| sensor.coherence[day])), ODD_DAYS)
-                    > COHERENT
+                && (low(&|day| sensor.coherence[day]) > COHERENT || is_steady())
         };
         let response =
             |run: &[usize]| (run[0], median(run.iter().map(|&day| sensor.in_step[day])) / share);

@@ -167,7 +167,7 @@ fn a_piezometer_or_a_reservoir_gauge_that_died_in_a_file_that_goes_on_gives_no_p
         let folder = dam(1, step, |_, reservoir| head(0.8, reservoir));
         folder.write(
             "dam.toml",
-            folder.read("dam.toml").replace("\"16 m\"", "\"14 m\"").replace("0.40", "0.1"),
+            folder.read("dam.toml").replace("0.15", "0.05").replace("0.40", "0.1"),
         );
         assert_eq!(folder.assess("dam.toml")["verdict"], "pass");
         let blank = |line: &str| {
@@ -181,5 +181,62 @@ fn a_piezometer_or_a_reservoir_gauge_that_died_in_a_file_that_goes_on_gives_no_p
         let result = folder.run(&["run", "dam.toml", "--json", "--out", "other"]).json();
         assert!(finding(&result, "stale_data").is_some(), "{step} {column}");
         assert_eq!(result["verdict"], "undetermined", "{step} {column}");
+    }
+}
+
+/// Rewrites the reservoir and the piezometer of each row, given its date.
+fn rewrite(folder: &Folder, change: impl Fn(&str, [f64; 2]) -> [f64; 2]) {
+    let text = folder.read("dam.csv");
+    let (header, rows) = text.split_once('\n').unwrap();
+    let row = |line: &str| {
+        let cells: Vec<_> = line.split(',').collect();
+        let [reservoir, piezometer] = change(cells[0], [1, 2].map(|at| cells[at].parse().unwrap()));
+        format!("\n{},{reservoir},{piezometer}", cells[0])
+    };
+    folder.write("dam.csv", header.to_owned() + &String::from_iter(rows.lines().map(row)) + "\n");
+}
+
+#[test]
+fn a_channel_in_the_wrong_unit_datum_or_sense_is_named() {
+    type Slip = fn([f64; 2]) -> [f64; 2];
+    let slips: [(Slip, &str); 5] = [
+        (|[level, head]| [level + 100.0, head], "reservoir"),
+        (|[level, head]| [level * 100.0, head], "reservoir"),
+        (|[level, head]| [level / 0.3048, head], "reservoir"),
+        (|[level, head]| [level, head * 0.0981], "piezometer"),
+        (|[level, head]| [level, 14.0 - head], "piezometer"),
+    ];
+    for (slip, key) in slips {
+        let folder = dam(3, 1, |_, reservoir| head(0.2, reservoir));
+        rewrite(&folder, |_, levels| slip(levels));
+        let result = folder.assess("dam.toml");
+        let message = finding(&result, "implausible_input").unwrap_or_default();
+        assert!(message.starts_with(&format!("`drains.monitoring.{key}")), "{key}: {message}");
+        assert_ne!(result["verdict"], "pass");
+    }
+}
+
+#[test]
+fn a_reservoir_gauge_that_froze_is_stale_and_a_level_held_by_the_spillway_is_not() {
+    for frozen in [true, false] {
+        let folder = dam(3, 1, |_, reservoir| head(0.5, reservoir));
+        rewrite(&folder, |date, [level, piezometer]| match frozen {
+            true if date >= "2022-11-01" => [13.0, piezometer],
+            false if level > 13.5 => [13.5, piezometer - head(0.5, level - 13.5)],
+            _ => [level, piezometer],
+        });
+        assert_eq!(finding(&folder.assess("dam.toml"), "stale_data").is_some(), frozen);
+    }
+}
+
+#[test]
+fn an_alert_lasts_while_the_drains_clog_and_the_reservoir_falls() {
+    for seed in 0..3 {
+        let efficiency = |year: f64| 0.6 - 0.45 * ((year - 2019.0) / 0.6).clamp(0.0, 1.0);
+        let folder = dam(seed, 1, |year, reservoir| head(efficiency(year), reservoir));
+        for month in 4..=11 {
+            let since = clogging_since(&as_of(&folder, &format!("2019-{month:02}-10")));
+            assert!(since.is_some_and(|since| *since < *"2019-03"), "{seed}, month {month}");
+        }
     }
 }

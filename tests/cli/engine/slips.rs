@@ -22,6 +22,11 @@ fn a_slip_that_makes_a_structure_look_safer_is_named_and_gives_no_pass() {
         ("armour-accropode", "1.243902", "2.243902", "armour.relative_density"),
         ("armour-accropode", "2.080084 m", "9 m", "armour.size"),
         ("armour-accropode", "mean = 4.10", "mean = 15", "armour.failure"),
+        ("armour-rock", "cot_slope = 2", "cot_slope = 26.6", "armour.cot_slope"),
+        ("armour-rock", "17 s", "17 min", "armour.peak_period"),
+        ("armour-rock", "failure = 8", "failure = 80", "armour.failure"),
+        ("armour-rock", "= 3000", "= 3", "armour.waves_in_storm"),
+        ("monitored-dam", "mean = \"16 m", "mean = \"12 m", "water.reservoir"),
         ("armour-deep-water", "ratio = 1.5", "ratio = 150", "armour.ratio"),
         (
             "bar-in-tension",

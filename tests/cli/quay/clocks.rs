@@ -40,3 +40,17 @@ fn a_piezometer_in_the_wrong_unit_or_sign_is_called_that_and_no_clock_is_blamed(
         assert_near(&result["tidal_load"]["design_kn"], design, 0.005);
     }
 }
+
+#[test]
+fn a_wrong_clock_that_was_put_right_keeps_the_readings_of_both_periods() {
+    let right = simulated("").assess("quay.toml");
+    // Stamped 40 minutes late, until the logger is set back by as much.
+    let folder = simulated("--step 20min --event clock,2023-07-01,size=-0.666667");
+    edit(&folder, "+01:00", "+00:20");
+    let result = folder.assess("quay.toml");
+    assert_eq!(codes(&result), ["clock_shift"]);
+    assert!(result["findings"][0].to_string().contains("Except from 2023-0"), "{result}");
+    let design = right["tidal_load"]["design_kn"].as_f64().unwrap();
+    assert_near(&result["tidal_load"]["design_kn"], design, 0.03);
+    assert_ne!(result["verdict"], "undetermined");
+}

@@ -62,7 +62,9 @@ fn known_works_are_set_aside_with_their_reason() {
     assert_eq!(codes(&folder.assess("quay.toml")), ["stiffness_drop"]);
     append(&folder, "[[exclude]]\nfrom = 2023-09-04\nreason = \"Fill dug out\"");
     let result = folder.assess("quay.toml");
-    assert_eq!(codes(&result), [""; 0]);
+    // The works are no damage, but nothing is known of the quay since they began.
+    assert_eq!(codes(&result), ["stale_data"; 2]);
+    assert_eq!(result["verdict"], "undetermined");
     assert!(
         finding(&result, "excluded", "2023-09-04", 0)["message"]
             .as_str()

@@ -1,11 +1,15 @@
 //! A sensor's fault is named as one, and leaves the figures as they were.
 
+use serde_json::Value;
+
 use super::{codes, finding, simulated};
 use crate::support::assert_near;
 
 #[test]
 fn no_fault_of_a_sensor_reads_as_damage_or_moves_the_figures() {
-    let healthy = simulated("").assess("quay.toml");
+    let sound = simulated("");
+    let healthy = sound.assess("quay.toml");
+    let eve = sound.assess_as_of("quay.toml", "2023-07-01");
     for (event, code) in [
         ("stuck,2023-07-01,rod=8", "sensor_stuck"),
         ("dead,2023-07-01,rod=8", "sensor_missing"),
@@ -20,7 +24,10 @@ fn no_fault_of_a_sensor_reads_as_damage_or_moves_the_figures() {
         for (group, figure) in [("stiffness", "mean_mn_m"), ("thrust", "per_anchorage_kn")] {
             assert_near(&result[group][figure], healthy[group][figure].as_f64().unwrap(), 0.015);
         }
-        assert_eq!(result["verdict"], healthy["verdict"], "{event}");
+        let beta = |result: &Value| result["reliability"]["updated"]["beta"].clone();
+        assert_near(&beta(&result), beta(&healthy).as_f64().unwrap(), 0.03);
+        // What a lost sensor has not seen since earns no credit.
+        assert!([&healthy, &eve].iter().any(|own| own["verdict"] == result["verdict"]), "{event}");
     }
 }
 
@@ -59,4 +66,11 @@ fn a_clogged_piezometer_is_no_loss_of_stiffness() {
     let result = folder.assess("quay.toml");
     assert_eq!(codes(&result), ["piezometers_unused"]);
     finding(&result, "piezometers_unused", "2023-07-01", 15);
+}
+
+#[test]
+fn gauges_that_are_noisy_on_a_small_tide_are_not_taken_for_broken_rods() {
+    let result = simulated("--step 30min --tide-scale 0.3 --noise 2.5kN").assess("quay.toml");
+    assert!(!codes(&result).contains(&"rod_softened"), "{}", result["findings"]);
+    assert_near(&result["thrust"]["per_anchorage_kn"], 400.0, 0.03);
 }

@@ -71,3 +71,15 @@ fn old_readings_without_max_age_pass_with_a_note_and_a_closed_record_without_one
     edit(&folder, "name =", "max_age = \"none\"\nname =");
     assert!(!noted(&folder));
 }
+
+#[test]
+fn a_stretch_that_has_lost_all_its_gauges_gives_no_pass() {
+    for (dead, blind) in [(&[8, 23][..], false), (&[23, 31, 38], true), (&[8, 16], true)] {
+        let events = dead.iter().map(|rod| format!("--event dead,2023-08-20,rod={rod} "));
+        let result = simulated(&String::from_iter(events)).assess("quay.toml");
+        let mut checks = result["checks"].as_array().unwrap().iter();
+        let check = checks.find(|check| check["name"] == "unwatched_stretch").unwrap();
+        assert_eq!(check["passed"], !blind, "{dead:?}");
+        assert!(!blind || result["verdict"] != "pass", "{dead:?}");
+    }
+}

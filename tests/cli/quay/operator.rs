@@ -17,6 +17,7 @@ fn an_acknowledged_alert_stays_in_pf_and_rings_again_when_it_gets_worse() {
     let folder = simulated(
         "--days 330 --event rods,2023-07-01,size=0.7,rod=8 --event rods,2023-11-01,size=0.4,rod=8",
     );
+    edit(&folder, "\"10 mm", "\"11 mm");
     let october = ["--as-of", "2023-10-25"];
     let (status, before) = watched(&folder, &october);
     assert_eq!(status, 3);
@@ -65,10 +66,22 @@ fn a_repair_starts_a_new_baseline_for_its_rods_alone() {
 }
 
 #[test]
-fn a_repair_that_several_gauges_belie_lifts_nothing() {
-    let folder = simulated("--days 330 --event rods,2023-07-01,size=0.5,rod=20-38");
-    append(&folder, "[[repair]]\nrods = [20, 38]\ndate = 2023-09-01\nreason = \"Said to be done\"");
-    assert_eq!(codes(&folder.assess("quay.toml")), ["repair_unconfirmed", "stretch_softened"]);
+fn a_repair_that_the_gauges_belie_lifts_nothing_however_wide_it_is_declared() {
+    for (damaged, declared, code) in [
+        ("20-38", "[20, 38]", "stretch_softened"),
+        ("28-38", "[1, 38]", "stretch_softened"),
+        ("8", "[8, 8]", "rod_softened"),
+        ("8", "[1, 38]", "rod_softened"),
+    ] {
+        let folder =
+            simulated(&format!("--days 330 --event rods,2023-07-01,size=0.5,rod={damaged}"));
+        append(
+            &folder,
+            &format!("[[repair]]\nrods = {declared}\ndate = 2023-09-01\nreason = \"Ordered\""),
+        );
+        let result = folder.assess("quay.toml");
+        assert_eq!(codes(&result), ["repair_unconfirmed", code], "{damaged} in {declared}");
+    }
 }
 
 #[test]

@@ -15,7 +15,11 @@ fn each_fault_of_the_pipeline_file_is_named() {
         ("\"10 mm\"", "\"10 kN\"", &["displacement_limit", "a length is needed"]),
         ("min_coefficient = 85", "min_coefficient = 130", &["too few ebbs", "min_coefficient"]),
         ("unit_height", "unit_hieght", &["unit_height"]),
-        ("\"+01:00\"", "\"-05:00\"", &["do not rise as the tide falls", "clock"]),
+        (
+            "[deck]",
+            "[channel.Valeur]\ncalibration = { gain = -1, unit = \"m\" }\n[deck]",
+            &["do not rise as the tide falls", "sea level"],
+        ),
     ];
     for (old, new, words) in faults {
         edit(&folder, old, new);

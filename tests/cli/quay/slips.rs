@@ -48,12 +48,17 @@ fn forces_in_the_wrong_unit_or_from_a_zero_of_their_own_turn_no_fail_into_a_pass
     let folder = simulated("--thrust 800kN");
     let sound = folder.read("quay.toml");
     assert_eq!(folder.assess("quay.toml")["verdict"], "fail");
-    for slip in ["gain = 0.102, unit = \"kN\"", "gain = 1, unit = \"daN\"", "offset = \"-220 kN\""]
-    {
+    for (slip, key) in [
+        ("gain = 0.102, unit = \"kN\"", "sensors.rod_forces"),
+        ("gain = 1, unit = \"daN\"", "sensors.rod_forces"),
+        ("offset = \"-220 kN\"", "channel.calibration"),
+        ("gain = 1, unit = \"kN\", offset = \"-220 kN\"", "channel.calibration"),
+        ("gain = 1, unit = \"kN\", zero = 220", "channel.calibration"),
+    ] {
         folder.write("quay.toml", &sound);
         calibrate(&folder, "T", slip);
         let result = folder.assess("quay.toml");
-        assert_eq!(keys(&result, "implausible_input"), ["sensors.rod_forces"], "{slip}");
+        assert_eq!(keys(&result, "implausible_input"), [key], "{slip}");
         assert_eq!(result["verdict"], "undetermined", "{slip}");
     }
 }

@@ -32,7 +32,13 @@ fn random_quays_give_back_their_thrust_and_each_ebbs_stiffness() {
         assert_near(&result["stiffness"]["mean_mn_m"], mean, 0.05);
         assert_near(&result["stiffness"]["sd_mn_m"], sd, 0.12);
         assert!(correlation >= 0.95, "{formats}: {correlation}");
-        assert_eq!(codes(&result), [""; 0], "{formats}");
+        // The stiffest of these quays cannot reach the limit, which is questioned.
+        let at_floor = result["reliability"]["updated"]["pf"].as_f64().unwrap() < 1e-27;
+        assert_eq!(
+            codes(&result),
+            Vec::from_iter(at_floor.then_some("implausible_input")),
+            "{formats}"
+        );
     }
 }
 
