@@ -39,6 +39,8 @@ pub(super) struct Noise {
     learnt: Vec<Variances>,
     /// The share of the baseline's days that have a value.
     density: f64,
+    /// The [`place`] of each count of values up to a year's.
+    places: Vec<(usize, f64)>,
     /// The share of the seasons' variance that the baseline has not seen.
     unseen: f64,
     /// The middle of the baseline, in days.
@@ -64,7 +66,7 @@ impl Noise {
 
         let learnt = learn(&values, &shapes, span);
         let seen = seasons_seen(known.iter().copied()).min(span as f64 * DAY / YEAR);
-        let floors = family.floors;
+        let (floors, density) = (family.floors, known.len().max(1) as f64 / span as f64);
         let drift =
             if floors.drift > 0.0 { floors.drift.max(drift(&values, &shapes, span)) } else { 0.0 };
         Self {
@@ -72,7 +74,8 @@ impl Noise {
             shapes,
             floors,
             learnt,
-            density: known.len().max(1) as f64 / span as f64,
+            density,
+            places: (0..=366).map(|count| place(count, density)).collect(),
             unseen: if seen > 0.9 { 0.0 } else { 1.0 - seen * seen },
             centre: 0.5 * (days.start + days.end) as f64,
             drift,
@@ -94,6 +97,7 @@ impl Noise {
     }
 
     /// The same for one signal's own noise, counted within the family.
+    #[inline]
     pub fn of_signal(&self, signal: usize, count: usize, day: usize) -> f64 {
         self.interpolated(count, |learnt| learnt.1[signal])
             + self.floors.own.powi(2)
@@ -105,15 +109,20 @@ impl Noise {
         ((day as f64 - self.centre).abs() * DAY / YEAR).min(AGEING_YEARS)
     }
 
-    /// Linear in the reciprocal of the length, which is exact for independent values.
     fn interpolated(&self, count: usize, of: impl Fn(&Variances) -> f64) -> f64 {
-        let length = 1.0 + (count.max(1) - 1) as f64 / self.density;
-        let next =
-            LENGTHS.partition_point(|&own| (own as f64) < length).clamp(1, LENGTHS.len() - 1);
-        let [short, long] = [next - 1, next].map(|index| 1.0 / LENGTHS[index] as f64);
-        let along = ((short - 1.0 / length) / (short - long)).min(1.0);
+        let (next, along) =
+            self.places.get(count).copied().unwrap_or_else(|| place(count, self.density));
         (1.0 - along) * of(&self.learnt[next - 1]) + along * of(&self.learnt[next])
     }
+}
+
+/// The next of [`LENGTHS`] for a mean of `count` values, and how far it is toward it. Linear in the
+/// reciprocal of the length, which is exact for independent values.
+fn place(count: usize, density: f64) -> (usize, f64) {
+    let length = 1.0 + (count.max(1) - 1) as f64 / density;
+    let next = LENGTHS.partition_point(|&own| (own as f64) < length).clamp(1, LENGTHS.len() - 1);
+    let [short, long] = [next - 1, next].map(|index| 1.0 / LENGTHS[index] as f64);
+    (next, ((short - 1.0 / length) / (short - long)).min(1.0))
 }
 
 /// Polynomials of the position, orthogonal over the signals that have a baseline. At least half of

@@ -1,6 +1,7 @@
 //! Summaries of samples in which NaN stands for an absent value, and least squares.
 
 use nalgebra::{DMatrix, DVector};
+use smallvec::SmallVec;
 
 /// The values that are present, in increasing order.
 pub(crate) fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
@@ -18,7 +19,8 @@ pub(crate) fn quantile(sorted: &[f64], p: f64) -> f64 {
 }
 
 pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().filter(|x| !x.is_nan()).collect();
+    // Most medians are of a day's hours or of the sensors, and threads would queue for the heap.
+    let mut values: SmallVec<[f64; 32]> = values.into_iter().filter(|x| !x.is_nan()).collect();
     let count = values.len();
     if count == 0 {
         return f64::NAN;

@@ -286,7 +286,7 @@ impl<'a> Series<'a> {
         found
     }
 
-    /// Short runs that nothing led up to, and that the next download of their file stops well before.
+    /// Runs that nothing led up to, and that the next download of their file stops well before.
     /// They stay out when the true record comes to their date.
     fn retracted(&self) -> Vec<RunId> {
         let (mut found, mut next_ends) = (Vec::new(), BTreeMap::new());
@@ -300,7 +300,12 @@ impl<'a> Series<'a> {
                         && overlap(other.run.span, [start - reach(self.step), start - 1])
                 };
                 let stops_before = start - next_end > reach(self.step).min(LONG_GAP);
-                seen.is_short() && stops_before && !self.runs.iter().any(leads_up)
+                // Longer runs go only if the file was corrected: it keeps the rows before them, and
+                // carries on from those.
+                let carries_on =
+                    |before: &Seen<'_>| before.id() < seen.id() && before.run.span[1] < next_end;
+                let is_corrected = !seen.download.loans.is_empty() && runs.iter().any(carries_on);
+                (seen.is_short() || is_corrected) && stops_before && !self.runs.iter().any(leads_up)
             };
             found.extend(runs.iter().filter(is_retracted).map(Seen::id));
         }

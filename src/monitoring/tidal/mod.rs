@@ -250,9 +250,12 @@ fn day_fit(rows: &mut Vec<([f64; 2], f64)>) -> Option<[f64; 4]> {
             .fold((0, 0.0), |most, own| if own.1 > most.1 { own } else { most });
         jump = jump.max(largest);
         let left = yy - dot(&fit, &[ay, by]);
+        // Is the largest error within reach of the median one? Counting tells, and needs no sort.
+        let near = rows.iter().filter(|row| largest <= STRAY * error(row)).count();
         if pass == MOST_STRAYS
             || rows.len() == LEAST_HOURS
-            || largest <= STRAY * median(rows.iter().map(error))
+            || 2 * near > rows.len()
+            || 2 * near == rows.len() && largest <= STRAY * median(rows.iter().map(error))
         {
             return Some([fit[0], fit[1], if yy > 0.0 { 1.0 - left / yy } else { 0.0 }, jump]);
         }

@@ -3,6 +3,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::cleaning;
 use super::clock::Clock;
 use super::fill::Misreading;
@@ -137,7 +139,7 @@ impl Readings {
         let [fills, movements] =
             [sensors.piezometer_columns(), sensors.displacement_columns()].map(follow);
         let (mut phase, lead) = (phase(&forces, &baseline), wave.lead().clamp(LEADS[0], LEADS[1]));
-        for ebb in record.ebbs.iter_mut().filter(|ebb| is_large(&quay.tides, ebb)) {
+        record.ebbs.par_iter_mut().filter(|ebb| is_large(&quay.tides, ebb)).for_each(|ebb| {
             let hours =
                 [ebb.high_water, ebb.low_water].map(|turn| turn.since(signals.first_day) / HOUR);
             ebb.head = cleaning::head(&wave, lead, &phase, hours);
@@ -156,7 +158,7 @@ impl Readings {
                     hours,
                 );
             }
-        }
+        });
         let [fills, mut movements] =
             [(fills, sensors.piezometers.len()), (movements, sensors.displacements.len())].map(
                 |(found, count)| {

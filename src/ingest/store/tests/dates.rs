@@ -174,3 +174,15 @@ fn weeks_under_last_years_date_replace_nothing_and_are_known_for_the_newest() {
     };
     assert_eq!((runs[0].rows, runs[0].newest), (600, true));
 }
+
+#[test]
+fn days_dated_a_year_ahead_leave_once_their_file_is_corrected_but_not_for_an_older_copy() {
+    let ahead = hours(&[0..500, YEAR + 500..YEAR + 620]);
+    for (next, expected) in [(0..620, Vec::from_iter(0..620)), (0..400, ahead.clone())] {
+        let mut site = Site::new(&["log"]);
+        write(&mut site, "log.csv", "A", &ahead);
+        site.open().unwrap();
+        write(&mut site, "log.csv", "A", &Vec::from_iter(next));
+        assert_eq!(in_use(&site), expected);
+    }
+}
