@@ -37,8 +37,8 @@ pub(crate) use screen::Screening;
 pub(crate) use source::{Files, Source};
 pub(crate) use stamp::DateOrder;
 pub(crate) use store::{
-    DownloadId, Holding, Misdated, Notice, Place, Standing, StoreError, Superseded, Trust, Unread,
-    holdings, holds_other_exports, set_withdrawn, sync_folder,
+    DownloadId, Holding, Kinship, Misdated, Notice, Place, Standing, StoreError, Superseded, Trust,
+    Unread, holdings, set_withdrawn, sync_folder,
 };
 pub(crate) use survey::{Figures, Survey};
 

@@ -8,7 +8,7 @@ use super::status::Status;
 use super::workspace::STORE;
 use super::{Error, History, Job};
 use crate::assessment::{Finding, Severity};
-use crate::ingest::{Source, holds_other_exports};
+use crate::ingest::{Kinship, Source};
 use crate::text::text;
 
 /// On what ground a pipeline file may write in the folder that its name gives.
@@ -127,22 +127,18 @@ impl<'a> Claim<'a> {
                     && owner.is_gone(self.out)
                     && owner.is_same_structure(&self.claimant)
             }
-            Ok(None) => self.resembles(folder, text).unwrap_or(false),
+            Ok(None) => {
+                self.resembles(folder, text) == Some(true)
+                    && self.kinship(folder) != Kinship::Foreign
+            }
             Err(_) => false,
         };
-        let alike = folders(self.out).into_iter().filter(is_alike);
-        alike.filter(|folder| !self.has_other_exports(folder)).collect()
+        folders(self.out).into_iter().filter(is_alike).collect()
     }
 
-    /// Whether the file still describes the structure that it did under that name.
-    pub fn carries_on(&self, former: &Former) -> bool {
-        former.owner.is_same_structure(&self.claimant) && !self.has_other_exports(&former.folder)
-    }
-
-    /// The same `files` name other exports in another place, or once all have been exchanged.
-    fn has_other_exports(&self, folder: &Path) -> bool {
-        let base = self.path.parent().unwrap_or(Path::new(""));
-        holds_other_exports(&folder.join(STORE), base, &self.sources)
+    /// How its exports stand to the store in a folder: the same `files` may name other ones.
+    pub fn kinship(&self, folder: &Path) -> Kinship {
+        Kinship::of(&folder.join(STORE), self.path.parent().unwrap_or(Path::new("")), &self.sources)
     }
 
     /// Whether a folder without an owner was last written from this text or from these exports.

@@ -12,6 +12,7 @@ use super::results::Results;
 use super::status::{Status, record_text};
 use super::{Error, History, Job, output};
 use crate::assessment::{Finding, Severity};
+use crate::ingest::Kinship;
 use crate::text::text;
 
 /// What `rename` has done.
@@ -39,7 +40,7 @@ impl Job {
             return Ok(folder);
         }
         let mut formers = claim.formers().into_iter();
-        let former = formers.find(|former| claim.carries_on(former));
+        let former = formers.find(|former| former.owner.is_same_structure(&claim.claimant));
         Ok(former.map_or(folder, |former| former.folder))
     }
 
@@ -87,19 +88,25 @@ impl Job {
             name: self.name.clone(),
             folder,
         };
-        for former in claim.formers() {
-            let (carries_on, Former { folder, owner }) = (claim.carries_on(&former), former);
+        for Former { folder, owner } in claim.formers() {
             let (old, place) = (&owner.name, folder.display());
             if owner.former_name.as_deref().is_some_and(|former| slug(former) == self.slug) {
                 let (line, old) = (name_line(&owner.name), self.name.clone());
                 return Err(Error::NameAwaited { pipeline: self.path.clone(), line, old });
             } else if claim.has_heir(&owner) {
                 // A backup made before renaming, or the original of a variant: only the user knows.
-                if is_new && carries_on {
+                if is_new && owner.is_same_structure(&claim.claimant) {
                     return Err(left_behind(folder));
                 }
                 continue;
-            } else if carries_on {
+            } else if owner.is_same_structure(&claim.claimant) {
+                // A folder cleared since the last run, or a file reused for another structure.
+                if claim.kinship(&folder) != Kinship::Same {
+                    if is_new {
+                        return Err(left_behind(folder));
+                    }
+                    continue;
+                }
                 self.move_results(&folder, &claim.claimant, results)?;
                 let message = text!(
                     "The structure was named \"{old}\". Its history and its store have been moved \

@@ -34,7 +34,7 @@ pub(crate) use disk::sync_folder;
 pub(crate) use download::DownloadId;
 pub(crate) use holdings::{Holding, Standing, holdings, set_withdrawn};
 pub(crate) use notice::{Misdated, Notice, Superseded, Unread};
-pub(crate) use origin::holds_other_exports;
+pub(crate) use origin::Kinship;
 pub(super) use part::Part;
 pub(crate) use runs::Place;
 pub(super) use slice::Slice;

@@ -26,12 +26,28 @@ pub(super) fn is_foreign(store: &Manifest, root: &Path, base: &Path, sources: &[
     store.origin != of(root, base) && breaks_off(store, base, sources, carries_on)
 }
 
-/// Whether the store at `root` is that of other exports than these: it is foreign, or every file of
-/// some source has given way to others at once.
-pub(crate) fn holds_other_exports(root: &Path, base: &Path, sources: &[Source]) -> bool {
-    let Ok(Some(Loaded { manifest, .. })) = manifest::load(root) else { return false };
-    is_foreign(&manifest, root, base, sources)
-        || breaks_off(&manifest, base, sources, |export| base.join(&export.path).exists())
+/// How some exports stand to a store that may be another structure's.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kinship {
+    /// Nothing says that they are others.
+    Same,
+    /// In the same folder, every file of some source has given way to others at once.
+    Exchanged,
+    /// They lie in another folder, and do not carry on what was stored.
+    Foreign,
+}
+
+impl Kinship {
+    pub fn of(root: &Path, base: &Path, sources: &[Source]) -> Self {
+        let Ok(Some(Loaded { manifest, .. })) = manifest::load(root) else { return Self::Same };
+        if is_foreign(&manifest, root, base, sources) {
+            Self::Foreign
+        } else if breaks_off(&manifest, base, sources, |export| base.join(&export.path).exists()) {
+            Self::Exchanged
+        } else {
+            Self::Same
+        }
+    }
 }
 
 /// Whether some source has both stored exports and files, and no export that `goes_on`.

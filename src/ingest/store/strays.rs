@@ -137,6 +137,12 @@ impl<'a> Series<'a> {
         (1..=LOGGER_STEP).contains(&self.step)
     }
 
+    /// Whether a jump is that of a wrong year.
+    fn is_whole_years(&self, jump: i64) -> bool {
+        let years = (jump + YEAR / 2) / YEAR;
+        years >= 1 && (jump - years * YEAR).abs() <= reach(self.step)
+    }
+
     /// In order of time.
     fn periods(&self) -> Vec<Period<'a>> {
         let mut runs = self.runs.clone();
@@ -203,15 +209,18 @@ impl<'a> Series<'a> {
         let is_back = |pair: &&[Seen<'_>]| {
             let (before, own) = (&pair[0], &pair[1]);
             let [from, to] = [before.run.course.ends[1], own.run.course.ends[0]];
-            let years = (from - to + YEAR / 2) / YEAR;
+            // A ring memory wraps round to just before its newest rows, and a record that is
+            // collected twice comes back to its end.
+            let ([start, end], last) = (before.run.span, own.run.span[1]);
+            let repeats = (start - last).abs().min(end - last) <= reach(self.step);
             let others = self.runs.iter().filter(|other| other.id() != own.id());
             let recorded = Self { runs: others.copied().collect(), step: self.step };
             let holds = |period: &Period<'_>| {
                 period.span[0] <= own.run.span[0] && own.run.span[1] <= period.span[1]
             };
             before.download.id == own.download.id
-                && years >= 1
-                && (from - to - years * YEAR).abs() <= reach(self.step)
+                && self.is_whole_years(from - to)
+                && !repeats
                 && recorded.periods().iter().any(holds)
         };
         let goes_back =
@@ -300,12 +309,17 @@ impl<'a> Series<'a> {
                         && overlap(other.run.span, [start - reach(self.step), start - 1])
                 };
                 let stops_before = start - next_end > reach(self.step).min(LONG_GAP);
-                // Longer runs go only if the file was corrected: it keeps the rows before them, and
-                // carries on from those.
-                let carries_on =
-                    |before: &Seen<'_>| before.id() < seen.id() && before.run.span[1] < next_end;
+                // Longer runs go only if their year was corrected: the file keeps the rows before
+                // them, and carries on from those.
+                let carries_on = |before: &Seen<'_>| {
+                    let end = before.run.span[1];
+                    before.id() < seen.id() && end < next_end && self.is_whole_years(start - end)
+                };
                 let is_corrected = !seen.download.loans.is_empty() && runs.iter().any(carries_on);
-                (seen.is_short() || is_corrected) && stops_before && !self.runs.iter().any(leads_up)
+                (seen.is_short() || is_corrected)
+                    && stops_before
+                    && !self.was_current(seen.run.span[1], &[**seen])
+                    && !self.runs.iter().any(leads_up)
             };
             found.extend(runs.iter().filter(is_retracted).map(Seen::id));
         }
@@ -326,7 +340,7 @@ impl<'a> Series<'a> {
                 false => [end.max(from - COMPANY), until + COMPANY],
             };
             let has_company = short.iter().filter(|own| overlap(own.span, near)).count() >= 3;
-            if gap < LONG_GAP || has_company || !early && self.was_current(period) {
+            if gap < LONG_GAP || has_company || !early && self.was_current(until, &period.runs) {
                 return false;
             }
             if !self.is_logged() {
@@ -343,10 +357,10 @@ impl<'a> Series<'a> {
         short.iter().filter(is_stray).flat_map(|period| &period.runs).map(Seen::id).collect()
     }
 
-    /// Whether the computer's clock bore out the period's last rows when they were taken in.
-    fn was_current(&self, period: &Period<'_>) -> bool {
-        let is_near = |taken: Instant| (taken.0 - period.span[1]).abs() <= lapse(self.step);
-        period.runs.iter().any(|seen| seen.download.taken.is_some_and(is_near))
+    /// Whether the computer's clock bore out a row dated `end` when one of `runs` was taken in.
+    fn was_current(&self, end: i64, runs: &[Seen<'_>]) -> bool {
+        let is_near = |taken: Instant| (taken.0 - end).abs() <= lapse(self.step);
+        runs.iter().any(|seen| seen.download.taken.is_some_and(is_near))
     }
 
     /// The `strays` that follow the last row in use, in its file or in later downloads, if the
@@ -364,7 +378,9 @@ impl<'a> Series<'a> {
         });
         let after = Self { runs, step: self.step };
         let rows: usize = after.periods().iter().map(|period| period.rows).sum();
-        let hides = self.step.saturating_mul(rows as i64) > lapse(self.step);
+        let latest = &after.runs[after.runs.len().saturating_sub(1)..];
+        let hides = self.step.saturating_mul(rows as i64) > lapse(self.step)
+            && !self.was_current(last.run.span[1], latest);
         after.runs.iter().filter(|_| hides).map(Seen::id).collect()
     }
 }

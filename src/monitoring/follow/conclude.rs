@@ -31,13 +31,13 @@ impl<M: Model> Follower<'_, M> {
             days: self.days,
             events: self.changes.iter().map(event).collect(),
             suspected: self.suspected(),
+            unconfirmed: self.unconfirmed(),
             unexplained: self.unexplained.into_iter().chain(self.coincidence()).min(),
             unexplained_course: self.unexplained_course,
             usual: self.reference.usual,
             scale: self.reference.scale,
             sound: self.reference.sound,
             rescaled: self.rescaled,
-            unconfirmed: self.unconfirmed,
             departures: self.departures,
         }
     }

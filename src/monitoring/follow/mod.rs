@@ -84,6 +84,8 @@ pub(super) struct Follower<'a, M: Model> {
     late: Vec<(usize, usize)>,
     rescaled: Vec<(usize, usize, f64)>,
     unconfirmed: Vec<usize>,
+    /// The repairs that were not counted.
+    belied: Vec<usize>,
 }
 
 impl<'a, M: Model> Follower<'a, M> {
@@ -118,6 +120,7 @@ impl<'a, M: Model> Follower<'a, M> {
             unexplained_course: Vec::new(),
             rescaled: Vec::new(),
             unconfirmed: Vec::new(),
+            belied: Vec::new(),
         }
     }
 

@@ -4,6 +4,7 @@
 //! heals nothing.
 
 use super::Follower;
+use crate::monitoring::Repair;
 use crate::monitoring::catalogue::Model;
 use crate::monitoring::signals::Form;
 use crate::numeric::statistics::median;
@@ -22,12 +23,15 @@ impl<M: Model> Follower<'_, M> {
                 repair.sensors.iter().partition(|signals| self.responds(signals, day));
             let showed = repair.sensors.iter().filter_map(|own| self.is_unmoved(number, own, day));
             let (unmoved, moved): (Vec<_>, Vec<_>) = showed.partition(|&unmoved| unmoved);
-            if !unmoved.is_empty() || !dead.is_empty() {
-                self.unconfirmed.push(number);
-            }
             // Readings that belie the repair leave everything as it was.
             if !unmoved.is_empty() && unmoved.len() >= moved.len() {
+                self.belied.push(number);
                 continue;
+            }
+            let redone = |own: &Repair| own.sensors.iter().all(|own| repair.sensors.contains(own));
+            self.unconfirmed.retain(|&earlier| !redone(&self.repairs[earlier]));
+            if !unmoved.is_empty() || !dead.is_empty() {
+                self.unconfirmed.push(number);
             }
             if dead.is_empty() || !alive.is_empty() {
                 for change in self.changes.iter_mut().filter(|change| change.end.is_none()) {
@@ -45,6 +49,15 @@ impl<M: Model> Follower<'_, M> {
         if !late.is_empty() {
             self.tie(&late, day);
         }
+    }
+
+    /// The repairs that were counted though in doubt, and the belied ones whose damage still lasts.
+    pub(super) fn unconfirmed(&self) -> Vec<usize> {
+        let stands = |&&repair: &&usize| {
+            let mut causes = self.lasting().map(|own| self.catalogue.explanations[own.1].cause);
+            causes.any(|cause| self.catalogue.model.mends(repair, cause))
+        };
+        self.belied.iter().filter(stands).chain(&self.unconfirmed).copied().collect()
     }
 
     /// The usual departure of a signal over its first values from `day` on.

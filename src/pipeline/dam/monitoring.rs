@@ -6,7 +6,7 @@ use crate::actions::record::{Reading, Record};
 use crate::assessment::{Place, Repair};
 use crate::dam::drains::{Identified, Levels};
 use crate::dam::statics::Dam;
-use crate::numeric::statistics::median;
+use crate::numeric::statistics::{median, quantile, sorted};
 use crate::pipeline::document::{Item, KeyError, Section};
 use crate::pipeline::staleness::KeyReadings;
 use crate::pipeline::{Channel, ChannelName, Context, Error, Signal, operator};
@@ -22,6 +22,10 @@ const STEPS: usize = 10;
 /// or more, and so many times longer than it ever did.
 const FROZEN: f64 = 20.0 * DAY;
 const LONGER: f64 = 3.0;
+/// At the top of its range, it may be spilling for this long.
+const SPILLING: f64 = 120.0 * DAY;
+/// A level that keeps within this range, in metres, is held there on purpose.
+const REGULATED: f64 = 0.2;
 
 pub(super) struct Monitoring {
     piezometer: ChannelName,
@@ -154,7 +158,12 @@ fn drop_frozen_end(record: &mut Record) {
     else {
         return;
     };
-    if last.len() >= STEPS && lasts(last) > FROZEN.max(LONGER * longest) {
+    let earlier = &record.readings[..record.readings.len() - last.len()];
+    let levels = sorted(earlier.iter().map(|reading| reading.value));
+    let [low, high] = [0.05, 0.95].map(|share| quantile(&levels, share));
+    let allowed = if last[0].value >= high { SPILLING } else { FROZEN };
+    if high - low > REGULATED && last.len() >= STEPS && lasts(last) > allowed.max(LONGER * longest)
+    {
         record.readings.truncate(record.readings.len() - last.len() + 1);
     }
 }

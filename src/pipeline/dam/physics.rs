@@ -25,7 +25,7 @@ const OVERTOPPING: f64 = 0.2;
 /// The law of the highest level is belied by a level that it gives a lower chance than this.
 const BELIED: f64 = 1e-3;
 /// The piezometer's sense is told from a reservoir that moves by this share of the section's height.
-const LEAST_MOVE: f64 = 0.05;
+const LEAST_MOVE: f64 = 0.1;
 /// It is reversed if it falls by more than this for each metre that the reservoir rises.
 const REVERSED: f64 = 0.05;
 /// A head in bars reads as drains of over 90 %, whatever they are.

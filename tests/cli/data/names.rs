@@ -212,18 +212,23 @@ fn one_file_may_describe_one_structure_after_another_and_only_the_last_shows_a_p
 }
 
 #[test]
-fn another_structure_laid_out_in_the_same_way_is_not_taken_for_a_renamed_one() {
-    for released in [true, false] {
-        let folder = passing_quay();
-        folder.assess(PIPELINE);
-        let simulate = "simulate other --start 2023-11-20 --days 80 --step 1h --rods 8 --gauges 4 --piezometers 1 --seed 2";
-        folder.run(&Vec::from_iter(simulate.split(' '))).succeeded();
-        rename(&folder, "other/quay.toml", "Other");
-        match released {
-            true => as_released(&folder, RESULTS),
-            false => fs::remove_dir_all(folder.path("q")).unwrap(),
-        }
-        assert_eq!(found(&folder.assess("other/quay.toml"), "renamed"), [""; 0]);
-        assert_eq!(verdicts(&folder, "Small"), ["pass"; 5]);
-    }
+fn another_structure_laid_out_like_one_of_the_release_is_not_taken_for_it() {
+    let folder = passing_quay();
+    folder.assess(PIPELINE);
+    as_released(&folder, RESULTS);
+    let simulate = "simulate other --start 2023-11-20 --days 80 --step 1h --rods 8 --gauges 4 --piezometers 1 --seed 2";
+    folder.run(&Vec::from_iter(simulate.split(' '))).succeeded();
+    rename(&folder, "other/quay.toml", "Other");
+    assert_eq!(found(&folder.assess("other/quay.toml"), "renamed"), [""; 0]);
+    assert_eq!(verdicts(&folder, "Small"), ["pass"; 5]);
+}
+
+#[test]
+fn a_new_name_over_exports_that_have_all_changed_stops_and_asks() {
+    let (folder, before) = archived_quay();
+    fs::rename(folder.path(LAST), folder.path("q/exports/rods_latest.dat")).unwrap();
+    rename(&folder, PIPELINE, "Quai Nord");
+    folder.run(&["run", PIPELINE]).refused(&["wharfinger rename"]);
+    folder.run(&["rename", PIPELINE, "Quai Nord"]).succeeded();
+    assert_carried_over(&folder, PIPELINE, &before);
 }

@@ -222,7 +222,7 @@ fn a_reservoir_gauge_that_froze_is_stale_and_a_level_held_by_the_spillway_is_not
         let folder = dam(3, 1, |_, reservoir| head(0.5, reservoir));
         rewrite(&folder, |date, [level, piezometer]| match frozen {
             true if date >= "2022-11-01" => [13.0, piezometer],
-            false if level > 13.5 => [13.5, piezometer - head(0.5, level - 13.5)],
+            false if date >= "2022-11-01" => [16.5, piezometer + head(0.5, 16.5 - level)],
             _ => [level, piezometer],
         });
         assert_eq!(finding(&folder.assess("dam.toml"), "stale_data").is_some(), frozen);

@@ -147,3 +147,12 @@ fn each_fault_of_these_tables_is_named_at_its_line() {
         folder.run(&["check", "quay.toml"]).refused(&["quay.toml, line", words, "help:"]);
     }
 }
+
+#[test]
+fn a_repair_that_works_ends_the_doubt_on_one_that_did_not() {
+    let folder = simulated("--days 360 --event rods,2023-07-01,size=0.5,rod=8,until=2023-10-15");
+    for date in ["2023-08-15", "2023-10-15"] {
+        append(&folder, &format!("[[repair]]\nrod = 8\ndate = {date}\nreason = \"Grouted\""));
+    }
+    assert_eq!(codes(&folder.assess("quay.toml")), [""; 0]);
+}

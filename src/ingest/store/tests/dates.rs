@@ -186,3 +186,34 @@ fn days_dated_a_year_ahead_leave_once_their_file_is_corrected_but_not_for_an_old
         assert_eq!(in_use(&site), expected);
     }
 }
+
+#[test]
+fn a_late_download_that_fills_part_of_a_gap_takes_no_later_row_away() {
+    let mut site = Site::new(&["log"]);
+    for download in [hours(&[0..500, 3000..3200]), Vec::from_iter(0..1500)] {
+        write(&mut site, "log.csv", "A", &download);
+        site.open().unwrap();
+    }
+    assert_eq!(in_use(&site), hours(&[0..1500, 3000..3200]));
+}
+
+#[test]
+fn a_ring_memory_of_a_year_and_a_record_collected_twice_are_not_misdated() {
+    for next in [[YEAR..YEAR + 240, 240..YEAR], [0..YEAR, 0..YEAR + 1]] {
+        let mut site = Site::new(&["log"]);
+        write(&mut site, "log.csv", "A", &Vec::from_iter(0..YEAR));
+        site.open().unwrap();
+        write(&mut site, "log.csv", "A", &hours(&next));
+        let notices = site.open().unwrap().notices;
+        assert!(!notices.iter().any(|own| matches!(own, Notice::Misdated { .. })), "{notices:?}");
+    }
+}
+
+#[test]
+fn predictions_that_start_next_week_hide_nothing_while_the_record_is_current() {
+    let (mut site, now) = (Site::new(&["tide"]), now());
+    write(&mut site, "tide-1.csv", "A", &Vec::from_iter(now - 500..now));
+    write(&mut site, "tide-2.csv", "A", &Vec::from_iter(now + 200..now + 900));
+    let notices = site.open().unwrap().notices;
+    assert!(matches!(&notices[..], [Notice::Misdated { runs, .. }] if !runs[0].newest));
+}
