@@ -3,8 +3,7 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use super::document::Document;
-use super::sources::Settings;
+use super::workspace::STORE;
 use super::{Error, History, Job, output};
 use crate::ingest::{self, DownloadId, Holding, Source, StoreError};
 
@@ -17,9 +16,9 @@ pub(crate) struct Archive {
 
 impl Archive {
     pub fn open(job: &Job, out: &Path) -> Result<Self, Error> {
-        let sources = Settings::read(Document::parse(&job.path, &job.text)?.root())?.sources;
+        let sources = job.sources()?;
         let folder = job.folder(out)?;
-        let root = folder.join(super::workspace::STORE);
+        let root = folder.join(STORE);
         // Taking the lock would create the folder.
         if !root.is_dir() {
             return Err(StoreError::Absent(folder).into());

@@ -8,7 +8,7 @@ use super::status::Status;
 use super::workspace::STORE;
 use super::{Error, History, Job};
 use crate::assessment::{Finding, Severity};
-use crate::ingest::{Kinship, Source};
+use crate::ingest::Kinship;
 use crate::text::text;
 
 /// On what ground a pipeline file may write in the folder that its name gives.
@@ -26,8 +26,8 @@ pub(super) struct Claim<'a> {
     out: &'a Path,
     path: &'a Path,
     pub claimant: Owner,
-    /// Empty if the file is too faulty to tell.
-    sources: Vec<Source>,
+    /// Absent for a file that may be faulty.
+    job: Option<&'a Job>,
 }
 
 /// A folder that a pipeline file wrote under another name.
@@ -38,13 +38,13 @@ pub(super) struct Former {
 
 impl<'a> Claim<'a> {
     pub fn new(job: &'a Job, out: &'a Path) -> Self {
-        let (path, sources) = (&job.path, job.sources().unwrap_or_default());
-        Self { out, path, claimant: Owner::of(path, &job.text, out), sources }
+        let claimant = Owner::of(&job.path, &job.text, out);
+        Self { out, path: &job.path, claimant, job: Some(job) }
     }
 
     /// For a file that may be faulty or absent.
     pub fn of_file(path: &'a Path, out: &'a Path) -> Self {
-        Self { out, path, claimant: Owner::of_file(path, out), sources: Vec::new() }
+        Self { out, path, claimant: Owner::of_file(path, out), job: None }
     }
 
     /// Its right to `folder`, or the reason why it has none.
@@ -138,7 +138,9 @@ impl<'a> Claim<'a> {
 
     /// How its exports stand to the store in a folder: the same `files` may name other ones.
     pub fn kinship(&self, folder: &Path) -> Kinship {
-        Kinship::of(&folder.join(STORE), self.path.parent().unwrap_or(Path::new("")), &self.sources)
+        self.job.map_or(Kinship::Same, |job| {
+            Kinship::of(&folder.join(STORE), job.base(), &job.sources().unwrap_or_default())
+        })
     }
 
     /// Whether a folder without an owner was last written from this text or from these exports.

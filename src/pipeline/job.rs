@@ -53,10 +53,9 @@ impl Job {
         self.path.parent().unwrap_or(Path::new(""))
     }
 
-    /// Its sources, if that much of the file is sound.
-    pub(super) fn sources(&self) -> Option<Vec<Source>> {
-        let document = Document::parse(&self.path, &self.text).ok()?;
-        Some(Settings::read(document.root()).ok()?.sources).filter(|sources| !sources.is_empty())
+    /// Its sources, whatever faults its other keys have.
+    pub(super) fn sources(&self) -> Result<Vec<Source>, Error> {
+        Ok(Settings::read(Document::parse(&self.path, &self.text)?.root())?.sources)
     }
 
     pub fn history(&self, out: &Path) -> Result<History, Error> {
@@ -82,7 +81,9 @@ impl Job {
             }
             // A logger does not wait for the file to be put right before it overwrites its export.
             Err(error @ Error::Key(_)) if owned => {
-                _ = self.sources().map(|sources| workspace.records(self.base(), &sources));
+                if let Some(sources) = self.sources().ok().filter(|own| !own.is_empty()) {
+                    _ = workspace.records(self.base(), &sources);
+                }
                 return Err(error);
             }
             other => other?,

@@ -142,19 +142,23 @@ fn value(document: &Document, key: &str) -> Option<String> {
     Some(document.root().get(key)?.text().ok()?.trim().nfc().collect())
 }
 
+/// The lines before the first table.
+fn top_lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().take_while(|line| !line.trim_start().starts_with('['))
+}
+
 /// The line that gives `key` before the first table, and its value. Lines are read one by one, so
 /// that a fault in another does not hide it.
 fn line_stating<'a>(text: &'a str, key: &str) -> Option<(&'a str, String)> {
-    (text.lines().take_while(|line| !line.trim_start().starts_with('[')))
+    top_lines(text)
         .filter(|line| line.contains(key))
         .find_map(|line| Some((line, value(&Document::parse(Path::new(""), line).ok()?, key)?)))
 }
 
 /// The text that a line means to give `key`, though it has lost a quote or has the wrong ones.
 fn misquoted(text: &str, key: &str) -> Option<String> {
-    let lines = text.lines().take_while(|line| !line.trim_start().starts_with('['));
     let (_, value) =
-        lines.filter_map(|line| line.split_once('=')).find(|own| own.0.trim() == key)?;
+        top_lines(text).filter_map(|line| line.split_once('=')).find(|own| own.0.trim() == key)?;
     Some(value.trim().trim_matches(['"', '\'', '“', '”', '«', '»']).trim().nfc().collect())
 }
 

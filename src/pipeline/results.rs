@@ -123,7 +123,8 @@ impl Results<'_> {
             return Ok(());
         }
         self.with_lists(None, unplaced, |lists| {
-            lists.into_iter().try_for_each(|(path, content)| output::replace(path, content))
+            let index = lists.into_iter().find(|(path, _)| path.ends_with(INDEX));
+            index.map_or(Ok(()), |(path, page)| output::replace(path, page))
         })
     }
 

@@ -35,7 +35,6 @@ const RESET_DAYS: [i64; 5] = [-25_567, 0, 3652, 7305, 10_957];
 pub(super) type RunId = (DownloadId, usize);
 
 /// The runs that are left out.
-#[derive(Default)]
 pub(super) struct Strays {
     pub all: HashSet<RunId>,
     /// Those that came after the last row in use, once they are enough to hide what happened since.
@@ -213,20 +212,22 @@ impl<'a> Series<'a> {
             // collected twice comes back to its end.
             let ([start, end], last) = (before.run.span, own.run.span[1]);
             let repeats = (start - last).abs().min(end - last) <= reach(self.step);
-            let others = self.runs.iter().filter(|other| other.id() != own.id());
-            let recorded = Self { runs: others.copied().collect(), step: self.step };
-            let holds = |period: &Period<'_>| {
-                period.span[0] <= own.run.span[0] && own.run.span[1] <= period.span[1]
-            };
             before.download.id == own.download.id
+                && end - own.run.span[0] >= WRONG_YEAR
                 && self.is_whole_years(from - to)
                 && !repeats
-                && recorded.periods().iter().any(holds)
+                && self.has_other_rows_over(own)
         };
-        let goes_back =
-            |pair: &&[Seen<'_>]| pair[0].run.span[1] - pair[1].run.span[0] >= WRONG_YEAR;
         let pairs = self.runs.windows(2).filter(|_| self.is_logged());
-        pairs.filter(goes_back).filter(is_back).map(|pair| pair[1].id()).collect()
+        pairs.filter(is_back).map(|pair| pair[1].id()).collect()
+    }
+
+    /// Whether the other runs cover the whole time of this one without a jump.
+    fn has_other_rows_over(&self, own: &Seen<'_>) -> bool {
+        let runs = self.runs.iter().filter(|other| other.id() != own.id()).copied().collect();
+        let [first, last] = own.run.span;
+        let holds = |period: &Period<'_>| period.span[0] <= first && last <= period.span[1];
+        Self { runs, step: self.step }.periods().iter().any(holds)
     }
 
     /// Short runs that do not belong where their file has them.

@@ -1,5 +1,5 @@
-//! A dam's keys and readings against what real dams have. The ranges are wide: they catch a slip of unit or of
-//! datum, and say nothing of a design.
+//! A dam's keys and readings against what real dams have. The ranges are wide: they catch a slip of
+//! unit or of datum, and say nothing of a design.
 
 use super::Study;
 use super::drains::Followed;
