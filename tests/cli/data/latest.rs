@@ -169,11 +169,15 @@ fn a_failed_run_marks_every_output_until_the_next_good_one() {
 #[test]
 fn a_failed_run_takes_no_fail_off_show_and_marks_the_released_versions_folders() {
     let folder = Folder::new();
-    for (name, beta, verdict) in [("Weak", 2, "fail"), ("Strong", 4, "undetermined")] {
+    for (name, beta, verdict, faulty) in [
+        ("Weak", 2, "fail", bar("Weak", 2) + "= oops"),
+        ("Strong", 4, "undetermined", bar("Strong", 4) + "= oops"),
+        ("Misquoted", 4, "undetermined", bar("Misquoted", 4).replace("Misquoted\"", "Misquoted")),
+    ] {
         folder.write(name, bar(name, beta));
         folder.assess(name);
         as_released(&folder, &format!("out/{}", name.to_lowercase()));
-        folder.write(name, bar(name, beta).replacen(&format!("{name}\""), name, 1));
+        folder.write(name, faulty);
         folder.run(&["run", name]).refused(&["not valid TOML"]);
         assert_eq!(verdicts(&folder, name), [verdict; 5]);
         assert!(row(&folder, name).contains(" failed."));

@@ -26,8 +26,9 @@ fn no_fault_of_a_sensor_reads_as_damage_or_moves_the_figures() {
         }
         let beta = |result: &Value| result["reliability"]["updated"]["beta"].clone();
         assert_near(&beta(&result), beta(&healthy).as_f64().unwrap(), 0.03);
-        // What a lost sensor has not seen since earns no credit.
-        assert!([&healthy, &eve].iter().any(|own| own["verdict"] == result["verdict"]), "{event}");
+        // What a faulty gauge has seen since earns no credit. A clock is put right in full.
+        let expected = if code == "clock_shift" { &healthy } else { &eve };
+        assert_eq!(result["verdict"], expected["verdict"], "{event}");
     }
 }
 

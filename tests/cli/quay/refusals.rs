@@ -18,7 +18,7 @@ fn each_fault_of_the_pipeline_file_is_named() {
         (
             "[deck]",
             "[channel.Valeur]\ncalibration = { gain = -1, unit = \"m\" }\n[deck]",
-            &["do not rise as the tide falls", "sea level"],
+            &["do not rise as the tide falls", "clock", "sea level"],
         ),
     ];
     for (old, new, words) in faults {

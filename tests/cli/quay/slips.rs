@@ -81,3 +81,16 @@ fn a_confirmed_value_passes_with_its_reason_on_the_page_until_the_value_changes(
     assert_eq!(result["verdict"], "undetermined");
     assert_eq!(keys(&result, "confirmation_unused"), ["assessment.target_beta"]);
 }
+
+#[test]
+fn a_confirmation_may_hold_a_law_to_its_mean() {
+    let folder = simulated("");
+    edit(&folder, "\"900 kN", "\"-900 kN");
+    append(
+        &folder,
+        "[[confirm]]\nkey = \"load.force\"\nvalue = \"-900 kN\"\nreason = \"A fender\"",
+    );
+    assert_eq!(keys(&folder.assess("quay.toml"), "input_confirmed"), ["load.force"]);
+    edit(&folder, "mean = \"-900 kN", "mean = \"-800 kN");
+    assert_eq!(keys(&folder.assess("quay.toml"), "implausible_input"), ["load.force"]);
+}
