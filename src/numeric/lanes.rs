@@ -66,7 +66,7 @@ pub(crate) fn exp(x: f64) -> f64 {
 
 /// ln x for a positive, finite, normal x, by the series of 2·atanh.
 #[inline(always)]
-fn ln(x: f64) -> f64 {
+pub(crate) fn ln(x: f64) -> f64 {
     const SERIES: [f64; 10] = {
         let (mut terms, mut k) = ([0.0; 10], 0);
         while k < 10 {
@@ -143,6 +143,36 @@ vectorised! {
         }
     }
 
+    /// The two middle values of a few, none NaN; the same one twice if their number is odd. Every
+    /// pair is compared, which on so few is quicker than a sort's branches.
+    pub(crate) fn middle_pair(values: &[f64]) -> [f64; 2] {
+        let ranks = [(values.len() - 1) / 2, values.len() / 2].map(|rank| rank as i64);
+        let mut pair = [f64::NEG_INFINITY; 2];
+        for some in values.chunks(8) {
+            let own: [f64; 8] = std::array::from_fn(|i| some[i.min(some.len() - 1)]);
+            let mut below = [0_i64; 8];
+            for &other in values {
+                for i in 0..8 {
+                    below[i] += i64::from(other < own[i]);
+                }
+            }
+            for (best, rank) in pair.iter_mut().zip(ranks) {
+                for i in 0..8 {
+                    let candidate = if below[i] <= rank { own[i] } else { f64::NEG_INFINITY };
+                    *best = if candidate > *best { candidate } else { *best };
+                }
+            }
+        }
+        pair
+    }
+
+    /// Replaces each value by its [`exp`].
+    pub(crate) fn exponentiate(values: &mut [f64]) {
+        for value in values {
+            *value = exp(*value);
+        }
+    }
+
     /// `sum += factor · column`.
     pub(crate) fn add_scaled(sum: &mut [f64], factor: f64, column: &[f64]) {
         for (sum, x) in sum.iter_mut().zip(column) {
@@ -152,6 +182,7 @@ vectorised! {
 }
 
 /// Of two slices of one length.
+#[inline]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Four sums at once, in a fixed order: one alone would wait on each addition.
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());

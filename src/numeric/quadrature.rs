@@ -1,10 +1,14 @@
 //! Gauss rules, and adaptive integration by bisection of the worst panel.
 
+use std::array::from_fn;
 use std::sync::LazyLock;
 
 use super::roots::brent;
 
 const MOST_PANELS: usize = 2000;
+/// Of the rule on a panel, which is checked against the same rule on its two halves.
+const NODES: usize = 7;
+pub(crate) const BULK: usize = 3 * NODES;
 
 /// Nodes and weights for the standard normal density, in rising order. The weights sum to 1.
 pub(crate) fn gauss_hermite(n: usize) -> Vec<(f64, f64)> {
@@ -50,20 +54,37 @@ pub(crate) fn integrate(
     high: f64,
     relative_tolerance: f64,
 ) -> f64 {
-    static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| gauss_legendre(7));
+    let in_place = |nodes: &mut [f64]| nodes.iter_mut().for_each(|x| *x = f(*x));
+    integrate_in_bulk(in_place, low, high, relative_tolerance)
+}
+
+/// The same for an `f` that replaces each of up to [`BULK`] points by its value there.
+pub(crate) fn integrate_in_bulk(
+    mut f: impl FnMut(&mut [f64]),
+    low: f64,
+    high: f64,
+    relative_tolerance: f64,
+) -> f64 {
+    static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| gauss_legendre(NODES));
     struct Panel {
         low: f64,
         high: f64,
         halves: [f64; 2],
         error: f64,
     }
-    let mut rule = |low: f64, high: f64| {
-        let (middle, half) = (0.5 * (low + high), 0.5 * (high - low));
-        half * RULE.iter().map(|(x, weight)| weight * f(middle + half * x)).sum::<f64>()
-    };
+    let rule = &RULE[..NODES];
     let mut panel = |low: f64, high: f64, whole: Option<f64>| {
-        let (whole, middle) = (whole.unwrap_or_else(|| rule(low, high)), 0.5 * (low + high));
-        let halves = [rule(low, middle), rule(middle, high)];
+        let middle = 0.5 * (low + high);
+        let ranges = [(low, high), (low, middle), (middle, high)]
+            .map(|(low, high)| (0.5 * (low + high), 0.5 * (high - low)));
+        let mut values: [[f64; NODES]; 3] =
+            ranges.map(|(centre, half)| from_fn(|i| centre + half * rule[i].0));
+        f(values[usize::from(whole.is_some())..].as_flattened_mut());
+        let sum = |range: usize| {
+            ranges[range].1
+                * rule.iter().zip(values[range]).map(|(node, y)| node.1 * y).sum::<f64>()
+        };
+        let (whole, halves) = (whole.unwrap_or_else(|| sum(0)), [sum(1), sum(2)]);
         Panel { low, high, halves, error: (halves[0] + halves[1] - whole).abs() }
     };
     let edge = |i: u8| low + (high - low) * f64::from(i) / 4.0;

@@ -11,7 +11,9 @@ use argmin::solver::neldermead::NelderMead;
 
 /// In units of `scale`: rounding hides a smooth minimum below about 1e-8.
 const STILL: f64 = 1e-8;
+/// Two descents end on the same point if within this, or within so many times the resolution.
 const SAME_POINT: f64 = 1e-5;
+const SAME_WITHIN: f64 = 10.0;
 /// So far from the start, a fresh simplex is lost in rounding.
 const RUNAWAY: f64 = 1e12;
 const RESTARTS: usize = 12;
@@ -31,6 +33,7 @@ struct Scaled<'a, F> {
     cost: F,
     start: &'a [f64],
     scale: &'a [f64],
+    resolution: f64,
     /// The last trial point, unscaled.
     trial: RefCell<Vec<f64>>,
     /// How many trials in a row have stayed where the one before was.
@@ -46,7 +49,7 @@ impl<F: Fn(&[f64]) -> f64> CostFunction for &Scaled<'_, F> {
         let mut still = true;
         for (i, z) in scaled.iter().enumerate() {
             let x = self.start[i] + z * self.scale[i];
-            let resolution = STILL * self.scale[i].abs() + 4.0 * f64::EPSILON * x.abs();
+            let resolution = self.resolution * self.scale[i].abs() + 4.0 * f64::EPSILON * x.abs();
             still &= (x - trial[i]).abs() <= resolution;
             trial[i] = x;
         }
@@ -78,16 +81,27 @@ impl<F: Fn(&[f64]) -> f64> Scaled<'_, F> {
 
 /// Minimises `cost` from `start`; `scale` is a telling change in each variable.
 pub(crate) fn minimise(cost: impl Fn(&[f64]) -> f64, start: &[f64], scale: &[f64]) -> Minimum {
+    minimise_to(STILL, cost, start, scale)
+}
+
+/// The same, to a `resolution` in units of `scale`, which must be under a hundredth.
+pub(crate) fn minimise_to(
+    resolution: f64,
+    cost: impl Fn(&[f64]) -> f64,
+    start: &[f64],
+    scale: &[f64],
+) -> Minimum {
     if start.is_empty() {
         return Minimum { point: Vec::new(), cost: cost(start), converged: true };
     }
     let trial = RefCell::new(start.to_vec());
-    let scaled = Scaled { cost, start, scale, trial, still: Cell::new(0) };
+    let scaled = Scaled { cost, start, scale, resolution, trial, still: Cell::new(0) };
+    let same_point = SAME_POINT.max(SAME_WITHIN * resolution);
     let (mut best, mut lowest, mut converged) = (vec![0.0; start.len()], VERY_BAD, false);
     for restart in 0..RESTARTS {
         let size = if restart == 0 { 1.0 } else { -0.01 };
         let Some((point, cost, collapsed)) = scaled.descend(&best, size) else { break };
-        let moved = point.iter().zip(&best).any(|(a, b)| (a - b).abs() > SAME_POINT);
+        let moved = point.iter().zip(&best).any(|(a, b)| (a - b).abs() > same_point);
         let gained = lowest - cost > 1e-13 * cost.abs();
         let ran_away = cost == VERY_BAD || point.iter().any(|z| z.abs() > RUNAWAY);
         converged = restart > 0 && collapsed && !ran_away && !(moved && gained);

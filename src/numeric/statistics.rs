@@ -3,6 +3,11 @@
 use nalgebra::{DMatrix, DVector};
 use smallvec::SmallVec;
 
+use super::lanes;
+
+/// The median of no more values than this is found on the stack, by counting.
+const FEW: usize = 32;
+
 /// The values that are present, in increasing order.
 pub(crate) fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let mut values: Vec<f64> = values.into_iter().filter(|x| !x.is_nan()).collect();
@@ -20,10 +25,14 @@ pub(crate) fn quantile(sorted: &[f64], p: f64) -> f64 {
 
 pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     // Most medians are of a day's hours or of the sensors, and threads would queue for the heap.
-    let mut values: SmallVec<[f64; 32]> = values.into_iter().filter(|x| !x.is_nan()).collect();
+    let mut values: SmallVec<[f64; FEW]> = values.into_iter().filter(|x| !x.is_nan()).collect();
     let count = values.len();
     if count == 0 {
         return f64::NAN;
+    }
+    if count <= FEW {
+        let [lower, upper] = lanes::middle_pair(&values);
+        return if count % 2 == 1 { upper } else { 0.5 * (lower + upper) };
     }
     let (below, &mut middle, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
     if count % 2 == 1 {
@@ -96,6 +105,18 @@ mod tests {
         let values = [4.0, f64::NAN, 1.0, 3.0, 10.0];
         assert_eq!((median(values), mean(values)), (3.5, 4.5));
         assert_eq!(quantile(&sorted(values), 0.25), 2.5);
+    }
+
+    #[test]
+    fn the_median_is_the_middle_of_the_sorted_values_whatever_their_number_and_ties() {
+        for (count, levels) in (1..80).flat_map(|count| [(count, 3), (count, 1000)]) {
+            let values: Vec<f64> =
+                (0..count).map(|i| f64::from((i * 7919 + count) % levels) - 2.0).collect();
+            let order = sorted(values.iter().copied());
+            let middle = 0.5 * (order[(order.len() - 1) / 2] + order[order.len() / 2]);
+            assert_eq!(median(values), middle, "{count} values");
+        }
+        assert_eq!(median([f64::INFINITY, 1.0, f64::INFINITY]), f64::INFINITY);
     }
 
     #[test]

@@ -21,6 +21,20 @@ pub(crate) fn orthonormal(x: f64) -> impl Iterator<Item = f64> {
     })
 }
 
+/// [`orthonormal`] at each of `xs`, from degree 1 on: a column for each degree that there is room for.
+pub(crate) fn orthonormal_columns(xs: &[f64], columns: &mut [f64]) {
+    let n = xs.len();
+    for k in 0..columns.len() / n {
+        let (known, next) = columns.split_at_mut(k * n);
+        let (link, next_link) = ((k as f64).sqrt(), (k as f64 + 1.0).sqrt());
+        let of =
+            |degree: usize, i: usize| if degree == 0 { 1.0 } else { known[(degree - 1) * n + i] };
+        for (i, (next, x)) in next.iter_mut().zip(xs).enumerate() {
+            *next = (x * of(k, i) - link * of(k.max(1) - 1, i)) / next_link;
+        }
+    }
+}
+
 /// Σ cₖ·Heₖ(x).
 pub(crate) fn evaluate(coefficients: &[f64], x: f64) -> f64 {
     coefficients.iter().zip(polynomials(x)).map(|(c, he)| c * he).sum()

@@ -77,9 +77,15 @@ impl Expansion {
     /// # Panics
     /// If there are fewer values than variables.
     pub fn at(&self, standard: &[f64]) -> f64 {
-        let (u, mut g): (Vec<f64>, _) = (self.random.iter().map(|&i| standard[i]).collect(), [0.0]);
-        self.evaluate(&u, &mut g, &mut Scratch::default());
-        g[0]
+        let mut value = [0.0];
+        self.at_each(standard, &mut value);
+        value[0]
+    }
+
+    /// The same at many points: `standard` holds a column of `values.len()` for each variable.
+    pub(crate) fn at_each(&self, standard: &[f64], values: &mut [f64]) {
+        let columns = self.random.iter().map(|&i| &standard[i * values.len()..][..values.len()]);
+        self.evaluate(&Vec::from_iter(columns).concat(), values, &mut Scratch::default());
     }
 }
 
@@ -91,10 +97,8 @@ impl Margin for Expansion {
     fn evaluate(&self, u: &[f64], g: &mut [f64], Scratch { values, work }: &mut Scratch) {
         let (n, order) = (g.len(), self.order);
         values.resize(u.len() * order, 0.0);
-        for (at, &x) in u.iter().enumerate() {
-            for (degree, h) in hermite::orthonormal(x).skip(1).take(order).enumerate() {
-                values[(at / n * order + degree) * n + at % n] = h;
-            }
+        for (u, values) in u.chunks(n).zip(values.chunks_mut((n * order).max(1))) {
+            hermite::orthonormal_columns(u, values);
         }
         let column =
             |(axis, degree): (usize, usize)| &values[(axis * order + degree - 1) * n..][..n];

@@ -24,4 +24,5 @@ pub use chaos::Expansion;
 pub(crate) use confirmation::Confirmation;
 pub use estimate::{DesignPoint, Doubt, Estimate, Route};
 pub use options::{Error, Method, Options};
+pub(crate) use problem::LimitState;
 pub use problem::Problem;

@@ -7,8 +7,9 @@ use rayon::prelude::*;
 use super::exceedance::Exceedance;
 use super::loaded::Loaded;
 use super::over_years;
-use crate::numeric::quadrature::integrate;
-use crate::probability::{Law, Tails, normal};
+use crate::numeric::lanes::exponentiate;
+use crate::numeric::quadrature::{BULK, integrate_in_bulk};
+use crate::probability::{Law, Tails};
 use crate::quay::Error;
 use crate::quay::law::chaos::Chaos;
 use crate::quay::model::Quay;
@@ -25,13 +26,14 @@ const CELLS: usize = 1024;
 
 /// A law of the stiffness, as an increasing function of a standard normal germ.
 pub(crate) trait Stiffness {
-    fn at(&self, xi: f64) -> f64;
+    /// Replaces each germ by its stiffness.
+    fn map(&self, germs: &mut [f64]);
     fn germ(&self, k: f64) -> f64;
 }
 
 impl Stiffness for Law {
-    fn at(&self, xi: f64) -> f64 {
-        self.quantile(Tails::of_standard(xi))
+    fn map(&self, germs: &mut [f64]) {
+        germs.iter_mut().for_each(|xi| *xi = self.quantile(Tails::of_standard(*xi)));
     }
 
     fn germ(&self, k: f64) -> f64 {
@@ -40,8 +42,8 @@ impl Stiffness for Law {
 }
 
 impl Stiffness for Chaos {
-    fn at(&self, xi: f64) -> f64 {
-        self.at(xi)
+    fn map(&self, germs: &mut [f64]) {
+        self.evaluate(germs);
     }
 
     fn germ(&self, k: f64) -> f64 {
@@ -54,8 +56,9 @@ impl Stiffness for Chaos {
 pub(crate) struct LogChaos(pub Chaos);
 
 impl Stiffness for LogChaos {
-    fn at(&self, xi: f64) -> f64 {
-        self.0.at(xi).exp()
+    fn map(&self, germs: &mut [f64]) {
+        self.0.evaluate(germs);
+        exponentiate(germs);
     }
 
     fn germ(&self, k: f64) -> f64 {
@@ -163,10 +166,33 @@ impl Fragility {
 
     /// The annual probability at stiffness `k`; a negative one counts as 0.
     pub fn at(&self, k: f64) -> f64 {
-        let t = (1.0 - self.nominal / (k.max(0.0) + self.nominal)).min(LAST);
+        self.logarithm(self.abscissa(k)).exp()
+    }
+
+    fn abscissa(&self, k: f64) -> f64 {
+        (1.0 - self.nominal / (k.max(0.0) + self.nominal)).min(LAST)
+    }
+
+    fn logarithm(&self, t: f64) -> f64 {
         let cell = (t * CELLS as f64) as usize;
-        let near = &self.pieces[self.index[cell]..=self.index[cell + 1]];
-        near[holding(near, t)].at(t).min(0.0).exp()
+        let (first, last) = (self.index[cell], self.index[cell + 1]);
+        let within = if first == last { 0 } else { holding(&self.pieces[first..=last], t) };
+        self.pieces[first + within].at(t).min(0.0)
+    }
+
+    /// Replaces each of up to [`BULK`] germs of `law` by its density times the probability there.
+    pub fn integrand(&self, law: &impl Stiffness, years: f64, germs: &mut [f64]) {
+        let own = &mut [0.0; BULK][..germs.len()];
+        own.copy_from_slice(germs);
+        law.map(own);
+        own.iter_mut().for_each(|k| *k = self.abscissa(*k));
+        own.iter_mut().for_each(|t| *t = self.logarithm(*t));
+        if years != 1.0 {
+            own.iter_mut().for_each(|annual| *annual = over_years(annual.exp(), years).ln());
+        }
+        let scale = -0.5 * std::f64::consts::TAU.ln();
+        germs.iter_mut().zip(own).for_each(|(xi, ln_p)| *xi = *ln_p + scale - 0.5 * *xi * *xi);
+        exponentiate(germs);
     }
 
     /// Pf over `years`: the stiffness is drawn once, and the loads every year.
@@ -181,7 +207,7 @@ impl Fragility {
         let [from, to] = self.varies.map(|k| law.germ(k).clamp(-REACH, REACH).clamp(low, high));
         // The tolerance is on the coarser of two rules, and the finer is some hundred times better.
         let varying = if to > from {
-            integrate(|xi| normal::pdf(xi) * given(law.at(xi)), from, to, 1e-3)
+            integrate_in_bulk(|germs| self.integrand(law, years, germs), from, to, 1e-3)
         } else {
             0.0
         };

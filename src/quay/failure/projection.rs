@@ -4,13 +4,13 @@ use rand::RngExt;
 use serde::Serialize;
 
 use super::loaded::Loaded;
-use super::sampled::{problem, sample};
+use super::sampled::{solve, standard_normals};
 use crate::numeric::random::{branch, stream};
 use crate::numeric::statistics::{quantile, sorted};
 use crate::quay::Error;
 use crate::quay::law::chaos::Chaos;
 use crate::quay::model::Quay;
-use crate::reliability::{Doubt, Expansion, Method, Options};
+use crate::reliability::{Doubt, Expansion, LimitState, Method, Options, Problem};
 
 /// The published order. Past `MANY_GERMS` it would cost too many solves, and order 1 is used.
 const ORDER: usize = 3;
@@ -54,10 +54,12 @@ impl Displacement {
             order: Some(if germs > MANY_GERMS { 1 } else { ORDER }),
             ..Options::default()
         };
-        let expansion = problem(germs, largest).project(&options).map_err(|_| Error::Unsolvable)?;
+        let problem = Problem::new(standard_normals(germs), largest);
+        let expansion = problem.project(&options).map_err(|_| Error::Unsolvable)?;
         let limit_mm = 1e3 * quay.criteria.displacement_limit;
-        let projected =
-            sample(germs, |u| limit_mm - expansion.at(u), seed, Method::Importance).ok();
+        let room = Room { limit_mm, expansion: &expansion };
+        let room = Problem::of_blocks(standard_normals(germs), room);
+        let projected = solve(&room, seed, Method::Importance).ok();
 
         let names =
             std::iter::once("stiffness").chain(deck.random.iter().map(|load| load.name.as_str()));
@@ -88,14 +90,32 @@ impl Displacement {
     }
 }
 
+/// What the projected displacement leaves of the limit.
+struct Room<'a> {
+    limit_mm: f64,
+    expansion: &'a Expansion,
+}
+
+impl LimitState for Room<'_> {
+    fn evaluate(&self, x: &[f64], g: &mut [f64], _: &mut Vec<f64>) {
+        self.expansion.at_each(x, g);
+        g.iter_mut().for_each(|g| *g = self.limit_mm - *g);
+    }
+}
+
 fn density(expansion: &Expansion, germs: usize, seed: u64) -> Vec<(f64, f64)> {
     const SAMPLES: usize = 10_000;
     const BINS: usize = 32;
-    let (mut random, mut u) = (stream(seed, 1), vec![0.0; germs]);
-    let values = sorted((0..SAMPLES).map(|_| {
-        u.fill_with(|| random.sample(rand_distr::StandardNormal));
-        expansion.at(&u)
-    }));
+    const BLOCK: usize = 500;
+    let (mut random, mut u) = (stream(seed, 1), vec![0.0; germs * BLOCK]);
+    let mut values = vec![0.0; SAMPLES];
+    for block in values.chunks_mut(BLOCK) {
+        for at in (0..BLOCK).flat_map(|point| (0..germs).map(move |germ| germ * BLOCK + point)) {
+            u[at] = random.sample(rand_distr::StandardNormal);
+        }
+        expansion.at_each(&u, block);
+    }
+    let values = sorted(values);
     let low = quantile(&values, 2e-4);
     let width = (quantile(&values, 1.0 - 2e-4) - low) / BINS as f64;
     let below = |x: f64| values.partition_point(|&value| value < x) as f64;

@@ -1,17 +1,13 @@
 //! The reliability engine, on limit states of standard normal variables.
 
-use crate::probability::Law;
+use crate::probability::{Law, Variables};
 use crate::reliability::{Doubt, Error, Estimate, Method, Options, Problem};
 
 /// Evaluations allowed for one probability, each of which may solve the deck.
 const BUDGET: u64 = 200_000;
 
-pub(super) fn problem<'a>(
-    variables: usize,
-    margin: impl Fn(&[f64]) -> f64 + Sync + 'a,
-) -> Problem<'a> {
-    let standard = Law::normal(0.0, 1.0).expect("the standard normal law is a law");
-    Problem::new(vec![standard; variables], margin)
+pub(super) fn standard_normals(count: usize) -> Variables {
+    vec![Law::normal(0.0, 1.0).expect("the standard normal law is a law"); count].into()
 }
 
 pub(super) fn sample(
@@ -20,7 +16,11 @@ pub(super) fn sample(
     seed: u64,
     method: Method,
 ) -> Result<Estimate, Error> {
-    problem(variables, margin).solve(&Options {
+    solve(&Problem::new(standard_normals(variables), margin), seed, method)
+}
+
+pub(super) fn solve(problem: &Problem<'_>, seed: u64, method: Method) -> Result<Estimate, Error> {
+    problem.solve(&Options {
         seed,
         method,
         target_cov: 0.015,

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::average::Mixture;
 use super::fragility::{CEILING, FLOOR, Fragility, LogChaos, Stiffness};
+use crate::numeric::quadrature::BULK;
 use crate::numeric::random::{branch, stream};
 use crate::numeric::statistics::{mean, quantile, sorted};
 use crate::probability::normal;
@@ -106,11 +107,13 @@ impl<S: Stiffness> Posterior<S> {
     /// 1996). With q a rough Pf, further chains draw from the posterior times q, and the mean is
     /// E[√q] on the posterior, times E[Pf/q] over E[1/√q] on those chains.
     fn mean_pf(&self, fragility: &Fragility, years: f64) -> (f64, f64) {
-        let germs: Vec<_> =
-            (-18..=2).map(|step| 0.5 * f64::from(step)).map(|xi| (xi, normal::pdf(xi))).collect();
+        // Pf comes from the germ's lower tail.
+        let (lowest, highest) = (-9.0, 1.0);
+        let step = (highest - lowest) / (BULK - 1) as f64;
         let rough = |chaos: &Chaos| {
-            let law = (self.law)(chaos, 0.0);
-            germs.iter().map(|&(xi, density)| density * fragility.at(law.at(xi))).sum::<f64>()
+            let mut germs: [f64; BULK] = std::array::from_fn(|at| lowest + step * at as f64);
+            fragility.integrand(&(self.law)(chaos, 0.0), 1.0, &mut germs);
+            germs.iter().sum::<f64>()
         };
         let tilted =
             posterior::draw_tilted(&self.values, self.prior, branch(self.seed, 1), &|chaos| {

@@ -2,7 +2,11 @@
 
 use super::observed::{Observations, Observed};
 use super::shares::SPAN;
-use crate::numeric::simplex::minimise;
+use crate::numeric::simplex::minimise_to;
+
+/// The simplex's first step in ln k, and the share of it that the minimum is found to.
+const FIRST_STEP: f64 = 5e-4;
+const RESOLUTION: f64 = 2e-3;
 
 /// Where the ebb's load comes from.
 #[derive(Clone, Copy)]
@@ -40,7 +44,8 @@ pub(crate) fn identify(
         let shares = shares.at(k);
         ebb.gains.iter().map(|&(gauge, gain)| (gain - load * shares.force(gauge)).powi(2)).sum()
     };
-    let best = minimise(cost, &[0.0], &[0.2]);
+    let start = first_guess(observations, ebb, load);
+    let best = minimise_to(RESOLUTION, cost, &[start], &[FIRST_STEP]);
     let count = ebb.gains.len() as f64;
     let mean_gain = ebb.gains.iter().map(|gain| gain.1).sum::<f64>() / count;
     (best.converged && best.point[0].abs() < 0.99 * SPAN.ln() && mean_gain > 0.0).then(|| {
@@ -49,4 +54,18 @@ pub(crate) fn identify(
             misfit: (best.cost / count).sqrt() / mean_gain,
         }
     })
+}
+
+/// ln(k/nominal) as on a regular deck, where the rods take k/(k + piles) of the load.
+fn first_guess(observations: &Observations, ebb: &Observed, load: Load) -> f64 {
+    let (nominal, piles) = (observations.nominal, observations.piles_per_rod);
+    let by_forces = observations.load_by_forces(ebb, nominal);
+    let ratio = match load {
+        Load::Held(load) => {
+            let share = by_forces / load * nominal / (nominal + piles);
+            piles * share / (1.0 - share) / nominal
+        }
+        Load::FromMovement => by_forces / observations.load_by_movements(ebb, nominal),
+    };
+    Some(ratio.ln()).filter(|x| x.abs() < 0.9 * SPAN.ln()).unwrap_or(0.0)
 }

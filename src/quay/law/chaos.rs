@@ -6,25 +6,32 @@
 
 use std::array::from_fn;
 
+use crate::numeric::lanes::{self, vectorised};
+
 /// The range of ξ over which the polynomial holds.
 const REACH: f64 = 8.0;
 const SLOPE_FLOOR: f64 = 0.1;
 pub(crate) const HIGHEST_ORDER: usize = 7;
+/// The number of terms at that order, and at the usual one.
+const TERMS: usize = HIGHEST_ORDER + 1;
+const CUBIC: usize = 4;
 /// Values that are inverted together, and the Newton steps that they are allowed.
-const LANES: usize = 8;
-const MOST_STEPS: usize = 12;
+const LANES: usize = 64;
+const MOST_STEPS: usize = 8;
+/// After a step this small, the error that is left is about its square.
+const SETTLED: f64 = 1e-5;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Chaos {
     pub coefficients: Vec<f64>,
     /// The same polynomial in powers of ξ.
-    powers: [f64; HIGHEST_ORDER + 1],
+    powers: [f64; TERMS],
 }
 
 impl Chaos {
     /// Needs an order from 1 to [`HIGHEST_ORDER`].
     pub fn new(coefficients: Vec<f64>) -> Self {
-        let mut powers = [0.0; HIGHEST_ORDER + 1];
+        let mut powers = [0.0; TERMS];
         let (mut previous, mut current) = (powers, powers);
         current[0] = 1.0;
         for (order, coefficient) in coefficients.iter().enumerate() {
@@ -53,14 +60,16 @@ impl Chaos {
         self.value_and_slope(xi).0
     }
 
+    /// Replaces each germ by its value.
+    pub fn evaluate(&self, germs: &mut [f64]) {
+        match self.coefficients.len() {
+            ..=CUBIC => evaluate::<CUBIC>(&self.powers, germs),
+            _ => evaluate::<TERMS>(&self.powers, germs),
+        }
+    }
+
     pub fn value_and_slope(&self, xi: f64) -> (f64, f64) {
-        let inside = xi.clamp(-REACH, REACH);
-        let horner = |(value, slope): (f64, f64), power: &f64| {
-            (value * inside + power, slope * inside + value)
-        };
-        let (value, slope) =
-            self.powers[..self.coefficients.len()].iter().rev().fold((0.0, 0.0), horner);
-        (value + slope * (xi - inside), slope)
+        continued(&self.powers[..self.coefficients.len()], xi)
     }
 
     pub fn respects_floor(&self) -> bool {
@@ -101,47 +110,33 @@ impl Chaos {
         (xi, slope)
     }
 
-    /// The same for several values at once, whose Newton steps do not wait for one another. None
-    /// if any has not settled within the polynomial's range.
-    fn invert_together(&self, ys: [f64; LANES]) -> Option<[(f64, f64); LANES]> {
-        let (centre, sd) = (self.coefficients[0], self.coefficients[1]);
-        let (mut xi, mut settled) = (ys.map(|y| (y - centre) / sd), false);
-        for _ in 0..MOST_STEPS {
-            let (mut value, mut slope) = ([0.0; LANES], [0.0; LANES]);
-            for power in self.powers[..self.coefficients.len()].iter().rev() {
-                slope = from_fn(|i| slope[i] * xi[i] + value[i]);
-                value = from_fn(|i| value[i] * xi[i] + power);
-            }
-            if settled {
-                return xi
-                    .iter()
-                    .all(|xi| xi.abs() <= REACH)
-                    .then(|| from_fn(|i| (xi[i], slope[i])));
-            }
-            let steps: [f64; LANES] = from_fn(|i| (ys[i] - value[i]) / slope[i]);
-            xi = from_fn(|i| xi[i] + steps[i]);
-            // The error that is left is about the square of the step.
-            settled = steps.iter().all(|step| step.abs() < 1e-5);
-        }
-        None
-    }
-
     /// The log-likelihood of weighted values.
     pub fn log_likelihood(&self, weighted: &[(f64, f64)]) -> f64 {
         let of_some = |some: &[(f64, f64)]| {
-            let ys = from_fn(|i| some[i.min(some.len() - 1)].0);
-            let roots = self.invert_together(ys).unwrap_or_else(|| ys.map(|y| self.invert(y, 0.0)));
-            let term = |(&(_, weight), (xi, slope)): (&(f64, f64), (f64, f64))| {
-                -weight * (0.5 * (xi * xi + std::f64::consts::TAU.ln()) + slope.ln())
+            let (mut ys, mut each) = ([some[0].0; LANES], [0.0; LANES]);
+            ys.iter_mut().zip(some).for_each(|(y, point)| *y = point.0);
+            // Whole vectors of the processor's, so that no value is left to a slower loop.
+            let (ys, each) = (&ys[..some.len().next_multiple_of(8)], &mut each[..]);
+            let line = [self.coefficients[0], self.coefficients[1]];
+            match self.coefficients.len() {
+                ..=CUBIC => log_densities::<CUBIC>(&self.powers, line, ys, each),
+                _ => log_densities::<TERMS>(&self.powers, line, ys, each),
+            }
+            let alone = |y: f64| {
+                let (xi, slope) = self.invert(y, 0.0);
+                log_density(xi, slope.ln())
             };
-            some.iter().zip(roots).map(term).sum::<f64>()
+            let term = |(&(y, weight), &mut own): (&(f64, f64), &mut f64)| {
+                weight * if own.is_nan() { alone(y) } else { own }
+            };
+            some.iter().zip(each).map(term).sum::<f64>()
         };
         weighted.chunks(LANES).map(of_some).sum()
     }
 
     fn least_slope(&self) -> f64 {
         let slope = |xi: f64| self.value_and_slope(xi).1;
-        if self.coefficients.len() > 4 {
+        if self.coefficients.len() > CUBIC {
             return (-256..=256)
                 .map(|step| slope(REACH * f64::from(step) / 256.0))
                 .fold(f64::INFINITY, f64::min);
@@ -149,6 +144,64 @@ impl Chaos {
         let vertex =
             if self.powers[3] > 0.0 { -self.powers[2] / (3.0 * self.powers[3]) } else { REACH };
         slope(-REACH).min(slope(REACH)).min(slope(vertex))
+    }
+}
+
+/// The value and the slope of the polynomial of these `powers`, straight beyond its range.
+#[inline(always)]
+fn continued(powers: &[f64], xi: f64) -> (f64, f64) {
+    let inside = xi.clamp(-REACH, REACH);
+    let (value, slope) = horner(powers, inside);
+    (value + slope * (xi - inside), slope)
+}
+
+#[inline(always)]
+fn horner(powers: &[f64], x: f64) -> (f64, f64) {
+    let step = |(value, slope): (f64, f64), power: &f64| (value * x + power, slope * x + value);
+    powers.iter().rev().fold((0.0, 0.0), step)
+}
+
+#[inline(always)]
+fn log_density(xi: f64, log_slope: f64) -> f64 {
+    -0.5 * (xi * xi + std::f64::consts::TAU.ln()) - log_slope
+}
+
+vectorised! {
+    /// Of a polynomial whose powers past the first `N` are zero.
+    fn evaluate<const N: usize>(powers: &[f64; TERMS], germs: &mut [f64]) {
+        for xi in germs {
+            *xi = continued(&powers[..N], *xi).0;
+        }
+    }
+
+    /// The same polynomial's log-density at `ys`, whose Newton steps start from a `line` and do not
+    /// wait for one another. NaN for one that has not settled within the polynomial's range.
+    fn log_densities<const N: usize>(
+        powers: &[f64; TERMS],
+        line: [f64; 2],
+        ys: &[f64],
+        each: &mut [f64],
+    ) {
+        let (powers, mut steps) = (&powers[..N], [0.0; LANES]);
+        each.iter_mut().zip(ys).for_each(|(xi, y)| *xi = (y - line[0]) / line[1]);
+        for _ in 0..MOST_STEPS {
+            let mut moving = 0_u64;
+            for ((xi, y), step) in each.iter_mut().zip(ys).zip(&mut steps) {
+                let (value, slope) = horner(powers, *xi);
+                *step = (y - value) / slope;
+                *xi += *step;
+                moving += u64::from(step.abs() >= SETTLED);
+            }
+            if moving == 0 {
+                break;
+            }
+        }
+        for (xi, step) in each[..ys.len()].iter_mut().zip(steps) {
+            let slope = horner(powers, *xi).1;
+            let found = (step.abs() < SETTLED) & (xi.abs() <= REACH) & (slope >= f64::MIN_POSITIVE);
+            let own = log_density(*xi, lanes::ln(slope));
+            *xi = if found { own } else { f64::NAN };
+        }
     }
 }
 
