@@ -56,16 +56,19 @@ pub(super) struct Catalogue<'a, M: Model> {
     pub model: &'a M,
     pub explanations: Vec<Explanation<M::Cause>>,
     log_priors: Vec<f64>,
-    /// Of each explanation alone.
-    effects: Vec<Vec<f64>>,
+    /// Of each explanation alone on each of the signals, end to end.
+    effects: Vec<f64>,
+    signals: usize,
     /// (Index, logarithm of the prior that it stands for) of a sample of those worth reporting.
     sample: Vec<(usize, f64)>,
 }
 
 impl<'a, M: Model> Catalogue<'a, M> {
-    pub fn new(model: &'a M) -> Self {
+    pub fn new(model: &'a M, signals: usize) -> Self {
         let explanations = model.explanations();
-        let effects = explanations.par_iter().map(|one| model.predict(&[one.cause])).collect();
+        let mut effects = vec![0.0; explanations.len() * signals];
+        (effects.par_chunks_mut(signals.max(1)).zip(&explanations))
+            .for_each(|(effect, one)| effect.copy_from_slice(&model.predict(&[one.cause])));
         let log_priors = explanations.iter().map(|one| one.prior.ln()).collect();
         let notable: Vec<usize> =
             (0..explanations.len()).filter(|&index| explanations[index].size >= 1.0).collect();
@@ -76,17 +79,21 @@ impl<'a, M: Model> Catalogue<'a, M> {
             )
         };
         let sample = notable.chunks(ONE_IN.min(1 + notable.len() / FEW)).map(stands_for).collect();
-        Self { model, explanations, log_priors, effects, sample }
+        Self { model, explanations, log_priors, effects, signals, sample }
     }
 
     pub fn effect_on(&self, index: usize, signal: usize) -> f64 {
-        self.effects[index][signal]
+        self.alone(index)[signal]
+    }
+
+    fn alone(&self, index: usize) -> &[f64] {
+        &self.effects[index * self.signals..][..self.signals]
     }
 
     /// The effect of the explanations of these indices together.
     pub fn effect(&self, indices: &[usize]) -> Vec<f64> {
         match indices {
-            &[only] => self.effects[only].clone(),
+            &[only] => self.alone(only).to_vec(),
             _ => self
                 .model
                 .predict(&Vec::from_iter(indices.iter().map(|&i| self.explanations[i].cause))),
@@ -99,7 +106,7 @@ impl<'a, M: Model> Catalogue<'a, M> {
     pub fn survey(&self, evidence: &Evidence, present: &[f64]) -> f64 {
         let mut change = vec![0.0; present.len()];
         let weight = |&(index, log_prior): &(usize, f64)| {
-            joined(&mut change, &self.effects[index], present, present);
+            joined(&mut change, self.alone(index), present, present);
             Some(log_prior + evidence.best_support(&change)?)
         };
         self.sample.iter().filter_map(weight).fold(f64::NEG_INFINITY, f64::max)
@@ -118,8 +125,8 @@ impl<'a, M: Model> Catalogue<'a, M> {
         let beside = self.effect(others);
         let (mut change, mut weighed) = (vec![0.0; present.len()], Vec::new());
         let scan_reach = if others.is_empty() { REACH } else { 2.0 * REACH };
-        for (index, (effect, log_prior)) in self.effects.iter().zip(&self.log_priors).enumerate() {
-            joined(&mut change, effect, &beside, present);
+        for (index, log_prior) in self.log_priors.iter().enumerate() {
+            joined(&mut change, self.alone(index), &beside, present);
             if log_prior + evidence.most_support(&change) > least {
                 let weight = log_prior + evidence.support(&change);
                 if weight > least {

@@ -100,7 +100,9 @@ pub(crate) fn set_aside_and_summarise(
         let rows = series.rows(day);
         for (&time, &value) in series.times[rows.clone()].iter().zip(&series.values[rows]) {
             if !value.is_nan() {
-                (min, max, sum, count) = (min.min(value), max.max(value), sum + value, count + 1);
+                min = if value < min { value } else { min };
+                max = if value > max { value } else { max };
+                (sum, count) = (sum + value, count + 1);
                 (hole, previous) = (hole.max(time.0 - previous.0), time);
             }
         }

@@ -3,22 +3,24 @@
 //! Within a family the covariance is diagonal but for a few shapes, Σ = D + V·Vᵀ, so that its
 //! inverse is D⁻¹ − B·Bᵀ with B = D⁻¹·V·L⁻ᵀ and L·Lᵀ = I + Vᵀ·D⁻¹·V (Woodbury's identity).
 
+use std::array::from_fn;
 use std::ops::Range;
 
-use nalgebra::{Matrix4, Vector4};
+use smallvec::SmallVec;
 
 use super::departures::Mean;
-use super::noise::Noise;
-use crate::numeric::lanes::dot;
+use super::noise::{Noise, SHAPES};
+use crate::numeric::lanes::{dot, vectorised};
 
 /// A sensor's own departure is salient past this χ², two standard deviations.
 const SALIENT: f64 = 4.0;
 
+/// One number for each shape.
+type Shapes = [f64; SHAPES];
+
 pub(super) struct Evidence {
-    families: Vec<Range<usize>>,
-    /// D⁻¹, zero for an absent signal, and the rows of B.
-    weights: Vec<f64>,
-    shapes: Vec<Vector4<f64>>,
+    families: SmallVec<[Range<usize>; 8]>,
+    rows: Vec<Row>,
     /// Σ⁻¹ times the residuals, and their χ².
     pull: Vec<f64>,
     chi_square: f64,
@@ -26,72 +28,41 @@ pub(super) struct Evidence {
     pub salience: f64,
 }
 
+/// A signal's term of D⁻¹ and its row of B; zeros if it is absent.
+#[derive(Clone, Copy, Default)]
+struct Row {
+    weight: f64,
+    shapes: Shapes,
+}
+
 impl Evidence {
     /// `means` holds each signal's, for days that end on `day`.
     pub fn new(noise: &[Noise], means: &[Mean], day: usize) -> Self {
-        let residuals: Vec<f64> =
-            means.iter().map(|mean| if mean.count > 0 { mean.residual } else { 0.0 }).collect();
-        let mut all = Self {
-            families: noise.iter().map(|family| family.signals.clone()).collect(),
-            weights: vec![0.0; means.len()],
-            shapes: vec![Vector4::zeros(); means.len()],
-            pull: vec![0.0; means.len()],
-            chi_square: 0.0,
-            salience: 0.0,
+        let (mut rows, mut pull) = (vec![Row::default(); means.len()], vec![0.0; means.len()]);
+        let salience = |family: &Noise| {
+            let own = || family.signals.clone();
+            whiten(family, &means[own()], day, &mut rows[own()], &mut pull[own()])
         };
-        for family in noise {
-            let signals = family.signals.clone();
-            all.add(family, &means[signals.clone()], &residuals[signals], day);
-        }
-        all.chi_square = dot(&all.pull, &residuals);
-        all
+        let salience = noise.iter().map(salience).sum();
+        let present = means.iter().zip(&pull).filter(|own| own.0.count > 0);
+        let chi_square = present.map(|(mean, pull)| mean.residual * pull).sum();
+        let families = noise.iter().map(|family| family.signals.clone()).collect();
+        Self { families, rows, pull, chi_square, salience }
     }
 
-    fn add(&mut self, noise: &Noise, means: &[Mean], residuals: &[f64], day: usize) {
-        let present = || means.iter().enumerate().filter(|(_, mean)| mean.count > 0);
-        let Some(longest) = present().map(|(_, mean)| mean.count).max() else { return };
-        let (first, misfit) = (noise.signals.start, noise.floors.misfit);
-        let shared =
-            present().map(|(_, mean)| mean.departure).sum::<f64>() / present().count() as f64;
-        let mut variances = noise.of_shapes(longest, day);
-        variances[0] += (0.5 * misfit * shared).powi(2);
-        let sizes = Vector4::from(variances.map(f64::sqrt));
-        let loading = |own: usize| Vector4::from(noise.shapes[own]).component_mul(&sizes);
-
-        let (mut inner, mut along) = (Matrix4::identity(), Vector4::zeros());
-        for (own, mean) in present() {
-            let variance =
-                noise.of_signal(own, mean.count, day) + (misfit * mean.departure).powi(2);
-            let (weight, loading) = (1.0 / variance, loading(own));
-            self.weights[first + own] = weight;
-            inner += weight * loading * loading.transpose();
-            along += weight * residuals[own] * loading;
-        }
-        let Some(root) = inner.cholesky().and_then(|factor| factor.l().try_inverse()) else {
-            // Only a departure too large to compute with gets here, and nothing can explain it.
-            self.salience = f64::INFINITY;
-            return;
-        };
-        let fitted = root.transpose() * (root * along);
-        self.salience += fitted.norm_squared();
-        for (own, _) in present() {
-            let (weight, loading) = (self.weights[first + own], loading(own));
-            let rest = residuals[own] - loading.dot(&fitted);
-            self.shapes[first + own] = weight * (root * loading);
-            self.pull[first + own] = weight * rest;
-            self.salience += Some(weight * rest * rest).filter(|&own| own > SALIENT).unwrap_or(0.0);
-        }
+    /// Bᵀ times a change, over the signals of one family.
+    fn along(&self, signals: &Range<usize>, change: &[f64]) -> Shapes {
+        let terms = self.rows[signals.clone()].iter().zip(&change[signals.clone()]);
+        terms.fold([0.0; SHAPES], |sum, (row, &change)| plus(sum, change, row.shapes))
     }
 
     /// The χ² of a change: how well these days could tell it from none.
     pub fn information(&self, change: &[f64]) -> f64 {
         let of_family = |signals: &Range<usize>| {
-            let (mut own, mut along) = (0.0, Vector4::zeros());
-            for signal in signals.clone() {
-                own += self.weights[signal] * change[signal] * change[signal];
-                along += change[signal] * self.shapes[signal];
-            }
-            own - along.norm_squared()
+            let terms = self.rows[signals.clone()].iter().zip(&change[signals.clone()]);
+            let own: f64 = terms.map(|(row, change)| row.weight * change * change).sum();
+            let along = self.along(signals, change);
+            own - dot(&along, &along)
         };
         self.families.iter().map(of_family).sum()
     }
@@ -116,9 +87,96 @@ impl Evidence {
     /// Σ⁻¹ times a change: the weights that best measure its size in a day's residuals.
     pub fn filter(&self, change: &[f64]) -> Vec<f64> {
         let of_family = |signals: &Range<usize>| {
-            let along: Vector4<f64> = signals.clone().map(|s| change[s] * self.shapes[s]).sum();
-            signals.clone().map(move |s| self.weights[s] * change[s] - self.shapes[s].dot(&along))
+            let (along, rows) = (self.along(signals, change), &self.rows);
+            signals.clone().map(move |s| rows[s].weight * change[s] - dot(&rows[s].shapes, &along))
         };
         self.families.iter().flat_map(of_family).collect()
+    }
+}
+
+vectorised! {
+    /// Fills in one family's `rows` and `pull`, and gives its salience.
+    fn whiten(noise: &Noise, means: &[Mean], day: usize, rows: &mut [Row], pull: &mut [f64]) -> f64 {
+        let present = || means.iter().enumerate().filter(|(_, mean)| mean.count > 0);
+        let Some(longest) = present().map(|(_, mean)| mean.count).max() else { return 0.0 };
+        let misfit = noise.floors.misfit;
+        let shared =
+            present().map(|(_, mean)| mean.departure).sum::<f64>() / present().count() as f64;
+        let mut variances = noise.of_shapes(longest, day);
+        variances[0] += (0.5 * misfit * shared).powi(2);
+        let sizes = variances.map(f64::sqrt);
+        let loading = |own: usize| -> Shapes { from_fn(|i| noise.shapes[own][i] * sizes[i]) };
+
+        let (mut inner, mut along) = (IDENTITY, [0.0; SHAPES]);
+        let of_signal = noise.of_signals(day);
+        for (own, mean) in present() {
+            let variance = of_signal(own, mean.count) + (misfit * mean.departure).powi(2);
+            let (weight, loading) = (1.0 / variance, loading(own));
+            rows[own].weight = weight;
+            inner = from_fn(|i| plus(inner[i], weight * loading[i], loading));
+            along = plus(along, weight * mean.residual, loading);
+        }
+        // Only a departure too large to compute with leaves no root, and nothing can explain it.
+        let Some(root) = inverse_root(inner) else { return f64::INFINITY };
+        let whitened = times(&root, along);
+        let fitted: Shapes = from_fn(|i| dot(&root[i], &whitened));
+        let mut salience = dot(&fitted, &fitted);
+        for (own, mean) in present() {
+            let (weight, loading) = (rows[own].weight, loading(own));
+            let rest = mean.residual - dot(&loading, &fitted);
+            rows[own].shapes = times(&root, loading).map(|term| weight * term);
+            pull[own] = weight * rest;
+            salience += if weight * rest * rest > SALIENT { weight * rest * rest } else { 0.0 };
+        }
+        salience
+    }
+}
+
+const IDENTITY: [Shapes; SHAPES] =
+    [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
+
+#[inline(always)]
+fn plus(sum: Shapes, factor: f64, terms: Shapes) -> Shapes {
+    from_fn(|i| sum[i] + factor * terms[i])
+}
+
+#[inline(always)]
+fn times(columns: &[Shapes; SHAPES], vector: Shapes) -> Shapes {
+    (0..SHAPES).fold([0.0; SHAPES], |sum, i| plus(sum, vector[i], columns[i]))
+}
+
+/// The columns of L⁻¹, where L·Lᵀ is the symmetric `matrix`; None unless that is positive definite.
+/// Gauss's elimination turns the identity beside it into L⁻¹, but for a factor on each row.
+#[inline(always)]
+fn inverse_root(mut matrix: [Shapes; SHAPES]) -> Option<[Shapes; SHAPES]> {
+    let (mut rows, mut reciprocals) = (IDENTITY, [0.0; SHAPES]);
+    for pivot in 0..SHAPES {
+        reciprocals[pivot] = 1.0 / matrix[pivot][pivot];
+        for below in pivot + 1..SHAPES {
+            let factor = -matrix[pivot][below] * reciprocals[pivot];
+            matrix[below] = plus(matrix[below], factor, matrix[pivot]);
+            rows[below] = plus(rows[below], factor, rows[pivot]);
+        }
+    }
+    let scales = reciprocals.map(f64::sqrt);
+    let is_definite = scales.iter().all(|scale| scale.is_normal());
+    is_definite.then(|| from_fn(|column| from_fn(|row| scales[row] * rows[row][column])))
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::Matrix4;
+
+    use super::*;
+
+    #[test]
+    fn the_inverse_root_is_that_of_choleskys_factor() {
+        let any = Matrix4::from_fn(|i, j| 30.0 * ((3 * i + 7 * j + i * j) as f64).sin());
+        let matrix = Matrix4::identity() + any * any.transpose();
+        let expected = matrix.cholesky().unwrap().l().try_inverse().unwrap();
+        let found = Matrix4::from(inverse_root(matrix.data.0).unwrap());
+        assert!((found - expected).norm() < 1e-10 * expected.norm(), "{found} {expected}");
+        assert!(inverse_root((-matrix).data.0).is_none());
+        assert!(inverse_root([[f64::INFINITY; SHAPES]; SHAPES]).is_none());
     }
 }

@@ -28,11 +28,13 @@ pub(crate) use catalogue::{Explanation, Model, Subject};
 pub(crate) use diagnosis::{Diagnosis, Event, Rivals};
 pub(crate) use signals::{Family, Floors, Form, Repair, Signal, Signals};
 
+const HORIZONS: usize = 7;
+
 /// The thresholds of the diagnosis. Durations are in days.
 #[derive(Clone, Debug)]
 pub(crate) struct Options {
     /// The means of the last so many days that are watched, shortest first.
-    pub horizons: [usize; 7],
+    pub horizons: [usize; HORIZONS],
     /// The chance, before any reading, that a change is undone within the longest horizon.
     pub recovery: f64,
     /// The same for damage, which seldom mends itself.
@@ -102,7 +104,7 @@ pub(crate) fn diagnose<M: Model>(
     repairs: &[Repair],
     options: &Options,
 ) -> Diagnosis<M::Cause> {
-    let catalogue = catalogue::Catalogue::new(model);
+    let catalogue = catalogue::Catalogue::new(model, signals.count());
     let sound = baseline::examine(&catalogue, signals, baseline, repairs, options);
     let reference = reference::Reference::new(signals, &sound, signals.days);
     let mut follower = follow::Follower::new(&catalogue, signals, reference, repairs, options);

@@ -83,6 +83,7 @@ impl Noise {
     }
 
     /// The variance of each shape, for a mean of `count` values that ends on `day`.
+    #[inline]
     pub fn of_shapes(&self, count: usize, day: usize) -> [f64; SHAPES] {
         let (Floors { shared, shape, unseen_seasons, unseen_local, creep, .. }, years) =
             (self.floors, self.years(day));
@@ -96,19 +97,20 @@ impl Noise {
         })
     }
 
-    /// The same for one signal's own noise, counted within the family.
+    /// The same for the own noise of a signal, counted within the family, and of a count of values.
     #[inline]
-    pub fn of_signal(&self, signal: usize, count: usize, day: usize) -> f64 {
-        self.interpolated(count, |learnt| learnt.1[signal])
-            + self.floors.own.powi(2)
+    pub fn of_signals(&self, day: usize) -> impl Fn(usize, usize) -> f64 {
+        let floor = self.floors.own.powi(2)
             + self.unseen * (0.5 * self.floors.unseen_local).powi(2)
-            + (self.drift * self.years(day)).powi(2)
+            + (self.drift * self.years(day)).powi(2);
+        move |signal, count| self.interpolated(count, |learnt| learnt.1[signal]) + floor
     }
 
     fn years(&self, day: usize) -> f64 {
         ((day as f64 - self.centre).abs() * DAY / YEAR).min(AGEING_YEARS)
     }
 
+    #[inline(always)]
     fn interpolated(&self, count: usize, of: impl Fn(&Variances) -> f64) -> f64 {
         let (next, along) =
             self.places.get(count).copied().unwrap_or_else(|| place(count, self.density));

@@ -3,6 +3,8 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::signals::{Family, Form, Signals};
 use crate::numeric::least_squares::robust_fit;
 use crate::numeric::statistics::{mean, median};
@@ -21,6 +23,7 @@ const VALUES_PER_TERM: usize = 4;
 /// as well is then left to them.
 const RIDGE: f64 = 0.01;
 
+#[derive(Default)]
 pub(super) struct Reference {
     /// For each signal: its mean on the baseline, and the size of a departure of 1.
     pub usual: Vec<f64>,
@@ -34,14 +37,19 @@ pub(super) struct Reference {
 impl Reference {
     /// Learns each signal on its `sound` days, and gives the departures of the first `days`.
     pub fn new(signals: &Signals, sound: &[Range<usize>], days: usize) -> Self {
-        let mut all = Self { usual: vec![], scale: vec![], sound: vec![], departures: vec![] };
-        for (numbers, family) in signals.numbered() {
-            all.add(family, &sound[numbers], days);
-        }
-        all
+        let families = Vec::from_iter(signals.numbered()).into_par_iter();
+        let families = families.map(|(numbers, family)| Self::of(family, &sound[numbers], days));
+        families.reduce(Self::default, |mut all, next| {
+            all.usual.extend(next.usual);
+            all.scale.extend(next.scale);
+            all.sound.extend(next.sound);
+            all.departures.extend(next.departures);
+            all
+        })
     }
 
-    fn add(&mut self, family: &Family, sound: &[Range<usize>], days: usize) {
+    fn of(family: &Family, sound: &[Range<usize>], days: usize) -> Self {
+        let mut all = Self::default();
         let (centres, sound): (Vec<f64>, Vec<Range<usize>>) = (family.signals.iter().zip(sound))
             .map(|(signal, sound)| {
                 let known = present(&signal.values[sound.clone()]);
@@ -75,11 +83,12 @@ impl Reference {
                 _ => raw - expected,
             };
             let usual = if sound.is_empty() { 0.0 } else { mean(expected[sound.clone()].to_vec()) };
-            self.departures.push(raw.iter().zip(&expected).map(departure).collect());
-            self.usual.push(centre + scale * usual);
-            self.scale.push(scale);
-            self.sound.push(sound);
+            all.departures.push(raw.iter().zip(&expected).map(departure).collect());
+            all.usual.push(centre + scale * usual);
+            all.scale.push(scale);
+            all.sound.push(sound);
         }
+        all
     }
 }
 

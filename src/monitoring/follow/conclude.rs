@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
+
 use super::{Change, Follower};
 use crate::monitoring::catalogue::{Model, Subject, log_sum};
 use crate::monitoring::diagnosis::{Diagnosis, Event, Rivals};
@@ -61,8 +63,7 @@ impl<M: Model> Follower<'_, M> {
     }
 
     fn suspected(&self) -> Rivals<M::Cause> {
-        let mut weighed = Vec::new();
-        for (horizon, &length) in self.options.horizons.iter().enumerate() {
+        let at = |(horizon, &length): (usize, &usize)| {
             // Each signal speaks through its own last days, so a day without readings hides nothing.
             let mean = |signal| self.departures.last_mean(signal, 0..self.days, length);
             let means: Vec<_> = (0..self.present.len()).map(mean).collect();
@@ -77,8 +78,10 @@ impl<M: Model> Follower<'_, M> {
             let own = own
                 .into_iter()
                 .filter(|one| self.catalogue.explanations[one.0].subject != Subject::Service);
-            weighed.extend(own.map(|(index, weight)| (index, weight + share)));
-        }
+            own.map(move |(index, weight)| (index, weight + share))
+        };
+        let weighed: Vec<_> =
+            self.options.horizons.par_iter().enumerate().flat_map_iter(at).collect();
         let total = log_sum(weighed.iter().map(|one| one.1).chain([0.0]));
         let mut weights = BTreeMap::new();
         for (index, weight) in weighed {

@@ -1,6 +1,11 @@
 //! The day's best move: a new change, a recovery, or none.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+
 use super::{Change, Follower};
+use crate::monitoring::HORIZONS;
 use crate::monitoring::catalogue::{Model, Subject, difference, log_sum};
 use crate::monitoring::dating::{Onset, onset};
 use crate::monitoring::evidence::Evidence;
@@ -8,6 +13,8 @@ use crate::numeric::lanes::{dot, norm};
 
 /// A mean is looked at daily if it is this short, and else every second day.
 const DAILY: usize = 7;
+/// The most days that are looked at ahead.
+const MOST_AHEAD: usize = 128;
 /// An explanation lighter than this, in logarithm, adds nothing to the odds.
 const NEGLIGIBLE: f64 = -7.0;
 /// All the explanations are weighed if a survey puts the log odds within this of the bar.
@@ -24,37 +31,66 @@ enum Move {
     Undo(usize),
 }
 
+/// What the means that end on one day show.
+pub(super) struct Sighting {
+    /// The χ² left at each horizon that was looked at and has readings.
+    left: [Option<f64>; HORIZONS],
+    /// The move of best odds, if any has them in its favour, and the length of the mean it is on.
+    best: Option<(Move, usize)>,
+}
+
 impl<M: Model> Follower<'_, M> {
-    /// Makes the move of best odds, if any has them in its favour; a new change needs log odds
-    /// above `bar`. Returns whether the changes are no longer the same.
-    pub(super) fn detect(&mut self, bar: f64) -> bool {
-        let mut best: Option<(f64, Move, usize)> = None;
+    /// Looks at today, and at some of the days before `end` as they would be if nothing moved until
+    /// then. Most days bring no move, so they can be looked at side by side; the longer the calm has
+    /// lasted, the more are.
+    pub(super) fn look_ahead(&mut self, end: usize, bar: f64) {
+        let last = end.min(self.days + (self.days - self.revised).min(MOST_AHEAD));
+        let is_due = |&days: &usize| (0..self.changes.len()).any(|own| self.is_due(own, days));
+        let last = (self.days..last).find(is_due).unwrap_or(last);
+        (self.days..last).for_each(|day| self.departures.explain(day, &self.present));
+        let days = (self.days..last + 1).into_par_iter();
+        self.foreseen = days.map(|days| self.look(days, bar)).collect();
+    }
+
+    /// With so many `days` reached. A new change needs log odds above `bar`.
+    fn look(&self, days: usize, bar: f64) -> Sighting {
+        let (mut sighting, mut best_odds) = (Sighting { left: [None; HORIZONS], best: None }, 0.0);
         for (horizon, &length) in self.options.horizons.iter().enumerate() {
-            if length > DAILY && (self.days + horizon).is_multiple_of(2) {
+            if length > DAILY && (days + horizon).is_multiple_of(2) {
                 continue;
             }
-            let evidence = self.evidence(self.latest(length));
-            if bar == 0.0 && self.has_readings(length) {
-                self.left[horizon] = self.left_by(&evidence);
+            let latest = days.saturating_sub(length)..days;
+            let evidence = self.evidence(latest.clone());
+            if bar == 0.0 && self.has_readings(&latest) {
+                sighting.left[horizon] = Some(self.left_by(&evidence));
             }
             let share = self.log_share(horizon);
             let recoveries = self.undoings.iter().filter_map(|(change, undoing)| {
-                let odds = evidence.support(undoing) + self.log_recovery(*change) + share;
-                let older = self.changes[*change].start() < self.latest(length).start;
+                let odds = evidence.support(undoing) + self.log_recovery(*change, days) + share;
+                let older = self.changes[*change].start() < latest.start;
                 older.then_some((odds, Move::Undo(*change)))
             });
             let onset = self
                 .likeliest(&evidence, share, bar + self.options.odd_days(length))
                 .map(|new| (new.0, Move::Begin(new.1)));
             for (odds, step) in recoveries.chain(onset) {
-                if odds > best.as_ref().map_or(0.0, |best| best.0) {
-                    best = Some((odds, step, length));
+                if odds > best_odds {
+                    (best_odds, sighting.best) = (odds, Some((step, length)));
                 }
             }
         }
-        let moved = match best {
-            Some((_, Move::Begin(index), length)) => self.begin(index, length),
-            Some((_, Move::Undo(change), length)) => self.undo(change, length),
+        sighting
+    }
+
+    /// Makes today's best move, if there is one. Returns whether the changes are no longer the same.
+    pub(super) fn detect(&mut self, bar: f64) -> bool {
+        let sighting = self.foreseen.pop_front().unwrap_or_else(|| self.look(self.days, bar));
+        for (latest, left) in self.left.iter_mut().zip(sighting.left) {
+            *latest = left.unwrap_or(*latest);
+        }
+        let moved = match sighting.best {
+            Some((Move::Begin(index), length)) => self.begin(index, length),
+            Some((Move::Undo(change), length)) => self.undo(change, length),
             None => false,
         };
         if !moved {
@@ -72,9 +108,8 @@ impl<M: Model> Follower<'_, M> {
         evidence.salience - 2.0 * weighed.first().map_or(0.0, |heaviest| heaviest.1)
     }
 
-    fn has_readings(&self, length: usize) -> bool {
-        (0..self.present.len())
-            .any(|signal| self.departures.mean(signal, self.latest(length)).count > 0)
+    fn has_readings(&self, days: &Range<usize>) -> bool {
+        (0..self.present.len()).any(|signal| self.departures.mean(signal, days.clone()).count > 0)
     }
 
     /// The log odds of a change worth reporting, against none or a slight one, and its explanation.

@@ -9,15 +9,18 @@ mod detect;
 mod repair;
 mod review;
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::Options;
+use rayon::prelude::*;
+
 use super::catalogue::{Catalogue, Model, Subject};
 use super::departures::Departures;
 use super::evidence::Evidence;
 use super::noise::Noise;
 use super::reference::Reference;
 use super::signals::{Repair, Signals};
+use super::{HORIZONS, Options};
 
 /// Changes that one day may find or undo.
 const MOST_MOVES: usize = 6;
@@ -76,8 +79,12 @@ pub(super) struct Follower<'a, M: Model> {
     /// The effect of the changes that last, and how it would move without each.
     present: Vec<f64>,
     undoings: Vec<(usize, Vec<f64>)>,
+    /// What the days from today on will show, while the changes and the departures stay as they
+    /// are; and the days that had been reached when they last did not.
+    foreseen: VecDeque<detect::Sighting>,
+    revised: usize,
     /// The latest χ² left at each horizon, and its largest from each day that it grew.
-    left: Vec<f64>,
+    left: [f64; HORIZONS],
     unexplained: Option<usize>,
     unexplained_course: Vec<(usize, f64)>,
     /// (Day, signal) for each signal that starts after the baseline.
@@ -97,7 +104,7 @@ impl<'a, M: Model> Follower<'a, M> {
         options: &'a Options,
     ) -> Self {
         let learn = |(numbers, family)| Noise::learn(family, numbers, &reference);
-        let noise = signals.numbered().map(learn).collect();
+        let noise = Vec::from_iter(signals.numbered()).into_par_iter().map(learn).collect();
         let first_value = |signal: usize| {
             Some((reference.departures[signal].iter().position(|value| !value.is_nan())?, signal))
         };
@@ -115,7 +122,9 @@ impl<'a, M: Model> Follower<'a, M> {
             changes: Vec::new(),
             present: vec![0.0; signals.count()],
             undoings: Vec::new(),
-            left: vec![0.0; options.horizons.len()],
+            foreseen: VecDeque::new(),
+            revised: 0,
+            left: [0.0; HORIZONS],
             unexplained: None,
             unexplained_course: Vec::new(),
             rescaled: Vec::new(),
@@ -136,12 +145,15 @@ impl<'a, M: Model> Follower<'a, M> {
                 Watch::Beyond(bar) => bar,
                 Watch::Everything => 0.0,
             };
+            if self.foreseen.is_empty() {
+                self.look_ahead(end, bar);
+            }
             let mut moves = 0;
             while self.detect(bar) && moves < MOST_MOVES {
                 moves += 1;
             }
             for change in 0..self.changes.len() {
-                if self.changes[change].end.is_none() && self.is_due(change) {
+                if self.is_due(change, self.days) {
                     self.review(change);
                 }
             }
@@ -162,6 +174,7 @@ impl<'a, M: Model> Follower<'a, M> {
 
     /// Brings what is explained into line with the changes, from that day on.
     fn explain_from(&mut self, first: usize) {
+        self.forget_what_is_foreseen();
         let mut known: Option<(Vec<usize>, Vec<f64>)> = None;
         for day in first..self.days {
             let holding: Vec<usize> = self.changes.iter().filter_map(|own| own.on(day)).collect();
@@ -181,11 +194,16 @@ impl<'a, M: Model> Follower<'a, M> {
         self.undoings = lasting.map(undoing).collect();
     }
 
-    /// The logarithm of the chance that a change is undone.
-    fn log_recovery(&self, change: usize) -> f64 {
+    fn forget_what_is_foreseen(&mut self) {
+        self.foreseen.clear();
+        self.revised = self.days;
+    }
+
+    /// The logarithm of the chance that a change is undone, with so many `days` reached.
+    fn log_recovery(&self, change: usize, days: usize) -> f64 {
         let own = &self.changes[change];
         // In its first days it may yet prove to have been an odd day.
-        let settled = self.days > own.found + self.options.horizons[2];
+        let settled = days > own.found + self.options.horizons[2];
         let damage = self.catalogue.explanations[own.reported()].subject == Subject::Structure;
         if damage && settled { self.options.healing } else { self.options.recovery }.ln()
     }
@@ -197,7 +215,7 @@ impl<'a, M: Model> Follower<'a, M> {
 
     fn evidence(&self, days: Range<usize>) -> Evidence {
         let mean = |signal| self.departures.mean(signal, days.clone());
-        Evidence::new(&self.noise, &Vec::from_iter((0..self.present.len()).map(mean)), self.days)
+        Evidence::new(&self.noise, &Vec::from_iter((0..self.present.len()).map(mean)), days.end)
     }
 
     /// The logarithm of the chance that a change which began within the longest horizon is best

@@ -92,6 +92,7 @@ impl<M: Model> Follower<'_, M> {
     }
 
     fn tie(&mut self, tied: &[usize], day: usize) {
+        self.forget_what_is_foreseen();
         for (numbers, family) in self.signals.numbered() {
             let others = numbers.clone().filter(|signal| !tied.contains(signal));
             let shared =

@@ -15,8 +15,9 @@ const ALIKE: f64 = 0.3;
 
 impl<M: Model> Follower<'_, M> {
     /// Daily at first, then weekly, and every four weeks once the longest horizon has passed.
-    pub(super) fn is_due(&self, change: usize) -> bool {
-        match self.days - self.changes[change].found {
+    pub(super) fn is_due(&self, change: usize, days: usize) -> bool {
+        match days - self.changes[change].found {
+            _ if self.changes[change].end.is_some() => false,
             0..7 => true,
             age if age <= self.options.longest() => age.is_multiple_of(7),
             age => age.is_multiple_of(28),
@@ -44,7 +45,7 @@ impl<M: Model> Follower<'_, M> {
             self.catalogue.weigh(&evidence, &self.others(but), &self.present, least)
         };
         let mut weighed = weigh(&[change], standing - 30.0);
-        let mut none = standing + self.log_recovery(change) + evidence.support(&undoing);
+        let mut none = standing + self.log_recovery(change, self.days) + evidence.support(&undoing);
 
         // The first day of a gross change mixes before and after, and is often read as several.
         let together: Vec<usize> = (self.undoings.iter().map(|own| own.0))

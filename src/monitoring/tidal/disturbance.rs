@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::{Daily, HOURS, Wave};
 use crate::numeric::statistics::median;
 
@@ -32,11 +34,13 @@ impl Wave<'_> {
         let ([from, to], tide) = (hours, (TAU / self.speed).round() as usize);
         let (first, last) = (from as usize, (to as usize + 1).min(readings.len() - 1));
         let within = |hour: usize| (to.min(hour as f64) - from.max(hour as f64 - 1.0)).max(0.0);
-        let heat = (first..=last).map(|hour| within(hour) * self.warming(sensor, hour)).sum();
-        let Some(start) = (first + 1).checked_sub(tide).filter(|_| last + tide <= readings.len())
-        else {
+        let start = (first + 1).saturating_sub(tide);
+        let mut warming: SmallVec<[f64; 64]> = smallvec![0.0; last.max(first) + tide - start];
+        self.warming(sensor, start, &mut warming);
+        let heat = (first..=last).map(|hour| within(hour) * warming[hour - start]).sum();
+        if first + 1 < tide || last + tide > readings.len() {
             return Disturbance { heat, drift: 0.0 };
-        };
+        }
         let days = (first / HOURS).saturating_sub(AROUND)..=first / HOURS + AROUND;
         let response = median(days.filter_map(|day| sensor.in_step.get(day).copied()));
         let flood = 0.5 * tide as f64;
@@ -46,7 +50,7 @@ impl Wave<'_> {
         for (hour, (&reading, &wave)) in
             readings.iter().zip(&self.values).enumerate().take(last + tide).skip(start)
         {
-            warmth += self.warming(sensor, hour);
+            warmth += warming[hour - start];
             let weight = span * (f64::from(hour >= last) - f64::from(hour <= first));
             let away = (from - hour as f64).max(hour as f64 - to);
             seen += weight * (f64::from(reading) - response * f64::from(wave) - warmth);

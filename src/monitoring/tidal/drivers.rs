@@ -18,16 +18,22 @@ const LONGEST_STEP: f64 = 65.0 * MINUTE;
 
 /// A channel at each of `instants`, which increase; NaN in a gap.
 pub(crate) fn hourly(series: &Series, instants: impl Iterator<Item = Instant>) -> Vec<f32> {
-    let (times, mut next) = (&series.times, 0);
+    let (times, mut next, mut stride) = (&series.times, 0, 0);
     let valid = |row: &usize| !series.values[*row].is_nan();
     let at = |instant: Instant| {
         // A clock that is put right can step back.
         while next > 0 && times[next - 1] >= instant {
             next -= 1;
         }
+        // At a steady interval, the last hour's number of rows leads straight to this one's.
+        let before = next;
+        if times.get(next + stride).is_some_and(|&time| time < instant) {
+            next += stride;
+        }
         while next < times.len() && times[next] < instant {
             next += 1;
         }
+        stride = (next - before).saturating_sub(1);
         let near = |row: &usize| times[*row].since(instant).abs() <= LONGEST_STEP;
         let after = (next..times.len()).take_while(near).find(valid)?;
         if times[after] == instant {
@@ -51,9 +57,9 @@ pub(crate) struct Drivers {
 
 impl Drivers {
     pub fn new(start: Instant, sea: &[f32], temperature: Option<&[f32]>) -> Self {
-        let seas = std::iter::once(sea.to_vec()).chain(SEA_LAGS.map(|hours| lagged(sea, hours)));
+        let seas = || std::iter::once(sea.to_vec()).chain(SEA_LAGS.map(|hours| lagged(sea, hours)));
         let hours = 0..sea.len();
-        let heat = match temperature {
+        let heat = || match temperature {
             Some(air) => Vec::from(HEAT_LAGS.map(|lag| {
                 let felt = lagged(air, lag);
                 let warming = hours.clone().map(|hour| change(&felt, hour));
@@ -71,13 +77,16 @@ impl Drivers {
                 },
             )),
         };
-        Self { seas: seas.collect(), heat }
+        let (seas, heat) = rayon::join(|| seas().collect(), heat);
+        Self { seas, heat }
     }
 }
 
 /// The series through a first-order lag.
 pub(crate) fn lagged(values: &[f32], steps: f64) -> Vec<f32> {
     let kept = (-1.0 / steps).exp();
+    let gains: [f64; BRIDGED + 1] =
+        std::array::from_fn(|missing| 1.0 - kept.powi(missing as i32 + 1));
     let (mut state, mut last, mut missing, mut settling) = (f64::NAN, f64::NAN, 0, 0);
     let next = |&value: &f32| {
         let value = f64::from(value);
@@ -88,7 +97,7 @@ pub(crate) fn lagged(values: &[f32], steps: f64) -> Vec<f32> {
         if state.is_nan() || missing > BRIDGED {
             (state, settling) = (if state.is_nan() { value } else { state }, SETTLING);
         } else {
-            state += (1.0 - kept.powi(missing as i32 + 1)) * (0.5 * (value + last) - state);
+            state += gains[missing] * (0.5 * (value + last) - state);
             settling = settling.max(1) - 1;
         }
         (last, missing) = (value, 0);

@@ -5,6 +5,7 @@
 //! day's changes then say how much of that wave a sensor shows, in step and a quarter of a tide
 //! ahead. Changes are used because loads that last for days hardly touch them.
 
+mod day;
 mod disturbance;
 mod drivers;
 mod offset;
@@ -17,19 +18,14 @@ pub(crate) use self::disturbance::Disturbance;
 use self::drivers::change;
 pub(crate) use self::drivers::{Drivers, hourly, lagged};
 pub(crate) use self::offset::Offset;
-use crate::numeric::lanes::dot;
 use crate::numeric::least_squares::robust_fit;
 use crate::numeric::statistics::{mean, median};
 
 pub(crate) const HOURS: usize = 24;
-/// Hourly changes that a day needs, and that the baseline needs.
-const LEAST_HOURS: usize = 10;
+/// Hourly changes that the baseline needs.
 const LEAST_BASELINE_HOURS: usize = 3 * HOURS;
 /// A day whose tide is under this share of the usual one gives no response.
 const LEAST_TIDE: f64 = 0.2;
-/// An hour whose change is so many times further off the day's fit than is usual is left out.
-const STRAY: f64 = 7.0;
-const MOST_STRAYS: usize = 4;
 
 /// One sensor, day by day; NaN is absent.
 pub(crate) struct Daily {
@@ -77,6 +73,8 @@ pub(crate) struct Wave<'a> {
     values: Vec<f32>,
     /// Its angular speed, in radians an hour.
     pub speed: f64,
+    /// From the bend of its hourly changes to the change of the wave a quarter of a tide ahead.
+    per_bend: f64,
     /// The root mean square of its hourly change on each day, over the baseline's usual one.
     pub sizes: Vec<f64>,
     /// Its usual range.
@@ -113,7 +111,9 @@ impl<'a> Wave<'a> {
         }));
         let speed = 2.0 * (0.5 * usual / swing).clamp(0.1, 0.5).asin();
         let range = 2.0 * std::f64::consts::SQRT_2 * swing;
-        usual.is_normal().then_some(Self { drivers, baseline, values, speed, sizes, range })
+        let per_bend = 0.5 / speed.sin();
+        let wave = Self { drivers, baseline, values, speed, per_bend, sizes, range };
+        usual.is_normal().then_some(wave)
     }
 
     /// The hourly change of `values`, and that of the same wave a quarter of a tide ahead.
@@ -121,7 +121,7 @@ impl<'a> Wave<'a> {
         let around = hour.checked_sub(1).filter(|_| hour + 1 < values.len());
         let bend =
             around.map_or(f64::NAN, |before| change(values, hour + 1) - change(values, before));
-        [change(values, hour), 0.5 * bend / self.speed.sin()]
+        [change(values, hour), bend * self.per_bend]
     }
 
     /// The angle by which it runs ahead of the sea's fall: near zero for a load that the sea alone
@@ -144,7 +144,7 @@ impl<'a> Wave<'a> {
     pub fn daily(&self, sensors: &[Vec<f32>]) -> Vec<Daily> {
         let waves: Vec<[f64; 2]> =
             (0..self.values.len()).map(|hour| self.changes(&self.values, hour)).collect();
-        sensors.par_iter().map(|sensor| self.follow(sensor, &waves)).collect()
+        sensors.par_iter().with_max_len(1).map(|sensor| self.follow(sensor, &waves)).collect()
     }
 
     /// Its change between two hours, and that of the same wave a quarter of a tide ahead, from the
@@ -166,13 +166,13 @@ impl<'a> Wave<'a> {
         [to[0] - from[0], to[1] - from[1]]
     }
 
-    fn warming(&self, sensor: &Daily, hour: usize) -> f64 {
-        self.drivers
-            .heat
-            .iter()
-            .zip(&sensor.by_heat)
-            .map(|(heat, b)| f64::from(heat[hour]) * b)
-            .sum()
+    /// Adds what the heat changes in a sensor to each hour, from the `first` on.
+    fn warming(&self, sensor: &Daily, first: usize, hours: &mut [f64]) {
+        for (heat, b) in self.drivers.heat.iter().zip(&sensor.by_heat) {
+            for (sum, &heat) in hours.iter_mut().zip(heat.get(first..).unwrap_or_default()) {
+                *sum += f64::from(heat) * b;
+            }
+        }
     }
 
     fn follow(&self, sensor: &[f32], waves: &[[f64; 2]]) -> Daily {
@@ -181,16 +181,14 @@ impl<'a> Wave<'a> {
         let row = |hour: usize| heat(hour).chain(waves[hour]);
         let by_heat = regress(hours, row, |hour| change(sensor, hour)).unwrap_or_default();
         let mut daily = Daily { by_heat, ..Daily::absent(0) };
-        let mut rows = Vec::with_capacity(HOURS);
         for (day, &size) in self.sizes.iter().enumerate() {
-            rows.clear();
-            rows.extend(hours_of(day).filter_map(|hour| {
-                let warming = self.warming(&daily, hour);
-                let (wave, own) = (waves[hour], change(sensor, hour) - warming);
-                (own + wave[0] + wave[1]).is_finite().then_some((wave, own))
-            }));
-            let [in_step, ahead, coherence, jump] =
-                day_fit(&mut rows).filter(|_| size >= LEAST_TIDE).unwrap_or([f64::NAN; 4]);
+            let mut changes = [0.0; HOURS];
+            self.warming(&daily, HOURS * day, &mut changes);
+            for (own, hour) in changes.iter_mut().zip(hours_of(day)) {
+                *own = change(sensor, hour) - *own;
+            }
+            let fit = (size >= LEAST_TIDE).then(|| day::fit(&waves[hours_of(day)], &changes));
+            let [in_step, ahead, coherence, jump] = fit.flatten().unwrap_or([f64::NAN; 4]);
             let own = || sensor[hours_of(day)].iter().map(|&value| f64::from(value));
             daily.level.push(if in_step.is_nan() {
                 // Over a whole day the tide nearly cancels by itself.
@@ -229,39 +227,6 @@ fn regress<R: Iterator<Item = f64>>(
         }
     }
     (y.len() >= LEAST_BASELINE_HOURS).then(|| robust_fit(&x, &y, &vec![1e-6; x.len() / y.len()]))?
-}
-
-/// A day's changes on the two waves, their coherence, and the largest jump, which is left out.
-fn day_fit(rows: &mut Vec<([f64; 2], f64)>) -> Option<[f64; 4]> {
-    let mut jump: f64 = 0.0;
-    for pass in 0..=MOST_STRAYS {
-        let [mut aa, mut ab, mut bb, mut ay, mut by, mut yy] = [0.0; 6];
-        for &([a, b], y) in rows.iter() {
-            [aa, ab, bb, ay, by, yy] =
-                [aa + a * a, ab + a * b, bb + b * b, ay + a * y, by + b * y, yy + y * y];
-        }
-        let determinant = aa * bb - ab * ab;
-        if rows.len() < LEAST_HOURS || determinant <= 0.1 * aa * bb {
-            return None;
-        }
-        let fit = [(bb * ay - ab * by) / determinant, (aa * by - ab * ay) / determinant];
-        let error = |row: &([f64; 2], f64)| (row.1 - dot(&row.0, &fit)).abs();
-        let (worst, largest) = (rows.iter().map(error).enumerate())
-            .fold((0, 0.0), |most, own| if own.1 > most.1 { own } else { most });
-        jump = jump.max(largest);
-        let left = yy - dot(&fit, &[ay, by]);
-        // Is the largest error within reach of the median one? Counting tells, and needs no sort.
-        let near = rows.iter().filter(|row| largest <= STRAY * error(row)).count();
-        if pass == MOST_STRAYS
-            || rows.len() == LEAST_HOURS
-            || 2 * near > rows.len()
-            || 2 * near == rows.len() && largest <= STRAY * median(rows.iter().map(error))
-        {
-            return Some([fit[0], fit[1], if yy > 0.0 { 1.0 - left / yy } else { 0.0 }, jump]);
-        }
-        rows.swap_remove(worst);
-    }
-    None
 }
 
 #[cfg(test)]

@@ -7,6 +7,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::drivers::{Drivers, change, lagged};
 use super::regress;
 use crate::numeric::lanes::dot;
@@ -56,8 +58,7 @@ impl Offset {
         let mut best = 0;
         for (step, reach, hours) in PASSES {
             let tried = (best - reach..=best + reach).step_by(step);
-            let fits = tried.map(|minutes| (record.fit(minutes, hours).0, minutes));
-            best = fits.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(best, |fit| fit.1);
+            best = record.best_of(tried, hours).map_or(best, |fit| fit.1);
         }
         let at = |minutes: i32| record.fit(minutes, PASSES[2].2);
         let (left, rises) = at(best);
@@ -117,13 +118,19 @@ impl Record {
         (rows.len() >= LEAST_HOURS).then_some(Self { heads, rows })
     }
 
+    /// What the best of these offsets leaves unexplained, and its minutes.
+    fn best_of(&self, tried: impl Iterator<Item = i32>, hours: usize) -> Option<(f64, i32)> {
+        let tried = Vec::from_iter(tried).into_par_iter();
+        let fits = tried.map(|minutes| (self.fit(minutes, hours).0, minutes));
+        fits.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
+    }
+
     /// An offset some whole tides from `minutes` that fits better than it.
     fn whole_tides_from(&self, minutes: i32) -> Option<i32> {
         let centres = (-TIDES..=TIDES).filter(|&tides| tides != 0).map(|n| minutes + n * TIDE);
         let tried = centres.flat_map(|at| (at - AROUND_TIDE..=at + AROUND_TIDE).step_by(5));
         let hours = PASSES[0].2;
-        let fits = tried.map(|minutes| (self.fit(minutes, hours).0, minutes));
-        let (left, best) = fits.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (left, best) = self.best_of(tried, hours)?;
         (self.fit(minutes, hours).0 > WORSE * left).then_some(best)
     }
 

@@ -151,6 +151,11 @@ impl Condition {
         Self { common: 1.0, rods, piles: 1.0, thrust, tide, ebb: 1.0, head: 0.0 }
     }
 
+    /// Whether the two differ at most in their loads.
+    pub fn has_supports_of(&self, other: &Self) -> bool {
+        (self.common, self.piles, &self.rods) == (other.common, other.piles, &other.rods)
+    }
+
     pub fn under(&self, causes: impl IntoIterator<Item = Cause>) -> Self {
         causes.into_iter().fold(self.clone(), Self::with)
     }

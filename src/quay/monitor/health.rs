@@ -1,5 +1,7 @@
 //! Whether each sensor has ever followed the tide as its neighbours do.
 
+use rayon::prelude::*;
+
 use crate::monitoring::tidal::Daily;
 use crate::numeric::statistics::{median, quantile, sorted};
 
@@ -54,7 +56,7 @@ pub(super) fn examine(sensors: &mut [Daily], shares: &[f64]) -> (Vec<Health>, f6
         (days.len() >= SHORTEST_RUN)
             .then(|| days.chunks(RUN).filter(follows).map(response).collect())
     };
-    let runs: Vec<Option<Vec<(usize, f64)>>> = sensors.iter().zip(shares).map(runs).collect();
+    let runs: Vec<Option<Vec<(usize, f64)>>> = sensors.par_iter().zip(shares).map(runs).collect();
     let usual = median(runs.iter().flatten().filter_map(|runs| Some(runs.first()?.1.abs())));
     let judge = |(sensor, runs): (&mut Daily, Option<Vec<(usize, f64)>>)| {
         let fits = |(index, run): &(usize, &(usize, f64))| {

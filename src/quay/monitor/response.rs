@@ -7,7 +7,7 @@ use super::cause::{Cause, Condition};
 use super::signals::Readings;
 use crate::assessment::overlaps;
 use crate::monitoring::{Explanation, Model};
-use crate::quay::deck::{Mesh, Supports};
+use crate::quay::deck::{Linear, Mesh, Supports};
 use crate::quay::model::{Quay, Repair};
 
 pub(super) struct Response<'a> {
@@ -19,6 +19,8 @@ pub(super) struct Response<'a> {
     initial: Condition,
     /// What [`Self::seen`] gives on the baseline.
     usual: [Vec<f64>; 2],
+    /// The deck of the baseline, which a change of load leaves as it is.
+    deck: Linear,
 }
 
 impl<'a> Response<'a> {
@@ -30,27 +32,45 @@ impl<'a> Response<'a> {
         repairs: Vec<&'a Repair>,
     ) -> Self {
         let mesh = quay.sensor_mesh();
-        let mut model =
-            Self { quay, readings, repairs, mesh, stiffnesses, initial, usual: Default::default() };
-        model.usual = model.seen(&model.initial);
+        let (deck, usual) = (deck_in(&mesh, stiffnesses, &initial), Default::default());
+        let mut model = Self { quay, readings, repairs, mesh, stiffnesses, initial, usual, deck };
+        let tidal = model.under(&model.deck, &model.initial, &model.mesh.forces(1.0, []));
+        model.usual = model.with_lasting(&model.deck, &model.initial, tidal);
         model
     }
 
     /// Each gauge's force and then each sensor's displacement, under the tide and under the thrust.
     fn seen(&self, condition: &Condition) -> [Vec<f64>; 2] {
-        let (mesh, sensors) = (&self.mesh, &self.quay.sensors);
-        let pile_stiffness = condition.piles * self.stiffnesses.piles;
-        let supports = Supports { relative: condition.rods.clone(), pile_stiffness };
-        let deck = mesh.all_taut(&supports, condition.common * self.stiffnesses.rod);
-        let lasting = condition.thrust.iter().map(|thrust| thrust + condition.head);
-        [mesh.forces(1.0, []), mesh.anchorage_forces(lasting)].map(|forces| {
-            let u = deck.displacements(&forces);
-            let force =
-                |rod: usize| condition.common * condition.rods[rod] * u[mesh.rod_nodes()[rod]];
-            let movements = sensors.displacements.iter().map(|sensor| u[mesh.node(sensor.1)]);
-            sensors.gauges.iter().map(|gauge| force(gauge.rod)).chain(movements).collect()
-        })
+        if condition.has_supports_of(&self.initial) {
+            return self.with_lasting(&self.deck, condition, self.usual[0].clone());
+        }
+        let deck = deck_in(&self.mesh, self.stiffnesses, condition);
+        let tidal = self.under(&deck, condition, &self.mesh.forces(1.0, []));
+        self.with_lasting(&deck, condition, tidal)
     }
+
+    /// What is seen under the tide, which is a unit load at every anchorage, and under the thrust.
+    fn with_lasting(&self, deck: &Linear, condition: &Condition, tidal: Vec<f64>) -> [Vec<f64>; 2] {
+        let loads = condition.thrust.iter().map(|thrust| thrust + condition.head);
+        let lasting = match loads.clone().all(|load| load == 1.0) {
+            true => tidal.clone(),
+            false => self.under(deck, condition, &self.mesh.anchorage_forces(loads)),
+        };
+        [tidal, lasting]
+    }
+
+    fn under(&self, deck: &Linear, condition: &Condition, forces: &[f64]) -> Vec<f64> {
+        let (mesh, sensors, u) = (&self.mesh, &self.quay.sensors, deck.displacements(forces));
+        let force = |rod: usize| condition.common * condition.rods[rod] * u[mesh.rod_nodes()[rod]];
+        let movements = sensors.displacements.iter().map(|sensor| u[mesh.node(sensor.1)]);
+        sensors.gauges.iter().map(|gauge| force(gauge.rod)).chain(movements).collect()
+    }
+}
+
+fn deck_in(mesh: &Mesh, baseline: Stiffnesses, condition: &Condition) -> Linear {
+    let pile_stiffness = condition.piles * baseline.piles;
+    let supports = Supports { relative: condition.rods.clone(), pile_stiffness };
+    mesh.all_taut(&supports, condition.common * baseline.rod)
 }
 
 impl Model for Response<'_> {
