@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, PoisonError};
 
+use rayon::prelude::*;
+
 use super::calibration::companion_at;
 use super::merge::{self, Doubts};
 use super::records::{Edge, Tap};
@@ -83,12 +85,12 @@ impl Recipe {
 }
 
 /// Screening looks this far beyond the period asked for, though never past `limit`.
-fn widened(period: Period, limit: Instant) -> Period {
+pub(super) fn widened(period: Period, limit: Instant) -> Period {
     Period { from: period.from.plus(-DAY), until: period.until.plus(DAY).min(limit) }
 }
 
 /// The channels whose taps lie in the same parts, so that they are read together.
-fn bundles(channels: &[Channel], period: Period) -> Vec<(Vec<usize>, Vec<Vec<&Tap>>)> {
+pub(super) fn bundles(channels: &[Channel], period: Period) -> Vec<(Vec<usize>, Vec<Vec<&Tap>>)> {
     let mut bundles: Vec<(Vec<usize>, Vec<Vec<&Tap>>)> = Vec::new();
     for (index, channel) in channels.iter().enumerate() {
         let taps = channel.recipe.taps(period);
@@ -131,7 +133,7 @@ impl Records {
             let start = all.partition_point(|&time| time < period.from);
             let rows = start..all.partition_point(|&time| time <= period.until).max(start);
             let times: Arc<[Instant]> = all[rows.clone()].into();
-            for (index, values) in members.into_iter().zip(merged.columns) {
+            let screen = |(&index, values): (&usize, Vec<f64>)| {
                 let recipe = &channels[index].recipe;
                 let mut column = Screened::new(all, &cadence, values, recipe.screening);
                 if !recipe.calibrations.is_empty() || recipe.range.is_some() {
@@ -147,7 +149,11 @@ impl Records {
                     }
                 }
                 let (values, masked) = column.finish(all, &cadence, rows.clone(), period);
-                series[index] = Series { times: Arc::clone(&times), values, masked };
+                Ok::<_, StoreError>(Series { times: Arc::clone(&times), values, masked })
+            };
+            let screened: Vec<_> = members.par_iter().zip(merged.columns).map(screen).collect();
+            for (&index, own) in members.iter().zip(screened) {
+                series[index] = own?;
             }
         }
         Ok(series)
@@ -231,40 +237,12 @@ impl Records {
             let rows = self.gather(&[vec![tap]], Some(seen))?;
             let valid =
                 rows.times.iter().zip(&rows.columns[0]).filter(|(_, value)| value.is_finite());
-            let found = valid.map(|(&time, _)| (Instant(time), tap.source));
-            best = found.chain(best).min_by_key(|&(time, _)| rank(time));
+            let times = valid.map(|(&time, _)| time);
+            let found = if last { times.max() } else { times.min() };
+            let found = found.map(|time| (Instant(time), tap.source));
+            best = found.into_iter().chain(best).min_by_key(|&(time, _)| rank(time));
         }
         Ok(best)
-    }
-
-    /// A digest of all that `read` rests on.
-    pub fn fingerprint(&self, channels: &[Channel], period: Period, limit: Instant) -> String {
-        let wide = widened(period, limit);
-        let mut digest = blake3::Hasher::new();
-        let mut add = |text: String| _ = digest.update(text.as_bytes());
-        add(format!("{period:?} {wide:?}"));
-        for Channel { recipe, .. } in channels {
-            add(format!("{:?} {:?}", recipe.screening, recipe.range));
-            recipe.taps(wide).into_iter().for_each(|tap| add(self.identity(tap, wide)));
-            for calibration in &recipe.calibrations {
-                add(calibration.settings());
-                let companions: Vec<_> =
-                    calibration.companions().into_iter().flatten().cloned().collect();
-                add(self.fingerprint(&companions, wide, limit));
-            }
-        }
-        digest.finalize().to_string()
-    }
-
-    fn identity(&self, tap: &Tap, period: Period) -> String {
-        let hidden: Vec<_> =
-            tap.hidden.iter().filter_map(|hidden| hidden.overlap(period)).collect();
-        let Tap { slice, column, clock, unit, .. } = tap;
-        format!(
-            "{} {column} {clock} {unit:?} {hidden:?} {:?};",
-            slice.identity(),
-            self.source(tap).missing
-        )
     }
 
     /// The exports that hold none of these channels, though others of their source do.

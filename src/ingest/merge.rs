@@ -5,9 +5,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use polars::prelude::{ChunkSort, Int64Chunked, SortOptions};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::frame::agree;
+use super::frame::{Frame, agree};
 use super::records::Tap;
 use super::{Clock, Records, StoreError};
 use crate::series::{Instant, Period};
@@ -61,39 +62,47 @@ impl Records {
         let mut rows = Rows { columns: vec![Vec::new(); feeds.len()], ..Rows::default() };
         let Some(lead) = feeds.first() else { return Ok(rows) };
         let most = lead.iter().map(|tap| tap.slice.rows.len()).sum();
+        rows.times.reserve(most);
         rows.columns.iter_mut().for_each(|column| column.reserve(most));
+        let read = |index: usize| {
+            let columns: Vec<_> = feeds.iter().map(|feed| feed[index].column).collect();
+            Ok(lead[index].slice.cut(self.frame(&lead[index].slice.part, &columns)?))
+        };
+        let mut frames = Vec::from_par_iter((0..lead.len()).into_par_iter().map(read)).into_iter();
         let mut at = 0;
         let together = |a: &&Tap, b: &&Tap| {
             (a.source, a.entry, &a.slice.part.group) == (b.source, b.entry, &b.slice.part.group)
         };
         for taps in lead.chunk_by(together) {
             // The rows of one export are dated together: a repeated hour may straddle two parts.
-            let (mut frames, mut written) = (Vec::new(), Vec::new());
-            for (index, tap) in (at..).zip(taps) {
-                let columns: Vec<_> = feeds.iter().map(|feed| feed[index].column).collect();
-                let frame = tap.slice.cut(self.frame(&tap.slice.part, &columns)?);
-                written.extend(&frame.times);
-                frames.push(frame);
-            }
+            let frames: Vec<Frame> = frames.by_ref().take(taps.len()).collect::<Result<_, _>>()?;
+            let written = Vec::from_iter(frames.iter().map(|frame| &frame.times[..])).concat();
             let (first, missing) = (taps[0], &self.source(taps[0]).missing);
-            let mut utc = first.clock.to_utc(&written).into_iter().zip(written);
+            let utc = first.clock.to_utc(&written);
+            let mut utc = &utc[..];
             for (index, mut frame) in (at..).zip(frames) {
                 let mut kept = Vec::new();
-                for (row, (time, written)) in utc.by_ref().take(frame.times.len()).enumerate() {
-                    let near =
-                        Instant(time.unwrap_or_else(|| written - first.clock.offset(written)));
-                    if period.is_some_and(|p| !p.contains(near))
-                        || first.hidden.iter().any(|p| p.contains(near))
-                    {
-                        continue;
+                let own = utc.split_off(..frame.times.len()).unwrap_or_default();
+                let wanted = |time: i64| {
+                    period.is_none_or(|p| p.contains(Instant(time)))
+                        && !first.hidden.iter().any(|p| p.contains(Instant(time)))
+                };
+                let mut row = 0;
+                // Rows are kept in long runs, each of which is copied at once.
+                while row < own.len() {
+                    let run = own[row..].iter().take_while(|time| time.is_some_and(wanted)).count();
+                    if run > 0 {
+                        rows.times
+                            .extend(own[row..row + run].iter().map(|t| t.unwrap_or_default()));
+                        kept.push(row..row + run);
+                    } else if own[row].is_none() {
+                        let near = frame.times[row] - first.clock.offset(frame.times[row]);
+                        if wanted(near) {
+                            let path = self.path(first.source, first.entry).to_owned();
+                            note(&mut rows.doubts, Doubt::NoInstant { path }, near);
+                        }
                     }
-                    if time.is_some() {
-                        rows.times.push(near.0);
-                        extend(&mut kept, row);
-                    } else {
-                        let path = self.path(first.source, first.entry).to_owned();
-                        note(&mut rows.doubts, Doubt::NoInstant { path }, near.0);
-                    }
+                    row += run.max(1);
                 }
                 if frame.times.is_empty() {
                     kept.push(0..frame.rows());

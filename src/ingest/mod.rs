@@ -7,6 +7,7 @@ mod clock;
 mod encoding;
 mod error;
 mod export;
+mod fingerprint;
 mod formats;
 mod frame;
 mod last_row;

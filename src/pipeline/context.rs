@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
+use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -141,7 +142,7 @@ impl Context {
     /// A digest that changes whenever `read` could answer otherwise. It may also change when the
     /// answer does not, so it is a key for caches and no proof that data changed.
     pub fn fingerprint(&self, channels: &[Channel], period: Period) -> Result<String, Error> {
-        Ok(self.records()?.fingerprint(channels, period, self.limit()?))
+        Ok(self.records()?.fingerprint(channels, period, self.limit()?)?)
     }
 
     /// What an earlier run computed under this name and key, or else `compute`.
@@ -311,8 +312,13 @@ impl Context {
         last: bool,
         limit: Instant,
     ) -> Result<Vec<Instant>, Error> {
-        let edges = channels.iter().map(|channel| self.edge(channel, last, limit));
-        edges.filter_map(Result::transpose).map(|edge| edge.map(|(time, _)| time)).collect()
+        if channels.is_empty() {
+            return Ok(Vec::new());
+        }
+        let records = self.records()?;
+        let edges = channels.par_iter().map(|channel| records.edge(channel, last, limit));
+        let edges = Vec::from_par_iter(edges).into_iter().filter_map(Result::transpose);
+        edges.map(|edge| Ok(edge?.0)).collect()
     }
 
     fn lead_channels(&self) -> Result<Vec<Channel>, Error> {

@@ -81,15 +81,17 @@ fn reduce(
             Ok(record)
         })
     };
-    let mut record = Record::default();
-    for year in years(opened.recorded)
-        .par_iter()
-        .map(reduce_year)
-        .collect::<Result<Vec<Record>, Error>>()?
-    {
-        record.extend(year);
-    }
-    Ok(record)
+    // A thread that waits for its year's channels would start on another year, and on yet another.
+    // A year for each thread at a time bounds the readings that are in memory.
+    let reduce_all = |years: &[(i32, Period)]| {
+        let chunks = years.chunks(rayon::current_num_threads());
+        Vec::from_iter(chunks.flat_map(|some| Vec::from_par_iter(some.par_iter().map(reduce_year))))
+    };
+    // The last year changes every night, and is reduced while the others come from the cache.
+    let years = years(opened.recorded);
+    let (past, last) = years.split_at(years.len().saturating_sub(1));
+    let (last, past) = rayon::join(|| reduce_all(last), || reduce_all(past));
+    Ok(Record::joined(past.into_iter().chain(last).collect::<Result<_, _>>()?))
 }
 
 /// What each stuck gauge read, which the screening has masked.

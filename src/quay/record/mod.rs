@@ -8,6 +8,7 @@ mod turns;
 
 use std::ops::Range;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use ebbs::{Ebb, Realignment};
@@ -51,15 +52,13 @@ impl Record {
         exclusions: &[Exclusion],
         realignments: &[Realignment],
     ) -> Self {
-        let mut tallies = Vec::new();
-        let mut columns = Vec::new();
-        for (series, name) in readings.iter_mut().zip(sensors.names()) {
+        let summarise = |(series, name): (&mut Series, _)| {
             let excluded: Vec<Period> =
                 exclusions.iter().filter_map(|exclusion| exclusion.on(name)).collect();
-            let (column, tally) = days::set_aside_and_summarise(series, stretch, &excluded);
-            columns.push(column);
-            tallies.push(tally);
-        }
+            days::set_aside_and_summarise(series, stretch, &excluded)
+        };
+        let (columns, tallies): (Vec<_>, _) =
+            readings.par_iter_mut().zip(Vec::from_iter(sensors.names())).map(summarise).unzip();
         let days: Vec<Day> = days::starts(stretch)
             .enumerate()
             .map(|(row, start)| Day {
@@ -77,13 +76,11 @@ impl Record {
             };
             tidal::hourly(series, hours.map(stamped))
         };
-        Self {
-            ebbs: ebbs::measure(sensors, &readings, stretch, realignments),
-            hours: readings.iter().enumerate().map(hours).collect(),
-            held: Vec::new(),
-            days,
-            tallies,
-        }
+        let (ebbs, hours) = rayon::join(
+            || ebbs::measure(sensors, &readings, stretch, realignments),
+            || readings.par_iter().enumerate().map(hours).collect(),
+        );
+        Self { ebbs, hours, held: Vec::new(), days, tallies }
     }
 
     /// The days on which the channel of that column repeated one value.
@@ -105,14 +102,26 @@ impl Record {
         (self.days.last()?.start.since(last) > 0.5 * DAY).then_some(last)
     }
 
-    /// Appends the stretch that follows.
-    pub fn extend(&mut self, next: Self) {
+    /// One record of stretches that follow one another.
+    pub fn joined(stretches: Vec<Self>) -> Self {
+        let days: usize = stretches.iter().map(|stretch| stretch.days.len()).sum();
+        let channels = stretches.first().map_or(0, |stretch| stretch.hours.len());
+        let mut whole = Self {
+            ebbs: Vec::with_capacity(stretches.iter().map(|stretch| stretch.ebbs.len()).sum()),
+            days: Vec::with_capacity(days),
+            tallies: vec![Tally::default(); channels],
+            hours: (0..channels).map(|_| Vec::with_capacity(tidal::HOURS * days)).collect(),
+            held: Vec::new(),
+        };
+        stretches.into_iter().for_each(|next| whole.extend(next));
+        whole
+    }
+
+    fn extend(&mut self, next: Self) {
         self.ebbs.extend(next.ebbs);
         self.days.extend(next.days);
         self.held.extend(next.held);
-        self.hours.resize_with(next.hours.len(), Vec::new);
-        self.hours.iter_mut().zip(next.hours).for_each(|(hours, next)| hours.extend(next));
-        self.tallies.resize_with(next.tallies.len(), Tally::default);
+        self.hours.par_iter_mut().zip(next.hours).for_each(|(hours, next)| hours.extend(next));
         for (total, tally) in self.tallies.iter_mut().zip(next.tallies) {
             total.add(tally);
         }

@@ -5,6 +5,7 @@ mod clocks;
 mod damage;
 mod faults;
 mod freshness;
+mod nights;
 mod operator;
 mod refusals;
 mod report;
