@@ -5,7 +5,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use polars::prelude::{ChunkSort, Int64Chunked, SortOptions};
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::frame::{Frame, agree};
@@ -68,14 +67,13 @@ impl Records {
             let columns: Vec<_> = feeds.iter().map(|feed| feed[index].column).collect();
             Ok(lead[index].slice.cut(self.frame(&lead[index].slice.part, &columns)?))
         };
-        let mut frames = Vec::from_par_iter((0..lead.len()).into_par_iter().map(read)).into_iter();
         let mut at = 0;
         let together = |a: &&Tap, b: &&Tap| {
             (a.source, a.entry, &a.slice.part.group) == (b.source, b.entry, &b.slice.part.group)
         };
         for taps in lead.chunk_by(together) {
             // The rows of one export are dated together: a repeated hour may straddle two parts.
-            let frames: Vec<Frame> = frames.by_ref().take(taps.len()).collect::<Result<_, _>>()?;
+            let frames: Vec<Frame> = (at..at + taps.len()).map(read).collect::<Result<_, _>>()?;
             let written = Vec::from_iter(frames.iter().map(|frame| &frame.times[..])).concat();
             let (first, missing) = (taps[0], &self.source(taps[0]).missing);
             let utc = first.clock.to_utc(&written);

@@ -5,7 +5,7 @@ use std::ops::Range;
 /// Running totals of one signal, over the days that have a value.
 #[derive(Clone, Copy, Default)]
 struct Total {
-    count: usize,
+    count: u32,
     departure: f64,
     explained: f64,
 }
@@ -13,8 +13,8 @@ struct Total {
 pub(super) struct Departures {
     /// Signal by signal, then day by day; NaN is absent.
     pub values: Vec<Vec<f64>>,
-    /// The totals before each day that has been reached.
-    totals: Vec<Vec<Total>>,
+    /// The totals before each day that has been reached: day by day, then signal by signal.
+    totals: Vec<Total>,
 }
 
 /// One signal over some days. Its figures are NaN without a value.
@@ -26,39 +26,56 @@ pub(super) struct Mean {
     pub residual: f64,
 }
 
+impl Mean {
+    #[inline]
+    fn between((start, end): (&Total, &Total)) -> Self {
+        let count = end.count - start.count;
+        let share = 1.0 / f64::from(count);
+        let departure = share * (end.departure - start.departure);
+        let residual = departure - share * (end.explained - start.explained);
+        Self { count: count as usize, departure, residual }
+    }
+}
+
 impl Departures {
     pub fn new(values: Vec<Vec<f64>>) -> Self {
-        Self { totals: vec![vec![Total::default()]; values.len()], values }
+        let mut totals = Vec::with_capacity(values.iter().map(|days| days.len() + 1).sum());
+        totals.resize(values.len(), Total::default());
+        Self { values, totals }
+    }
+
+    fn before(&self, day: usize) -> &[Total] {
+        &self.totals[day * self.values.len()..][..self.values.len()]
     }
 
     /// Sets what is explained on `day`, and forgets the days after it.
     pub fn explain(&mut self, day: usize, effect: &[f64]) {
-        for ((totals, values), effect) in self.totals.iter_mut().zip(&self.values).zip(effect) {
-            totals.truncate(day + 1);
-            let Total { count, departure, explained } = totals[day];
-            totals.push(match values[day] {
-                value if value.is_finite() => Total {
-                    count: count + 1,
-                    departure: departure + value,
-                    explained: explained + effect,
-                },
-                _ => totals[day],
-            });
+        let (start, end) = (day * self.values.len(), (day + 1) * self.values.len());
+        self.totals.truncate(end);
+        self.totals.extend_from_within(start..);
+        for ((total, values), effect) in self.totals[end..].iter_mut().zip(&self.values).zip(effect)
+        {
+            if values[day].is_finite() {
+                total.count += 1;
+                total.departure += values[day];
+                total.explained += effect;
+            }
         }
     }
 
     pub fn mean(&self, signal: usize, days: Range<usize>) -> Mean {
-        let [start, end] = [days.start, days.end].map(|day| self.totals[signal][day]);
-        let count = end.count - start.count;
-        let departure = (end.departure - start.departure) / count as f64;
-        let explained = (end.explained - start.explained) / count as f64;
-        Mean { count, departure, residual: departure - explained }
+        Mean::between((&self.before(days.start)[signal], &self.before(days.end)[signal]))
+    }
+
+    /// That of every signal.
+    pub fn means(&self, days: Range<usize>) -> Vec<Mean> {
+        self.before(days.start).iter().zip(self.before(days.end)).map(Mean::between).collect()
     }
 
     /// The last `length` of `days` that the signal lived to see.
     pub fn last_days(&self, signal: usize, days: Range<usize>, length: usize) -> Range<usize> {
-        let totals = &self.totals[signal][..=days.end];
-        let end = totals.partition_point(|total| total.count < totals[days.end].count);
+        let last = self.values[signal][..days.end].iter().rposition(|value| value.is_finite());
+        let end = last.map_or(0, |day| day + 1);
         days.start.max(end.saturating_sub(length))..end.max(days.start)
     }
 

@@ -98,13 +98,17 @@ vectorised! {
     /// Fills in one family's `rows` and `pull`, and gives its salience.
     fn whiten(noise: &Noise, means: &[Mean], day: usize, rows: &mut [Row], pull: &mut [f64]) -> f64 {
         let present = || means.iter().enumerate().filter(|(_, mean)| mean.count > 0);
-        let Some(longest) = present().map(|(_, mean)| mean.count).max() else { return 0.0 };
-        let misfit = noise.floors.misfit;
-        let shared =
-            present().map(|(_, mean)| mean.departure).sum::<f64>() / present().count() as f64;
+        let (mut longest, mut sum, mut count) = (0, 0.0, 0.0);
+        for (_, mean) in present() {
+            (longest, sum, count) = (mean.count.max(longest), sum + mean.departure, count + 1.0);
+        }
+        if longest == 0 {
+            return 0.0;
+        }
+        let (misfit, shared) = (noise.floors.misfit, sum / count);
         let mut variances = noise.of_shapes(longest, day);
         variances[0] += (0.5 * misfit * shared).powi(2);
-        let sizes = variances.map(f64::sqrt);
+        let sizes: Shapes = from_fn(|i| variances[i].sqrt());
         let loading = |own: usize| -> Shapes { from_fn(|i| noise.shapes[own][i] * sizes[i]) };
 
         let (mut inner, mut along) = (IDENTITY, [0.0; SHAPES]);
@@ -113,7 +117,9 @@ vectorised! {
             let variance = of_signal(own, mean.count) + (misfit * mean.departure).powi(2);
             let (weight, loading) = (1.0 / variance, loading(own));
             rows[own].weight = weight;
-            inner = from_fn(|i| plus(inner[i], weight * loading[i], loading));
+            for (row, own) in inner.iter_mut().zip(loading) {
+                *row = plus(*row, weight * own, loading);
+            }
             along = plus(along, weight * mean.residual, loading);
         }
         // Only a departure too large to compute with leaves no root, and nothing can explain it.
@@ -124,7 +130,7 @@ vectorised! {
         for (own, mean) in present() {
             let (weight, loading) = (rows[own].weight, loading(own));
             let rest = mean.residual - dot(&loading, &fitted);
-            rows[own].shapes = times(&root, loading).map(|term| weight * term);
+            rows[own].shapes = plus([0.0; SHAPES], weight, times(&root, loading));
             pull[own] = weight * rest;
             salience += if weight * rest * rest > SALIENT { weight * rest * rest } else { 0.0 };
         }
@@ -142,7 +148,11 @@ fn plus(sum: Shapes, factor: f64, terms: Shapes) -> Shapes {
 
 #[inline(always)]
 fn times(columns: &[Shapes; SHAPES], vector: Shapes) -> Shapes {
-    (0..SHAPES).fold([0.0; SHAPES], |sum, i| plus(sum, vector[i], columns[i]))
+    let mut sum = [0.0; SHAPES];
+    for i in 0..SHAPES {
+        sum = plus(sum, vector[i], columns[i]);
+    }
+    sum
 }
 
 /// The columns of L⁻¹, where L·Lᵀ is the symmetric `matrix`; None unless that is positive definite.
@@ -158,9 +168,13 @@ fn inverse_root(mut matrix: [Shapes; SHAPES]) -> Option<[Shapes; SHAPES]> {
             rows[below] = plus(rows[below], factor, rows[pivot]);
         }
     }
-    let scales = reciprocals.map(f64::sqrt);
+    let scales: Shapes = from_fn(|i| reciprocals[i].sqrt());
     let is_definite = scales.iter().all(|scale| scale.is_normal());
-    is_definite.then(|| from_fn(|column| from_fn(|row| scales[row] * rows[row][column])))
+    let mut columns = IDENTITY;
+    for (column, terms) in columns.iter_mut().enumerate() {
+        *terms = from_fn(|row| scales[row] * rows[row][column]);
+    }
+    is_definite.then_some(columns)
 }
 
 #[cfg(test)]

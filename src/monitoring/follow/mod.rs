@@ -214,8 +214,7 @@ impl<'a, M: Model> Follower<'a, M> {
     }
 
     fn evidence(&self, days: Range<usize>) -> Evidence {
-        let mean = |signal| self.departures.mean(signal, days.clone());
-        Evidence::new(&self.noise, &Vec::from_iter((0..self.present.len()).map(mean)), days.end)
+        Evidence::new(&self.noise, &self.departures.means(days.clone()), days.end)
     }
 
     /// The logarithm of the chance that a change which began within the longest horizon is best

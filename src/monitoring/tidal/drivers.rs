@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use rayon::prelude::*;
+
 use crate::series::{Instant, Series};
 use crate::units::{DAY, HOUR, MINUTE, YEAR};
 
@@ -57,10 +59,13 @@ pub(crate) struct Drivers {
 
 impl Drivers {
     pub fn new(start: Instant, sea: &[f32], temperature: Option<&[f32]>) -> Self {
-        let seas = || std::iter::once(sea.to_vec()).chain(SEA_LAGS.map(|hours| lagged(sea, hours)));
+        let seas = || {
+            let lags = SEA_LAGS.into_par_iter().map(|hours| lagged(sea, hours));
+            rayon::iter::once(sea.to_vec()).chain(lags).collect()
+        };
         let hours = 0..sea.len();
         let heat = || match temperature {
-            Some(air) => Vec::from(HEAT_LAGS.map(|lag| {
+            Some(air) => Vec::from_par_iter(HEAT_LAGS.into_par_iter().map(|lag| {
                 let felt = lagged(air, lag);
                 let warming = hours.clone().map(|hour| change(&felt, hour));
                 warming
@@ -77,7 +82,7 @@ impl Drivers {
                 },
             )),
         };
-        let (seas, heat) = rayon::join(|| seas().collect(), heat);
+        let (seas, heat) = rayon::join(seas, heat);
         Self { seas, heat }
     }
 }

@@ -135,9 +135,11 @@ impl Readings {
             }
             Some((wave, daily))
         };
-        let (wave, mut forces) = follow(sensors.gauge_columns())?;
-        let [fills, movements] =
-            [sensors.piezometer_columns(), sensors.displacement_columns()].map(follow);
+        let (forces, [fills, movements]) = rayon::join(
+            || follow(sensors.gauge_columns()),
+            || [sensors.piezometer_columns(), sensors.displacement_columns()].map(follow),
+        );
+        let (wave, mut forces) = forces?;
         let (mut phase, lead) = (phase(&forces, &baseline), wave.lead().clamp(LEADS[0], LEADS[1]));
         record.ebbs.par_iter_mut().filter(|ebb| is_large(&quay.tides, ebb)).for_each(|ebb| {
             let hours =
@@ -219,7 +221,7 @@ impl Readings {
             },
             gauges,
             displacements,
-            piezometers: (record.hours[sensors.piezometer_columns()].iter())
+            piezometers: (record.hours[sensors.piezometer_columns()].par_iter())
                 .map(|hours| wave.against_sea(hours).and_then(Misreading::of))
                 .collect(),
             speed: wave.speed,

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use nalgebra::Complex;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::stencil::{LONGEST_STEP, values_at};
@@ -139,7 +140,7 @@ pub(super) fn measure(
         }
     };
     falling_tides(&tide[0])
-        .into_iter()
+        .into_par_iter()
         .filter(|(high, _)| stretch.contains(high.instant))
         .map(ebb)
         .collect()
