@@ -10,9 +10,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::drivers::{Drivers, change, lagged};
-use super::regress;
+use super::{HOURS, regress};
 use crate::numeric::lanes::dot;
-use crate::numeric::statistics::{mean, median};
+use crate::numeric::statistics::{mean, median, robust_sd};
 
 /// The fill's time constants, in hours. The fit blends each with the next.
 const DRAINAGE: [f64; 9] = [1.0, 1.5, 2.3, 3.4, 5.0, 7.6, 11.0, 17.0, 26.0];
@@ -26,6 +26,8 @@ const PASSES: [(usize, i32, usize); 3] = [(20, REACH, 700), (5, 20, 6000), (1, 4
 const TIDE: i32 = 745;
 const TIDES: i32 = 4;
 const AROUND_TIDE: i32 = 40;
+/// A wrong date can put the springs in step again. It is sought up to so many days either way.
+const DAYS: isize = 62;
 const LEAST_HOURS: usize = 100;
 /// A change of so many times the median one is a load that landed, or a spike.
 const JOLT: f64 = 5.0;
@@ -33,6 +35,8 @@ const JOLT: f64 = 5.0;
 const EXPLAINED: f64 = 0.4;
 /// One offset fits better than another if the other leaves this many times more unexplained.
 const WORSE: f64 = 1.03;
+/// One that is many days out has to explain this much more of the variance, as tides nearly repeat.
+const MORE: f64 = 0.002;
 /// The best offset is located if those so many minutes either side fit worse.
 const SHARP: i32 = 30;
 /// The hours before and after an instant that it is interpolated from.
@@ -55,11 +59,7 @@ impl Offset {
         let Some(record) = Record::new(drivers, sensors, &trusted, REACH) else {
             return Self::Unknown;
         };
-        let mut best = 0;
-        for (step, reach, hours) in PASSES {
-            let tried = (best - reach..=best + reach).step_by(step);
-            best = record.best_of(tried, hours).map_or(best, |fit| fit.1);
-        }
+        let best = record.best();
         let at = |minutes: i32| record.fit(minutes, PASSES[2].2);
         let (left, rises) = at(best);
         let worse = |minutes: i32| at(minutes).0 > WORSE * left;
@@ -69,7 +69,9 @@ impl Offset {
         let moved = worse(0);
         let reach = best.abs() + TIDES * TIDE + AROUND_TIDE;
         let wider = moved.then(|| Record::new(drivers, sensors, &trusted, reach)).flatten();
-        if let Some(minutes) = wider.and_then(|record| record.whole_tides_from(best)) {
+        let near = wider.and_then(|record| record.whole_tides_from(best));
+        let far = whole_days_out(drivers, sensors, &trusted, near.map_or(left, |near| near.0));
+        if let Some(minutes) = far.or(near.map(|near| near.1)) {
             return Self::Vague(minutes);
         }
         match (moved, worse(best - SHARP) && worse(best + SHARP)) {
@@ -78,6 +80,46 @@ impl Offset {
             (false, false) => Self::Unknown,
         }
     }
+}
+
+/// An offset of many days that leaves far less than `left` unexplained. The days on which the
+/// sensors swing most tell which to try.
+fn whole_days_out(
+    drivers: &Drivers,
+    sensors: &[&[f32]],
+    trusted: impl Fn(usize) -> bool,
+    left: f64,
+) -> Option<i32> {
+    let sea = &drivers.seas[0];
+    let swings = |of: &dyn Fn(usize) -> f64| {
+        let swing = |day: usize| mean((HOURS * day..HOURS * (day + 1)).map(|hour| of(hour).abs()));
+        Vec::from_iter((0..sea.len() / HOURS).map(swing))
+    };
+    let tides = swings(&|hour| change(sea, hour));
+    let own = swings(&|hour| mean(sensors.iter().map(|own| change(own, hour))));
+    let spread = |late: isize| {
+        let ratio =
+            |(day, tide): (usize, &f64)| Some(own.get(day.checked_add_signed(late)?)? / tide);
+        let ratios = Vec::from_iter(tides.iter().enumerate().filter_map(ratio).map(f64::ln));
+        let usual = median(ratios.iter().copied());
+        (2 * ratios.len() > tides.len())
+            .then(|| (robust_sd(ratios.iter().map(|ratio| ratio - usual)), late))
+    };
+    let (_, late) = (-DAYS..=DAYS).filter_map(spread).min_by(|a, b| a.0.total_cmp(&b.0))?;
+    let minutes = late as i32 * HOURS as i32 * 60;
+    if minutes.abs() <= TIDES * TIDE {
+        return None;
+    }
+    let stamped = |hour: usize| hour.checked_add_signed(late * HOURS as isize);
+    let moved = |own: &&[f32]| {
+        let at = |hour| stamped(hour).and_then(|hour| own.get(hour)).copied().unwrap_or(f32::NAN);
+        Vec::from_iter((0..sea.len()).map(at))
+    };
+    let moved = Vec::from_iter(sensors.iter().map(moved));
+    let moved = Vec::from_iter(moved.iter().map(Vec::as_slice));
+    let record = Record::new(drivers, &moved, |hour| stamped(hour).is_some_and(&trusted), REACH)?;
+    let best = record.best();
+    (left > MORE + WORSE * record.fit(best, PASSES[2].2).0).then_some(minutes + best)
 }
 
 struct Record {
@@ -118,6 +160,14 @@ impl Record {
         (rows.len() >= LEAST_HOURS).then_some(Self { heads, rows })
     }
 
+    /// The offset within reach that fits best.
+    fn best(&self) -> i32 {
+        PASSES.into_iter().fold(0, |best, (step, reach, hours)| {
+            let tried = (best - reach..=best + reach).step_by(step);
+            self.best_of(tried, hours).map_or(best, |fit| fit.1)
+        })
+    }
+
     /// What the best of these offsets leaves unexplained, and its minutes.
     fn best_of(&self, tried: impl Iterator<Item = i32>, hours: usize) -> Option<(f64, i32)> {
         let tried = Vec::from_iter(tried).into_par_iter();
@@ -125,13 +175,13 @@ impl Record {
         fits.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
     }
 
-    /// An offset some whole tides from `minutes` that fits better than it.
-    fn whole_tides_from(&self, minutes: i32) -> Option<i32> {
+    /// An offset some whole tides from `minutes` that fits better than it, after what it leaves.
+    fn whole_tides_from(&self, minutes: i32) -> Option<(f64, i32)> {
         let centres = (-TIDES..=TIDES).filter(|&tides| tides != 0).map(|n| minutes + n * TIDE);
         let tried = centres.flat_map(|at| (at - AROUND_TIDE..=at + AROUND_TIDE).step_by(5));
         let hours = PASSES[0].2;
         let (left, best) = self.best_of(tried, hours)?;
-        (self.fit(minutes, hours).0 > WORSE * left).then_some(best)
+        (self.fit(minutes, hours).0 > WORSE * left).then_some((left, best))
     }
 
     /// For sensors that are late by `minutes`, on some `hours`: the share of their changes' variance
@@ -217,6 +267,15 @@ mod tests {
     fn a_clock_that_is_days_out_is_not_taken_for_one_that_is_hours_out() {
         for late in [1440, -1440, 2880] {
             let offset = found(&WAVES, 4.0, 10.0, late);
+            assert!(matches!(offset, Offset::Vague(own) if (own - late).abs() <= 10), "{offset:?}");
+        }
+    }
+
+    #[test]
+    fn a_date_that_is_weeks_out_is_found_though_the_springs_are_in_step_again() {
+        let waves = [&WAVES[..], &[(12.658, 0.33)]].concat();
+        for late in [14, 15, -15, 30, -31].map(|days| days * 1440) {
+            let offset = found(&waves, 4.0, 10.0, late);
             assert!(matches!(offset, Offset::Vague(own) if (own - late).abs() <= 10), "{offset:?}");
         }
     }

@@ -8,7 +8,7 @@ use crate::quay::monitor::cause::Cause;
 use crate::quay::monitor::clock::Clock;
 use crate::series::Period;
 use crate::text::{Text, text};
-use crate::units::MINUTE;
+use crate::units::{DAY, MINUTE};
 
 /// The forces follow the head across the wall at once; a longer standing lag is a wrong clock.
 const STANDING_LAG: f64 = 40.0 * MINUTE;
@@ -63,9 +63,14 @@ fn constant(clock: &Clock, watch: Option<&Watch<'_>>) -> Option<Finding> {
     let minutes = clock.standing_lag / MINUTE;
     let off_the_head = fill_is_sound && clock.standing_lag.abs() > STANDING_LAG;
     let unsettled = |minutes: f64| {
+        let days = minutes * MINUTE / DAY;
+        let Text { en, fr } = match days.abs() > 2.0 {
+            true => text!("{days:+.1} days", "{days:+.1} jours"),
+            false => text!("{minutes:+.0} min", "{minutes:+.0} min"),
+        };
         text!(
-            "Throughout the record the forces are stamped some {minutes:+.0} min against the tide. The readings do not tell the offset closely enough to take it out, so the tidal load and Pf may be far off.",
-            "Sur tout l'historique, les efforts sont horodatés à environ {minutes:+.0} min de la marée. Les mesures ne donnent pas ce décalage assez précisément pour le corriger : la charge de marée et Pf peuvent être très fausses."
+            "Throughout the record the forces are stamped some {en} against the tide. The readings do not tell the offset closely enough to take it out, so the tidal load and Pf may be far off.",
+            "Sur tout l'historique, les efforts sont horodatés à environ {fr} de la marée. Les mesures ne donnent pas ce décalage assez précisément pour le corriger : la charge de marée et Pf peuvent être très fausses."
         )
     };
     let (seen, withholds_pass) = match clock.offset {
