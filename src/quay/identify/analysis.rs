@@ -122,6 +122,19 @@ impl<'a> Analysis<'a> {
         identified(&self.tides, period)
     }
 
+    /// The relative error of an ebb's stiffness that comes of each gauged rod's own scatter, which
+    /// the identification reads as one of them all. It is taken on the baseline, so that no later
+    /// fault can add to it.
+    pub fn reading_error(&self) -> f64 {
+        let Self { observations, baseline, .. } = self;
+        // Under a given load, the rods' force moves by the piles' share of a change of stiffness.
+        let leverage = match self.movement {
+            Movement::Measured { .. } => 1.0,
+            _ => 1.0 + baseline.rod / observations.piles_per_rod,
+        };
+        leverage * observations.error_of_mean_gain(self.periods.baseline)
+    }
+
     pub fn stiffnesses(&self, period: Period) -> Vec<f64> {
         self.identified(period).map(|tide| tide.stiffness).collect()
     }

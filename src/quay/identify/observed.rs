@@ -175,6 +175,24 @@ impl Observations {
         self.ebbs.retain(|ebb| !ebb.gains.is_empty());
     }
 
+    /// The relative error of an ebb's mean gain, from how the gauges stray from their usual share of
+    /// it within `period`. NaN with a single gauge.
+    pub fn error_of_mean_gain(&self, period: Period) -> f64 {
+        let mut errors = vec![Vec::new(); self.factors.len()];
+        for ebb in self.within(period).iter().filter(|ebb| ebb.gains.len() > 1) {
+            let (load, others) = (self.load_by_forces(ebb, self.nominal), ebb.gains.len() - 1);
+            for (own, (gain, share)) in
+                ebb.gains.iter().zip(self.gains_and_shares(ebb, self.nominal))
+            {
+                errors[own.0].push((gain / share / load - 1.0) / (others as f64).sqrt());
+            }
+        }
+        robust_sd(errors.iter().flat_map(|own| {
+            let usual = median(own.iter().copied());
+            own.iter().map(move |error| error - usual)
+        }))
+    }
+
     pub fn within(&self, period: Period) -> &[Observed] {
         let start = self.ebbs.partition_point(|ebb| ebb.high_water < period.from);
         &self.ebbs

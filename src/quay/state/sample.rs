@@ -13,6 +13,8 @@ const LEAST_COMMON: f64 = 0.02;
 /// An ebb under a load that came or went by this share of its gain shows that load, not the rods.
 /// The steadier half of the ebbs is always kept.
 const DRIFTING: f64 = 0.015;
+/// At least this share of the variance from ebb to ebb is put down to the rods as a whole.
+const LEAST_KEPT: f64 = 0.5;
 /// Days without a reading after which a gauge counts as lost.
 const SILENT: usize = 7;
 /// Ebbs that a time between two changes needs to show its own scatter.
@@ -70,6 +72,8 @@ impl Sample {
             rescale(&mut earlier, level);
             values.extend(earlier);
         }
+        let error = analysis.reading_error();
+        without_error(&mut values, error);
         // The level rests on the window's ebbs, and on the baseline's through the load.
         let own = 1.0 / in_window.max(LEAST_EBBS) as f64 - 1.0 / values.len() as f64;
         let relative = !analysis.movement.is_absolute() && periods.baseline_precedes();
@@ -87,6 +91,7 @@ impl Sample {
                 });
                 let mut former: Vec<f64> = known.map(|tide| tide.stiffness).collect();
                 rescale(&mut former, level);
+                without_error(&mut former, error);
                 former
             });
         Self { values, level, common, former, pooled, level_error }
@@ -138,6 +143,16 @@ fn without_changes(analysis: &Analysis<'_>, tides: &[&Tide]) -> (Vec<f64>, Vec<f
         values.extend(own);
     }
     (values, unchanged)
+}
+
+/// Draws the values in, to the scatter that they would have without a relative `error` of reading.
+fn without_error(values: &mut [f64], error: f64) {
+    let (level, sd) = mean_and_sd(values);
+    let kept = (1.0 - (error * level / sd).powi(2)).max(LEAST_KEPT).sqrt();
+    if error > 0.0 && sd > 0.0 {
+        values.iter_mut().for_each(|value| *value = level * (*value / level).powf(kept));
+        rescale(values, level);
+    }
 }
 
 fn rescale(values: &mut [f64], level: f64) {

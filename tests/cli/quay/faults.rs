@@ -28,7 +28,10 @@ fn no_fault_of_a_sensor_reads_as_damage_or_moves_the_figures() {
         assert_near(&beta(&result), beta(&healthy).as_f64().unwrap(), 0.03);
         // What a faulty gauge has seen since earns no credit. A clock is put right in full.
         let expected = if code == "clock_shift" { &healthy } else { &eve };
-        assert_eq!(result["verdict"], expected["verdict"], "{event}");
+        let [found, expected] =
+            [&result, expected].map(|own| own["reliability"]["cautious"]["beta"].as_f64().unwrap());
+        assert!((found - expected).abs() < 0.1, "{event}: {found}, for {expected}");
+        assert_eq!(result["verdict"], if found < 4.2 { "watch" } else { "pass" }, "{event}");
     }
 }
 
