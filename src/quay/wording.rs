@@ -158,6 +158,12 @@ pub(crate) fn assumptions(quay: &Quay, result: &Assessment) -> Vec<Text> {
             "Pf est moyennée sur les explications des mesures qui restent plausibles, sur le profil des charges le long du quai, et sur chaque tirant sans capteur, dispersé comme les tirants instrumentés. Une raideur commune à tous est tirée une fois pour la période de référence ; les charges sont des maximums annuels, tirés chaque année."
         ),
     ];
+    if result.stiffness.basis != Basis::Displacement {
+        all.push(text!(
+            "No displacement is measured. Rods and piles that soften alike leave the forces as they were, and are not seen.",
+            "Aucun déplacement n'est mesuré. Des tirants et des pieux qui s'assouplissent d'autant laissent les efforts inchangés, et ne sont pas détectés."
+        ));
+    }
     if quay.baseline.is_none() && result.stiffness.basis != Basis::Assumed {
         all.push(text!(
             "The file has no [baseline], so the record's first window stands for it.",

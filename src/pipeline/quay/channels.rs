@@ -82,6 +82,8 @@ pub(super) fn open(quay: &Quay, names: &[ChannelName], context: &Context) -> Res
         ("baseline", "the dates of [baseline]", periods.baseline),
     ] {
         if period.overlap(both).is_none() {
+            // A baseline without a start of its own begins with the record, and may end before it.
+            let period = Period { from: period.from.min(period.until), ..period };
             return Err(context.fail(Mismatch::Empty { name, keys, period, both }));
         }
     }

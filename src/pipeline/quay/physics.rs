@@ -8,6 +8,7 @@ use crate::probability::Tails;
 use crate::quay::Assessment;
 use crate::quay::loads::{Intensity, Load};
 use crate::quay::model::{Quay, Rupture};
+use crate::quay::result::Basis;
 use crate::text::{significant, text};
 use crate::units::{Dimension, GRAVITY};
 
@@ -15,6 +16,8 @@ const ROD: Usual = Usual(1.0, 2000.0, "MN/m");
 const PILE_ROW: Usual = Usual(0.2, 5000.0, "MN/m");
 /// Piles that are so many times as stiff as the rods leave them next to nothing of a load.
 const MOST_PILES_PER_ROD: f64 = 20.0;
+/// Displacements that make the rods so many times as stiff as stated are read too small.
+const STIFFEST: f64 = 5.0;
 const BENDING: Usual = Usual(1e3, 5e9, "MN.m2");
 const SHEAR: Usual = Usual(100.0, 1e7, "MN");
 const LIMIT: Usual = Usual(0.5, 300.0, "mm");
@@ -121,7 +124,7 @@ pub(super) fn of_figures(quay: &Quay, result: &Assessment, gauges: &[Channel]) -
         .and_then(|own| Oddity::at_floor("rupture.resistance", own.pf));
     let forces = tidal_load(quay, result);
     let zeroed = zeroed(result, gauges);
-    [forces, zeroed, design_load(quay, result), displacement, rupture]
+    [forces, zeroed, movements(quay, result), design_load(quay, result), displacement, rupture]
         .into_iter()
         .flatten()
         .collect()
@@ -148,6 +151,29 @@ fn tidal_load(quay: &Quay, result: &Assessment) -> Option<Oddity> {
         "Un jusant de {range:.1} m charge un ancrage de {kn} kN, comme si l'eau agissait sur {metres} m de paroi, pour {low} à {high} m d'ordinaire. Vérifiez l'unité et le gain des efforts (tonnes, daN, N), puis `piles.row_stiffness`."
     );
     (!(low..=high).contains(&height)).then(|| Oddity::derived("sensors.rod_forces", remark))
+}
+
+/// Displacements are the only check on the stated stiffness, so the lack of them earns no pass.
+fn movements(quay: &Quay, result: &Assessment) -> Option<Oddity> {
+    let measured = result.stiffness.baseline_mean_mn_m;
+    let ratio = 1e6 * measured / quay.deck.nominal_stiffness;
+    let remark = if quay.sensors.displacements.is_empty() {
+        return None;
+    } else if result.stiffness.basis != Basis::Displacement {
+        text!(
+            "Too few ebbs of the baseline have a movement that any stiffness explains, so `rods.nominal_stiffness` is taken on trust. Check that the sensors were at work then, their unit (m for mm), and that they count toward the water.",
+            "Trop peu de jusants de l'état initial ont un déplacement qu'une raideur explique : `rods.nominal_stiffness` est admise sans contrôle. Vérifiez que les capteurs fonctionnaient alors, leur unité (m pour mm), et qu'ils comptent vers l'eau."
+        )
+    } else if ratio > STIFFEST {
+        let measured = significant(measured, 3);
+        text!(
+            "They give rods of {measured} MN/m, {ratio:.0} times `rods.nominal_stiffness`. Check their unit and their gain.",
+            "Ils donnent des tirants de {measured} MN/m, soit {ratio:.0} fois `rods.nominal_stiffness`. Vérifiez leur unité et leur gain."
+        )
+    } else {
+        return None;
+    };
+    Some(Oddity::derived("sensors.displacements", remark))
 }
 
 /// Gauges that read from a zero of their own, and so leave out a part of the thrust.

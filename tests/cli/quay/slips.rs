@@ -94,3 +94,21 @@ fn a_confirmation_may_hold_a_law_to_its_mean() {
     edit(&folder, "mean = \"-900 kN", "mean = \"-800 kN");
     assert_eq!(keys(&folder.assess("quay.toml"), "implausible_input"), ["load.force"]);
 }
+
+#[test]
+fn displacements_in_the_wrong_unit_or_sense_turn_no_fail_into_a_pass() {
+    let folder = simulated("--stiffness 15MN/m --displacements 2");
+    let stated = folder.read("quay.toml");
+    let line = stated.lines().find(|line| line.starts_with("nominal_stiffness")).unwrap();
+    let sound = stated.replace(line, "nominal_stiffness = \"61.9 MN/m\"");
+    folder.write("quay.toml", &sound);
+    assert_eq!(folder.assess("quay.toml")["verdict"], "fail");
+    for slip in ["gain = 1, unit = \"m\"", "gain = -1, unit = \"mm\"", "gain = 0.03, unit = \"mm\""]
+    {
+        folder.write("quay.toml", &sound);
+        calibrate(&folder, "D", slip);
+        let result = folder.assess("quay.toml");
+        assert!(keys(&result, "implausible_input").contains(&"sensors.displacements"), "{slip}");
+        assert_eq!(result["verdict"], "undetermined", "{slip}");
+    }
+}
