@@ -9,6 +9,7 @@ pub(crate) mod dependence;
 pub(crate) mod en1990;
 pub(crate) mod extremes;
 pub(crate) mod fit;
+mod frozen;
 pub(crate) mod reading;
 pub(crate) mod record;
 pub(crate) mod sum;

@@ -30,15 +30,15 @@ impl Repair {
         }
     }
 
-    pub fn unconfirmed(&self) -> Finding {
+    pub fn unconfirmed(&self, otherwise: Text) -> Finding {
         let day = self.note.date.date();
         let message = text!(
             "The readings do not show the repair of {day} (",
             "Les mesures ne montrent pas la réparation du {day} ("
-        ) + self.place.label().unwrap_or_default()
+        ) + self.place.label().unwrap_or(otherwise)
             + text!(
-                "): the response to the tide is still that of the damage. Check its date and its place, and test the repaired part.",
-                ") : la réponse à la marée reste celle du désordre. Vérifier sa date et son emplacement, et contrôler la partie réparée."
+                "): they are those of a damaged part. Check its date and its place, and test the repaired part.",
+                ") : elles sont celles d'une partie endommagée. Vérifier sa date et son emplacement, et contrôler la partie réparée."
             );
         Finding {
             rods: self.place.rods,

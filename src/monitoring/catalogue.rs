@@ -58,7 +58,7 @@ pub(super) struct Catalogue<'a, M: Model> {
     log_priors: Vec<f64>,
     /// Of each explanation alone on each of the signals, end to end.
     effects: Vec<f64>,
-    signals: usize,
+    pub signals: usize,
     /// (Index, logarithm of the prior that it stands for) of a sample of those worth reporting.
     sample: Vec<(usize, f64)>,
 }

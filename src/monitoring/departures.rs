@@ -27,6 +27,11 @@ pub(super) struct Mean {
 }
 
 impl Mean {
+    /// Of which nothing is explained.
+    pub fn of(count: usize, departure: f64) -> Self {
+        Self { count, departure, residual: departure }
+    }
+
     #[inline]
     fn between((start, end): (&Total, &Total)) -> Self {
         let count = end.count - start.count;

@@ -7,6 +7,7 @@
 
 mod baseline;
 mod catalogue;
+mod contrast;
 mod dating;
 pub(crate) mod days;
 mod departures;
@@ -96,6 +97,18 @@ impl Options {
     }
 }
 
+/// The first day of damage that came at once within the days of `baseline`, and stayed.
+pub(crate) fn sudden_damage<M: Model>(
+    model: &M,
+    signals: &Signals,
+    baseline: Range<usize>,
+    options: &Options,
+) -> Option<usize> {
+    let catalogue = catalogue::Catalogue::new(model, signals.count());
+    contrast::find(&catalogue, signals, &vec![baseline; signals.count()], options)
+        .map(|step| step.day)
+}
+
 /// Examines the days of `baseline`, learns from what is sound in them, and follows the record.
 pub(crate) fn diagnose<M: Model>(
     model: &M,
@@ -105,9 +118,13 @@ pub(crate) fn diagnose<M: Model>(
     options: &Options,
 ) -> Diagnosis<M::Cause> {
     let catalogue = catalogue::Catalogue::new(model, signals.count());
-    let sound = baseline::examine(&catalogue, signals, baseline, repairs, options);
+    let (sound, step) = baseline::examine(&catalogue, signals, baseline, repairs, options);
     let reference = reference::Reference::new(signals, &sound, signals.days);
     let mut follower = follow::Follower::new(&catalogue, signals, reference, repairs, options);
+    if let Some(step) = step {
+        follower.advance((step.day + contrast::SIDE).min(signals.days), follow::Watch::Everything);
+        follower.take_up(step);
+    }
     follower.advance(signals.days, follow::Watch::Everything);
     follower.conclude()
 }

@@ -82,6 +82,11 @@ impl Noise {
         }
     }
 
+    /// For a comparison of neighbouring days, between which nothing has time to drift.
+    pub fn without_slow_changes(self) -> Self {
+        Self { unseen: 0.0, drift: 0.0, floors: Floors { creep: 0.0, ..self.floors }, ..self }
+    }
+
     /// The variance of each shape, for a mean of `count` values that ends on `day`.
     #[inline]
     pub fn of_shapes(&self, count: usize, day: usize) -> [f64; SHAPES] {

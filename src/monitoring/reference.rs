@@ -37,8 +37,18 @@ pub(super) struct Reference {
 impl Reference {
     /// Learns each signal on its `sound` days, and gives the departures of the first `days`.
     pub fn new(signals: &Signals, sound: &[Range<usize>], days: usize) -> Self {
+        Self::of_all(signals, sound, days, true)
+    }
+
+    /// The same, with the annual cycle left in the departures.
+    pub fn without_seasons(signals: &Signals, sound: &[Range<usize>], days: usize) -> Self {
+        Self::of_all(signals, sound, days, false)
+    }
+
+    fn of_all(signals: &Signals, sound: &[Range<usize>], days: usize, seasons: bool) -> Self {
         let families = Vec::from_iter(signals.numbered()).into_par_iter();
-        let families = families.map(|(numbers, family)| Self::of(family, &sound[numbers], days));
+        let families =
+            families.map(|(numbers, family)| Self::of(family, &sound[numbers], days, seasons));
         families.reduce(Self::default, |mut all, next| {
             all.usual.extend(next.usual);
             all.scale.extend(next.scale);
@@ -48,7 +58,7 @@ impl Reference {
         })
     }
 
-    fn of(family: &Family, sound: &[Range<usize>], days: usize) -> Self {
+    fn of(family: &Family, sound: &[Range<usize>], days: usize, seasons: bool) -> Self {
         let mut all = Self::default();
         let (centres, sound): (Vec<f64>, Vec<Range<usize>>) = (family.signals.iter().zip(sound))
             .map(|(signal, sound)| {
@@ -69,7 +79,7 @@ impl Reference {
 
         // What the sensors share comes first, so that one with a short past borrows the others'.
         let common = common_days(&sound);
-        let terms = Terms::new(family, common.clone(), days);
+        let terms = Terms::new(family, common.clone(), days, seasons && family.seasonal);
         let middle = |day: usize| {
             median(raw.iter().zip(&sound).filter(|own| own.1.contains(&day)).map(|own| own.0[day]))
         };
@@ -132,11 +142,11 @@ struct Terms {
 }
 
 impl Terms {
-    fn new(family: &Family, baseline: Range<usize>, days: usize) -> Self {
+    fn new(family: &Family, baseline: Range<usize>, days: usize, seasonal: bool) -> Self {
         let wave = |wave: fn(f64) -> f64| {
             (0..days).map(|day| wave(TAU * day as f64 * DAY / YEAR)).collect()
         };
-        let seasons = if family.seasonal { vec![wave(f64::cos), wave(f64::sin)] } else { vec![] };
+        let seasons = if seasonal { vec![wave(f64::cos), wave(f64::sin)] } else { vec![] };
         let mut terms = Self { days, seasons, covariates: vec![] };
         let standard = |values: &Vec<f64>| {
             let known = present(&values[baseline.clone()]);

@@ -32,6 +32,15 @@ pub(crate) struct KeyReadings {
     pub interval: f64,
 }
 
+impl KeyReadings {
+    /// A channel that a law is fitted to, whose export may outlast it.
+    pub fn of_law(channel: Channel) -> Self {
+        let name = &channel.name;
+        let what = text!("channel {name}", "de la voie « {name} »");
+        Self { what, channels: vec![channel], lost_since: None, interval: f64::INFINITY }
+    }
+}
+
 /// `max_age` is counted back from `--as-of`, or else from `now`.
 pub(super) fn findings(context: &Context, now: Instant) -> Result<Vec<Finding>, Error> {
     let ages = Ages::new(context, now)?;
@@ -102,15 +111,12 @@ impl<'a> Ages<'a> {
             }
         }
         // A structure without sensors of its own rests on every channel that a law is fitted to.
-        let each = |channel: Channel| {
-            let name = &channel.name;
-            let what = text!("channel {name}", "de la voie « {name} »");
-            KeyReadings { what, channels: vec![channel], lost_since: None, interval: f64::INFINITY }
-        };
-        let keys = match context.is_monitored() {
-            true => held(&context.key_readings).clone(),
-            false => channels.into_iter().map(each).collect(),
-        };
+        let mut keys = held(&context.key_readings).clone();
+        for channel in channels.into_iter().filter(|_| !context.is_monitored()) {
+            if keys.iter().all(|own| own.channels[0].name != channel.name) {
+                keys.push(KeyReadings::of_law(channel));
+            }
+        }
         Ok(Self { context, now, as_of: context.as_of()?.unwrap_or(now), limit, feeds, keys })
     }
 
@@ -136,7 +142,8 @@ impl<'a> Ages<'a> {
         let last = edges.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().max();
         // What comes after the as-of date has not been screened, and is taken as it is.
         let lost = |time: Instant| {
-            let waited = |lost: &Instant| time.min(self.as_of).since(*lost) > readings.interval;
+            let step = Some(readings.interval).filter(|step| !step.is_infinite()).unwrap_or(0.0);
+            let waited = |lost: &Instant| time.min(self.as_of).since(*lost) > step;
             readings.lost_since.filter(waited).unwrap_or(time)
         };
         Ok(last.map(|(time, source)| (lost(time), source)))

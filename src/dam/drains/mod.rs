@@ -21,6 +21,9 @@ const LEAST_HEAD: f64 = 0.1;
 /// A smaller loss of efficiency is not worth an inspection.
 pub(crate) const NOTABLE_LOSS: f64 = 0.05;
 
+/// A repair has done nothing if it wins back less than this share of a clogging's loss.
+const WON_BACK: f64 = 0.25;
+
 /// Levels at one instant.
 #[derive(Clone, Copy)]
 pub(crate) struct Levels {
@@ -127,4 +130,13 @@ impl Identified {
             watch,
         ))
     }
+}
+
+/// Whether drains that were clogged `before` a repair work no better in the first window `after` it.
+pub(crate) fn belies((before, watch): &(Identified, Watch), after: &Identified) -> bool {
+    let level = watch.assessed.levels[1];
+    let loss = watch.baseline.at(level) - watch.assessed.at(level);
+    let gain = after.trend.first().map_or(f64::NAN, |first| first.value - before.latest.value);
+    watch.clogging.as_ref().is_some_and(|own| !own.unconfirmed && !own.suspected)
+        && gain < WON_BACK * loss
 }

@@ -45,6 +45,8 @@ const LEAST_RESPONSES: usize = 3;
 const LEAST_MOVE: f64 = 0.005;
 /// Levels lower than the baseline's by this share of their range are not compared with it.
 const BELOW: f64 = 0.2;
+/// The reservoir surges if it rises by this share of its earlier range in a fortnight.
+const SURGE: f64 = 0.5;
 /// Days over which a loss must be held to count as the worst, and the recovery that may be noise.
 const HELD: usize = 56;
 const SLACK: f64 = 0.03;
@@ -112,6 +114,7 @@ pub(crate) struct Watch {
     /// On the baseline, and as it enters Pf.
     pub baseline: Curve,
     pub assessed: Curve,
+    pub baseline_end: Instant,
     pub clogging: Option<Clogging>,
     /// Since when the head is lower than on the baseline, and since when it no longer responds.
     pub eased: Option<Instant>,
@@ -139,17 +142,24 @@ impl Watch {
             .filter(|&day| day >= least)
             .min()
             .unwrap_or(days.len());
+        let one = |form: Form, floors: Floors, values: Vec<f64>| {
+            let (signals, seasonal) = (vec![Signal { position: 0.0, values }], form != Form::Ratio);
+            let families = vec![Family { form, floors, seasonal, covariates: vec![], signals }];
+            Signals { first_day, days: days.len(), families }
+        };
+        let options = monitoring::Options::default();
+        let shifts = Shifts::new(&[
+            (CLOGGING, Subject::Structure, [0.01, 3.0], NOTABLE_LOSS),
+            (EASING, Subject::Sensor(0), [-0.01, -3.0], NOTABLE_LOSS),
+        ]);
+        // A curve fitted across a clogging would put it down to the reservoir's level.
+        let losses =
+            one(Form::Difference, EFFICIENCY, days.iter().map(|day| -day.efficiency).collect());
+        let end = monitoring::sudden_damage(&shifts, &losses, 0..end.min(one_sensor), &options)
+            .filter(|&day| day >= least && !is_surge(&days, day))
+            .unwrap_or(end);
         let follow = |model: &Shifts, form: Form, floors: Floors, values: Vec<f64>| {
-            let signals = vec![Signal { position: 0.0, values }];
-            let families = vec![Family {
-                form,
-                floors,
-                seasonal: form != Form::Ratio,
-                covariates: vec![],
-                signals,
-            }];
-            let signals = Signals { first_day, days: days.len(), families };
-            monitoring::diagnose(model, &signals, 0..end, &repairs, &monitoring::Options::default())
+            monitoring::diagnose(model, &one(form, floors, values), 0..end, &repairs, &options)
         };
         let fit = |until: usize, loss: &dyn Fn(usize) -> f64| {
             let readings = (0..until.min(one_sensor))
@@ -168,10 +178,6 @@ impl Watch {
 
         let lowest = usual.levels[0] - BELOW * (usual.levels[1] - usual.levels[0]);
         let believed = |day: usize| unresponsive.iter().all(|lost| !lost.contains(&day));
-        let shifts = Shifts::new(&[
-            (CLOGGING, Subject::Structure, [0.01, 3.0], NOTABLE_LOSS),
-            (EASING, Subject::Sensor(0), [-0.01, -3.0], NOTABLE_LOSS),
-        ]);
         // Drains that clog as the reservoir falls look like a lost response, so up to `until` a
         // head that is too high counts without one.
         let follow_level = |until: usize| {
@@ -209,6 +215,7 @@ impl Watch {
             .min();
         Some(Self {
             baseline: shape,
+            baseline_end: level.start_of(end),
             assessed: shape.lowered(loss),
             eased: eased
                 .filter(|_| level.causes().iter().sum::<f64>() < 0.0)
@@ -237,6 +244,17 @@ fn daily(reliefs: &[Relief], day_of: impl Fn(Instant) -> usize) -> Vec<Day> {
         });
     }
     days
+}
+
+/// Whether the reservoir rose so far around `day` that its level may have opened a joint.
+fn is_surge(days: &[Day], day: usize) -> bool {
+    let range = |days: &[Day]| {
+        let levels = || days.iter().map(|day| day.level);
+        levels().fold(f64::NAN, f64::max) - levels().fold(f64::NAN, f64::min)
+    };
+    let middle = |days: &[Day]| mean(days.iter().map(|day| day.level));
+    let [first, last] = [day.saturating_sub(CHANGE / 2), days.len().min(day + CHANGE / 2)];
+    middle(&days[day..last]) - middle(&days[first..day]) > SURGE * range(&days[..day])
 }
 
 /// The piezometer's change over the one that the curve leads one to expect, on the days when the
@@ -303,9 +321,10 @@ fn loss_of(level: &Diagnosis<f64>, responds: impl Fn(usize) -> bool) -> (f64, Op
     // A spell goes on through any recovery that was not confirmed before the next clogging.
     let mut spell: Option<(usize, usize)> = None;
     for event in clogs {
-        let (since, end) = spell
-            .filter(|spell| event.days.start <= spell.1 + SMOOTHED)
-            .unwrap_or((event.since, 0));
+        let unconfirmed = |&(since, end): &(usize, usize)| {
+            event.days.start <= end + SMOOTHED || end >= since + CHANGE && !responds(end)
+        };
+        let (since, end) = spell.filter(unconfirmed).unwrap_or((event.since, 0));
         spell = Some((since.min(event.since), end.max(event.days.end)));
     }
     let Some((since, end)) = spell else { return (slight, None) };

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::{Change, Follower};
 use crate::monitoring::HORIZONS;
 use crate::monitoring::catalogue::{Model, Subject, difference, log_sum};
+use crate::monitoring::contrast::Step;
 use crate::monitoring::dating::{Onset, onset};
 use crate::monitoring::evidence::Evidence;
 use crate::numeric::lanes::{dot, norm};
@@ -149,9 +150,26 @@ impl<M: Model> Follower<'_, M> {
             .fold(0, usize::max);
         let start = onset.step.max(mended);
         let since = self.relapse(index, start).or(onset.ramp).unwrap_or(start).max(mended);
+        self.add(index, start, since, onset.ramp.is_some())
+    }
+
+    /// Follows a step that was found within the baseline, unless it is being followed already.
+    pub(in crate::monitoring) fn take_up(&mut self, Step { day, explanation }: Step) {
+        let effect = self.catalogue.effect(&[explanation]);
+        let is_same = |(_, index): (usize, usize)| {
+            self.catalogue.explanations[index].subject != Subject::Service
+                && are_alike(&self.catalogue.effect(&[index]), &effect)
+        };
+        if !self.lasting().any(is_same) {
+            self.add(explanation, day, day, false);
+        }
+    }
+
+    /// Returns whether the change stands.
+    fn add(&mut self, index: usize, start: usize, since: usize, gradual: bool) -> bool {
         self.changes.push(Change {
             since,
-            gradual: onset.ramp.is_some(),
+            gradual,
             found: self.days,
             end: None,
             recovered: false,
@@ -187,12 +205,11 @@ impl<M: Model> Follower<'_, M> {
             let lately = change.end.is_some_and(|end| {
                 end > change.start() + DAILY && end + self.options.longest() >= start
             });
-            let alike = |old: Vec<f64>| dot(&old, &new) > SAME * norm(&old) * norm(&new);
             change.recovered
                 && lately
                 && is_damage(index)
                 && is_damage(change.reported())
-                && alike(seen(change.reported()))
+                && are_alike(&seen(change.reported()), &new)
         };
         self.changes.iter().filter(same).map(|change| change.since).min()
     }
@@ -242,4 +259,8 @@ impl<M: Model> Follower<'_, M> {
             self.unexplained_course.push((self.days - 1, left));
         }
     }
+}
+
+fn are_alike(a: &[f64], b: &[f64]) -> bool {
+    dot(a, b) > SAME * norm(a) * norm(b)
 }

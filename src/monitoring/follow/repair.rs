@@ -3,10 +3,16 @@
 //! The sensor is tied to what the changes that still last predict for it, so that replacing a gauge
 //! heals nothing.
 
+use std::ops::Range;
+
 use super::Follower;
 use crate::monitoring::Repair;
 use crate::monitoring::catalogue::Model;
+use crate::monitoring::contrast::{contrast, damage};
+use crate::monitoring::departures::Mean;
+use crate::monitoring::evidence::Evidence;
 use crate::monitoring::signals::Form;
+use crate::numeric::lanes::{add_scaled, dot};
 use crate::numeric::statistics::median;
 
 /// A sensor that keeps less of its response than this has nothing to start a baseline from.
@@ -19,12 +25,19 @@ const SHOWS: f64 = 0.03;
 impl<M: Model> Follower<'_, M> {
     pub(super) fn start_new_baselines(&mut self, day: usize) {
         for (number, repair) in self.repairs.iter().enumerate().filter(|own| own.1.day == day) {
+            let promised = self.promised_by(number);
+            let days = self.undamaged_from(day, &promised);
             let (alive, dead): (Vec<_>, Vec<_>) =
-                repair.sensors.iter().partition(|signals| self.responds(signals, day));
-            let showed = repair.sensors.iter().filter_map(|own| self.is_unmoved(number, own, day));
+                repair.sensors.iter().partition(|signals| self.responds(signals, &days));
+            let showed =
+                repair.sensors.iter().filter_map(|own| self.is_unmoved(own, &promised, &days));
             let (unmoved, moved): (Vec<_>, Vec<_>) = showed.partition(|&unmoved| unmoved);
             // Readings that belie the repair leave everything as it was.
-            if !unmoved.is_empty() && unmoved.len() >= moved.len() {
+            let is_belied = match unmoved.len() + moved.len() {
+                0 => self.are_against(&promised, &days),
+                _ => unmoved.len() >= moved.len(),
+            };
+            if is_belied {
                 self.belied.push(number);
                 continue;
             }
@@ -42,12 +55,12 @@ impl<M: Model> Follower<'_, M> {
                 }
                 self.explain_from(day);
             }
-            self.tie(&alive.into_iter().flatten().copied().collect::<Vec<_>>(), day);
+            self.tie(&alive.into_iter().flatten().copied().collect::<Vec<_>>(), &days);
         }
         let late: Vec<usize> =
             self.late.iter().filter(|own| own.0 == day).map(|own| own.1).collect();
         if !late.is_empty() {
-            self.tie(&late, day);
+            self.tie(&late, &self.undamaged_from(day, &vec![0.0; self.present.len()]));
         }
     }
 
@@ -60,26 +73,73 @@ impl<M: Model> Follower<'_, M> {
         self.belied.iter().filter(stands).chain(&self.unconfirmed).copied().collect()
     }
 
-    /// The usual departure of a signal over its first values from `day` on.
-    fn ahead(&self, signal: usize, day: usize) -> f64 {
-        let values = self.departures.values[signal][day..].iter().filter(|value| !value.is_nan());
-        median(values.take(self.options.new_baseline).copied())
+    /// How the signals would move if the damage that a repair mends were gone.
+    fn promised_by(&self, repair: usize) -> Vec<f64> {
+        let mut promised = vec![0.0; self.present.len()];
+        for (change, undoing) in &self.undoings {
+            let explanation = &self.catalogue.explanations[self.changes[*change].reported()];
+            if !explanation.subject.is_sensor()
+                && self.catalogue.model.mends(repair, explanation.cause)
+            {
+                add_scaled(&mut promised, 1.0, undoing);
+            }
+        }
+        promised
+    }
+
+    /// The days that a new baseline may be taken from: new damage within it ends it. A step toward
+    /// what is `promised` is the repair itself, a little after its date.
+    fn undamaged_from(&self, first: usize, promised: &[f64]) -> Range<usize> {
+        let all = &self.departures.values;
+        let last = all.first().map_or(first, Vec::len);
+        let end = last.min(first + self.options.new_baseline);
+        let step = |day: usize| {
+            let sides = all.iter().map(|own| contrast(&own[first..day], &own[day..end], 1));
+            let evidence = Evidence::new(&self.noise, &Vec::from_iter(sides), day);
+            let (odds, index) = damage(self.catalogue, &evidence, self.options)?;
+            let is_repair = dot(&self.catalogue.effect(&[index]), promised) > 0.0;
+            (odds > self.options.within_baseline && !is_repair).then_some((odds, day))
+        };
+        let clearest = (first + 1..end).filter_map(step).max_by(|a, b| a.0.total_cmp(&b.0));
+        first..clearest.map_or(last, |step| step.1)
+    }
+
+    /// The first values of a signal within `days`.
+    fn first_values(&self, signal: usize, days: &Range<usize>) -> impl Iterator<Item = f64> {
+        let values = self.departures.values[signal][days.clone()].iter().copied();
+        values.filter(|value| !value.is_nan()).take(self.options.new_baseline)
+    }
+
+    /// The usual departure of a signal at the start of `days`, or after them if it has none there.
+    fn ahead(&self, signal: usize, days: &Range<usize>) -> f64 {
+        match median(self.first_values(signal, days)) {
+            none if none.is_nan() => {
+                median(self.first_values(signal, &(days.end..self.departures.values[signal].len())))
+            }
+            usual => usual,
+        }
     }
 
     /// Whether a sensor's response goes on showing the damage that the repair is said to mend;
     /// `None` if it showed none.
-    fn is_unmoved(&self, repair: usize, signals: &[usize], day: usize) -> Option<bool> {
-        let mended = self.undoings.iter().filter(|(change, _)| {
-            let explanation = &self.catalogue.explanations[self.changes[*change].reported()];
-            !explanation.subject.is_sensor()
-                && self.catalogue.model.mends(repair, explanation.cause)
-        });
+    fn is_unmoved(&self, signals: &[usize], promised: &[f64], days: &Range<usize>) -> Option<bool> {
         let unmoved = |signal: usize| {
-            let promised: f64 = mended.clone().map(|(_, undoing)| undoing[signal]).sum();
-            let moved = (self.ahead(signal, day) - self.present[signal]).abs();
-            (promised > SHOWS).then_some(moved < UNMOVED * promised)
+            let moved = (self.ahead(signal, days) - self.present[signal]).abs();
+            (promised[signal] > SHOWS).then_some(moved < UNMOVED * promised[signal])
         };
         self.responses(signals).filter_map(unmoved).max()
+    }
+
+    /// Whether the signals together go on showing damage that has no sensor of its own.
+    fn are_against(&self, promised: &[f64], days: &Range<usize>) -> bool {
+        let mean = |(signal, present): (usize, &f64)| {
+            let departure = self.ahead(signal, days);
+            let count = self.first_values(signal, days).count();
+            Mean { count, departure, residual: departure - present }
+        };
+        let means = Vec::from_iter(self.present.iter().enumerate().map(mean));
+        let evidence = Evidence::new(&self.noise, &means, days.start);
+        evidence.support(promised) < -self.options.within_baseline
     }
 
     fn responses(&self, signals: &[usize]) -> impl Iterator<Item = usize> {
@@ -87,19 +147,20 @@ impl<M: Model> Follower<'_, M> {
         ratios.flat_map(|(numbers, _)| numbers).filter(|signal| signals.contains(signal))
     }
 
-    fn responds(&self, signals: &[usize], day: usize) -> bool {
-        !self.responses(signals).any(|signal| (1.0 + self.ahead(signal, day)).abs() < RESPONDS)
+    fn responds(&self, signals: &[usize], days: &Range<usize>) -> bool {
+        !self.responses(signals).any(|signal| (1.0 + self.ahead(signal, days)).abs() < RESPONDS)
     }
 
-    fn tie(&mut self, tied: &[usize], day: usize) {
+    fn tie(&mut self, tied: &[usize], days: &Range<usize>) {
+        let day = days.start;
         self.forget_what_is_foreseen();
         for (numbers, family) in self.signals.numbered() {
             let others = numbers.clone().filter(|signal| !tied.contains(signal));
             let shared =
-                median(others.map(|signal| self.ahead(signal, day) - self.present[signal]));
+                median(others.map(|signal| self.ahead(signal, days) - self.present[signal]));
             for &signal in tied.iter().filter(|signal| numbers.contains(signal)) {
                 let wanted = self.present[signal] + if shared.is_nan() { 0.0 } else { shared };
-                let seen = self.ahead(signal, day);
+                let seen = self.ahead(signal, days);
                 let values = self.departures.values[signal][day..].iter_mut();
                 if seen.is_nan() {
                     continue;

@@ -2,6 +2,7 @@
 
 use crate::assessment::{Check, Doubt, Finding, Repair, Severity};
 use crate::dam::drains::{Curve, Identified, Levels, NOTABLE_LOSS, Watch};
+use crate::series::Instant;
 use crate::text::{Text, text};
 
 pub(super) struct Followed {
@@ -13,6 +14,8 @@ pub(super) struct Followed {
     pub recent: bool,
     pub readings: Vec<Levels>,
     pub repairs: Vec<Repair>,
+    /// The dates of the repairs of the drains that the readings do not show.
+    pub belied: Vec<Instant>,
 }
 
 /// Why the piezometer does not tell how the drains work today.
@@ -67,10 +70,12 @@ impl Followed {
             findings.extend(watch.unexplained.clone());
         }
         let own = findings.into_iter().map(|finding| finding.channel(&self.piezometer));
-        own.chain(
-            self.repairs.iter().map(|repair| repair.finding(text!("the drains", "les drains"))),
-        )
-        .collect()
+        let drains = || text!("the drains", "les drains");
+        let belied = (self.repairs.iter())
+            .filter(|own| own.place.channel.is_none() && self.belied.contains(&own.note.date));
+        own.chain(belied.map(|repair| repair.unconfirmed(drains())))
+            .chain(self.repairs.iter().map(|repair| repair.finding(drains())))
+            .collect()
     }
 
     fn unknown(&self, blind: Blind) -> Finding {

@@ -198,6 +198,7 @@ impl Structure for Study {
             "drains_unknown",
             "excess_uplift",
             "piezometers_unused",
+            "repair_unconfirmed",
             "unexplained_change",
             "cracked_base",
             "overturns",

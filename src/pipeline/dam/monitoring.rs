@@ -4,13 +4,13 @@ use super::drains::Followed;
 use super::keys::under_base;
 use crate::actions::record::{Reading, Record};
 use crate::assessment::{Place, Repair};
-use crate::dam::drains::{Identified, Levels};
+use crate::dam::drains::{Identified, Levels, belies};
 use crate::dam::statics::Dam;
-use crate::numeric::statistics::{median, quantile, sorted};
+use crate::numeric::statistics::median;
 use crate::pipeline::document::{Item, KeyError, Section};
 use crate::pipeline::staleness::KeyReadings;
 use crate::pipeline::{Channel, ChannelName, Context, Error, Signal, operator};
-use crate::series::Period;
+use crate::series::{Instant, Series};
 use crate::text::{Text, text};
 use crate::units::{DAY, Dimension, YEAR};
 
@@ -18,12 +18,6 @@ use crate::units::{DAY, Dimension, YEAR};
 const RECENT: f64 = 90.0 * DAY;
 /// A channel's usual interval is that between so many of its last readings.
 const STEPS: usize = 10;
-/// A reservoir's gauge is frozen once it has repeated one value for this long, in [`STEPS`] readings
-/// or more, and so many times longer than it ever did.
-const FROZEN: f64 = 20.0 * DAY;
-const LONGER: f64 = 3.0;
-/// At the top of its range, it may be spilling for this long.
-const SPILLING: f64 = 120.0 * DAY;
 /// A level that keeps within this range, in metres, is held there on purpose.
 const REGULATED: f64 = 0.2;
 
@@ -96,15 +90,16 @@ impl Monitoring {
                 .filter(move |own| own.place.channel.is_some() == sensor)
                 .map(|own| own.note.date)
         };
-        // Drains that were repaired start a new record, with a baseline of its own.
-        let start = dates(false).fold(span.from, Ord::max);
-        let period = Period { from: start, until: span.until.max(start) };
-        let mut records: Vec<_> = context
-            .read(&channels, period)?
-            .iter()
-            .map(|series| Record::new(series.valid(), None))
-            .collect();
-        drop_frozen_end(&mut records[1]);
+        let record = |series: &Series| Record::new(series.valid(), None);
+        let mut records: Vec<_> = context.read(&channels, span)?.iter().map(record).collect();
+        // Screening hides a piezometer that repeats itself, but not the last digit that then moves.
+        let unscreened = record(&context.read(&[channels[0].unscreened()], span)?[0]);
+        let metre = if self.elevation.is_some() { dam.water } else { 1.0 };
+        let frozen =
+            [unscreened.frozen_since(REGULATED * metre), records[1].frozen_since(REGULATED)];
+        for (record, since) in records.iter_mut().zip(frozen) {
+            since.into_iter().for_each(|since| record.end_at(since));
+        }
         let names = [
             text!("the piezometer", "du piézomètre"),
             text!("the reservoir's level", "de la cote de retenue"),
@@ -132,11 +127,30 @@ impl Monitoring {
                     .map_or(reading.value, |level| level + reading.value / dam.water),
             })
         };
-        let readings: Vec<_> = records[0].readings.iter().filter_map(levels).collect();
-        let replaced: Vec<_> = dates(true).filter(|&date| date > start).collect();
-        let each = readings.iter().copied();
-        let found =
-            Identified::new(dam, self.position, each, self.window, self.baseline, &replaced);
+        let mut readings: Vec<_> = records[0].readings.iter().filter_map(levels).collect();
+        let identify = |readings: &[Levels]| {
+            let start = readings.first()?.time;
+            let replaced: Vec<_> = dates(true).filter(|&date| date > start).collect();
+            let each = readings.iter().copied();
+            Identified::new(dam, self.position, each, self.window, self.baseline, &replaced)
+        };
+        // Drains that were repaired start a new record, with a baseline of its own.
+        let mut belied: Vec<Instant> = Vec::new();
+        let mut repairs: Vec<_> = dates(false).collect();
+        repairs.sort_unstable();
+        for date in repairs {
+            let row = readings.partition_point(|own| own.time < date);
+            let (before, after) = readings.split_at(row);
+            if identify(before).zip(identify(after)).is_some_and(|own| belies(&own.0, &own.1.0)) {
+                belied.push(date);
+            } else {
+                readings.drain(..row);
+                belied.clear();
+            }
+        }
+        let found = identify(&readings);
+        let clogging = found.as_ref().and_then(|found| found.1.clogging.as_ref());
+        belied.retain(|&date| clogging.is_some_and(|own| own.since < date));
         Ok(Followed {
             piezometer: self.piezometer.name.clone(),
             design: self.design,
@@ -145,26 +159,9 @@ impl Monitoring {
                 .is_some_and(|found| as_of.since(found.0.latest.until) <= self.window.max(RECENT)),
             found,
             readings,
+            belied,
             repairs: past,
         })
-    }
-}
-
-/// Keeps the first reading of a last value that has stood for longer than a spillway explains.
-fn drop_frozen_end(record: &mut Record) {
-    let lasts = |spell: &[Reading]| spell[spell.len() - 1].time.since(spell[0].time);
-    let mut spells = record.readings.chunk_by(|a, b| a.value == b.value);
-    let (Some(last), Some(longest)) = (spells.next_back(), spells.map(lasts).reduce(f64::max))
-    else {
-        return;
-    };
-    let earlier = &record.readings[..record.readings.len() - last.len()];
-    let levels = sorted(earlier.iter().map(|reading| reading.value));
-    let [low, high] = [0.05, 0.95].map(|share| quantile(&levels, share));
-    let allowed = if last[0].value >= high { SPILLING } else { FROZEN };
-    if high - low > REGULATED && last.len() >= STEPS && lasts(last) > allowed.max(LONGER * longest)
-    {
-        record.readings.truncate(record.readings.len() - last.len() + 1);
     }
 }
 

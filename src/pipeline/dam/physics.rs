@@ -93,9 +93,10 @@ fn high_level(study: &Study, readings: &[Levels]) -> Option<Oddity> {
 }
 
 fn piezometer(study: &Study, followed: &Followed) -> Option<Oddity> {
-    let (measured, _) = followed.found.as_ref()?;
+    let (measured, watch) = followed.found.as_ref()?;
     let first = measured.baseline.unwrap_or(measured.latest);
-    let readings = || followed.readings.iter().filter(|own| own.time <= first.until);
+    let readings =
+        || followed.readings.iter().filter(|own| own.time <= first.until.min(watch.baseline_end));
     let levels = sorted(readings().map(|own| own.reservoir));
     let moved = quantile(&levels, 0.95) - quantile(&levels, 0.05);
     let slope = Regression::fit(readings().map(|own| ([own.reservoir], own.piezometer)))?.slopes[0];

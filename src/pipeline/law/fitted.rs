@@ -6,6 +6,7 @@ use crate::actions::record::{Reading, Record};
 use crate::assessment::{Finding, Severity};
 use crate::pipeline::document::{Item, KeyError, Section};
 use crate::pipeline::law::Shown;
+use crate::pipeline::staleness::KeyReadings;
 use crate::pipeline::{Channel, ChannelName, Context, Error, Signal, target};
 use crate::probability::{Law, LawError};
 use crate::series::Instant;
@@ -80,6 +81,7 @@ fn record(
         series.iter().flat_map(|series| series.valid()).map(|(time, value)| (time, value * factor));
     let mut record =
         Record::new(valid, table.optional("max_gap", |item| item.positive(Dimension::TIME))?);
+    leave_out_frozen_end(&mut record, channel, context);
     if let Some(item) = table.get("averaging") {
         let seconds = item.positive(Dimension::TIME)?;
         if seconds < record.step {
@@ -102,6 +104,21 @@ fn record(
             .into());
     }
     Ok(record)
+}
+
+/// A gauge that has seized would else count as a calm that was observed.
+fn leave_out_frozen_end(record: &mut Record, channel: &Channel, context: &Context) {
+    let Some(since) = record.frozen_since(0.0) else { return };
+    record.end_at(since);
+    let (name, day) = (&channel.name, since.date());
+    let message = text!(
+        "Channel {name} has not moved since {day}, far longer than ever before. The law is fitted to the readings until then. Check the sensor.",
+        "La voie « {name} » ne varie plus depuis le {day}, bien plus longtemps que jamais. La loi est ajustée sur les mesures antérieures. Vérifiez le capteur."
+    );
+    context
+        .note(Finding::new("sensor_stuck", Severity::Warning, message).channel(name).since(since));
+    context
+        .rest_on([KeyReadings { lost_since: Some(since), ..KeyReadings::of_law(channel.clone()) }]);
 }
 
 /// Reads the keys that pick annual maxima, peaks or both, as far as they apply to the data.

@@ -51,12 +51,12 @@ pub(super) fn seen(
 ) -> Vec<Finding> {
     let mut findings =
         Vec::from_iter(watch.into_iter().flat_map(|watch| structure::all(quay, watch)));
-    findings.extend(sensors::all(quay, watch, outages, periods.window));
+    findings.extend(sensors::all(quay, watch, outages, periods));
     findings.extend(clocks::all(watch, clock, periods.window));
     for (number, repair) in quay.repairs_by(periods.window.until).enumerate() {
         findings.push(repair.finding(Text::default()));
         let unconfirmed = watch.is_some_and(|watch| watch.diagnosis.unconfirmed.contains(&number));
-        findings.extend(unconfirmed.then(|| repair.unconfirmed()));
+        findings.extend(unconfirmed.then(|| repair.unconfirmed(Text::default())));
     }
     findings.extend(quay.exclusions.iter().map(excluded));
     findings

@@ -3,7 +3,7 @@
 use super::Group;
 use crate::assessment::{Finding, Severity};
 use crate::monitoring::outages::Outage;
-use crate::quay::model::Quay;
+use crate::quay::model::{Periods, Quay};
 use crate::quay::monitor::Watch;
 use crate::quay::monitor::cause::Cause;
 use crate::quay::monitor::fill::Misreading;
@@ -18,7 +18,7 @@ pub(super) fn all(
     quay: &Quay,
     watch: Option<&Watch<'_>>,
     outages: &[Outage],
-    window: Period,
+    Periods { baseline, window }: Periods,
 ) -> Vec<Finding> {
     let (sensors, mut findings) = (&quay.sensors, Vec::new());
     for (column, channel) in sensors.names().into_iter().enumerate() {
@@ -51,7 +51,12 @@ pub(super) fn all(
         let rod = gauge.map(|gauge| sensors.gauges[gauge].rod + 1);
         findings.extend(own.into_iter().map(|finding| Finding { rod, ..finding }));
     }
-    let fills = watch.into_iter().flat_map(|watch| &watch.readings.piezometers);
+    // Drains that clogged within the baseline leave no one lag and size to judge a piezometer by.
+    let is_steady = |watch: &&Watch<'_>| {
+        let clogged = watch.days_under(|cause| matches!(cause, Cause::Drains(_)));
+        clogged.iter().all(|days| watch.diagnosis.start_of(days.start) > baseline.until)
+    };
+    let fills = watch.filter(is_steady).into_iter().flat_map(|watch| &watch.readings.piezometers);
     findings.extend(
         fills.zip(&sensors.piezometers).filter_map(|(own, name)| Some(misread((*own)?, name))),
     );

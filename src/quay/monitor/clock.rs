@@ -82,10 +82,10 @@ impl Clock {
 
         // Drains that clog delay the forces too, up to low water, but they also make them larger
         // and the fill's movement smaller. That is left to the diagnosis.
-        let drains = |period: Period, seconds: f64| {
-            let over = |of: fn(&Ebb) -> f64| usual(period, of) / usual(right, of);
+        let drains = |sound: Period, period: Period, seconds: f64| {
+            let over = |of: fn(&Ebb) -> f64| usual(period, of) / usual(sound, of);
             let [before, after] =
-                [right, period].map(|own| (TAU * usual(own, |ebb| ebb.lags.force) / TIDE).cos());
+                [sound, period].map(|own| (TAU * usual(own, |ebb| ebb.lags.force) / TIDE).cos());
             let in_reach = seconds > 0.0 && usual(period, |ebb| ebb.lags.force) < NOTICEABLE;
             let hours = (seconds - (seconds / HOUR).round() * HOUR).abs() <= WHOLE_HOUR;
             let larger = over(|ebb| ebb.lags.force_ratio) > (after / before).sqrt().max(1.02);
@@ -99,7 +99,10 @@ impl Clock {
             runs.iter().enumerate().filter(|(_, run)| (run.1 - right_lag).abs() >= NOTICEABLE)
         {
             let seconds = lag - right_lag;
-            if drains(period, seconds) {
+            // They may have clogged so early that the baseline spent longest on them.
+            if drains(right, period, seconds)
+                || period.from < right.from && drains(period, right, -seconds)
+            {
                 continue;
             }
             let hours = (seconds / HOUR).round() * HOUR;

@@ -240,3 +240,51 @@ fn an_alert_lasts_while_the_drains_clog_and_the_reservoir_falls() {
         }
     }
 }
+
+#[test]
+fn drains_that_clog_within_the_baseline_are_not_put_down_to_the_reservoir() {
+    for (since, months) in [(2015.2, ["2015-02", "2015-04"]), (2015.55, ["2015-07", "2015-08"])] {
+        let folder = dam(5, 1, |year, level| head(if year < since { 0.6 } else { 0.3 }, level));
+        for date in ["2015-09-15", "2016-02-01", "2019-01-01"] {
+            let result = as_of(&folder, date);
+            let found = clogging_since(&result).unwrap_or_default();
+            assert!((months[0]..months[1]).contains(&&*found), "{since}, {date}: {found}");
+            assert_within(&result["drains"]["efficiency"], 0.3, 0.05);
+            assert_eq!(finding(&result, "implausible_input"), None);
+        }
+    }
+}
+
+#[test]
+fn a_repair_of_the_drains_that_wins_nothing_back_lifts_no_alert() {
+    for (after, holds) in [(0.3, false), (0.55, true)] {
+        let efficiency = |year: f64| match year {
+            ..2018.0 => 0.6,
+            ..2019.0 => 0.3,
+            _ => after,
+        };
+        let folder = dam(6, 1, |year, reservoir| head(efficiency(year), reservoir));
+        let repair = "[[repair]]\ndrains = true\ndate = 2019-01-05\nreason = \"Cleaned\"\n";
+        folder.write("dam.toml", folder.read("dam.toml") + repair);
+        let result = folder.assess("dam.toml");
+        assert_eq!(clogging_since(&result).is_none(), holds);
+        assert_eq!(finding(&result, "repair_unconfirmed").is_none(), holds);
+    }
+}
+
+#[test]
+fn frozen_sensors_whose_last_digit_moves_are_stale() {
+    for both in [true, false] {
+        let folder = dam(3, 1, |_, reservoir| head(0.5, reservoir));
+        rewrite(&folder, |date, [level, piezometer]| {
+            let flicker = f64::from(if both { date.contains("1T") } else { date >= "2022-12-29" });
+            match date >= "2021-01-01" {
+                true => [if both { 13.0 + 0.01 * flicker } else { level }, 5.0 + 0.001 * flicker],
+                false => [level, piezometer],
+            }
+        });
+        let result = folder.assess("dam.toml");
+        assert!(finding(&result, "stale_data").is_some(), "{both}");
+        assert_ne!(result["verdict"], "pass");
+    }
+}

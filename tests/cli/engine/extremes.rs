@@ -214,3 +214,33 @@ fn shared_port_pirie_and_saint_nazaire_give_their_known_fits() {
     assert_within(&found["scale"], 0.1294, 5e-5);
     assert_within(&found["shape"], -0.185, 5e-4);
 }
+
+#[test]
+fn a_gauge_that_seized_is_stale_and_adds_no_calm_to_its_law() {
+    let assess = |after: Option<&str>| {
+        let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(5);
+        let mut rows = "time,wind [m/s]\n".to_owned();
+        let days = chrono::NaiveDate::from_ymd_opt(2010, 1, 1).unwrap().iter_days();
+        for (day, date) in days.take(if after.is_some() { 4000 } else { 2000 }).enumerate() {
+            let wind = format!("{:.1}", 9.0 * (-random.random::<f64>().ln()).sqrt());
+            let wind = after.filter(|_| day >= 2000).unwrap_or(&wind);
+            rows += &format!("{date}T00:00:00Z,{wind}\n");
+        }
+        let folder = Folder::new();
+        folder.write("wind.csv", rows);
+        folder.write(
+            "case.toml",
+            "format = 1\nkind = \"formula\"\nname = \"Case\"\nmax_age = \"7 d\"\nlimit_state = \"R - V\"\n\
+             [[source]]\nfiles = \"wind.csv\"\n[variables]\n\
+             R = { law = \"normal\", mean = \"39 m/s\", sd = \"1 m/s\" }\n\
+             V = { law = \"exponential\", channel = \"wind\", threshold = \"16 m/s\" }\n\
+             [assessment]\ntarget_beta = 1.5\n",
+        );
+        folder.assess_as_of("case.toml", if after.is_some() { "2020-12-12" } else { "2015-06-24" })
+    };
+    let (sound, seized) = (assess(None), assess(Some("0.0")));
+    assert_eq!(sound["verdict"], "pass");
+    assert_eq!(seized["verdict"], "undetermined");
+    assert!(finding(&seized, "stale_data").is_some() && finding(&seized, "sensor_stuck").is_some());
+    assert_near(&seized["headline"]["pf"], sound["headline"]["pf"].as_f64().unwrap(), 0.05);
+}

@@ -156,3 +156,32 @@ fn a_repair_that_works_ends_the_doubt_on_one_that_did_not() {
     }
     assert_eq!(codes(&folder.assess("quay.toml")), [""; 0]);
 }
+
+#[test]
+fn damage_that_comes_soon_after_a_repair_is_not_its_new_baseline() {
+    for (event, place, code) in [
+        ("size=0.5", "rods = [1, 38]", "stiffness_drop"),
+        ("size=0.6,rod=8", "channel = \"T08\"", "rod_softened"),
+        ("size=0.4,rod=20-38", "rods = [20, 38]", "stretch_softened"),
+    ] {
+        let folder = simulated(&format!("--days 330 --event rods,2023-09-01,{event}"));
+        let unrepaired = folder.assess("quay.toml");
+        append(&folder, &format!("[[repair]]\n{place}\ndate = 2023-08-26\nreason = \"Works\""));
+        let result = folder.assess("quay.toml");
+        finding(&result, code, "2023-09-01", 3);
+        assert_eq!(result["verdict"], unrepaired["verdict"], "{place}");
+    }
+}
+
+#[test]
+fn a_repair_of_rods_without_a_gauge_is_judged_by_their_neighbours() {
+    for (until, expected) in
+        [("", &["repair_unconfirmed", "stretch_softened"][..]), (",until=2024-05-01", &[])]
+    {
+        let folder = simulated(&format!(
+            "--days 560 --baseline-days 365 --gauges 12 --event rods,2024-03-01,size=0,rod=15-17{until}"
+        ));
+        append(&folder, "[[repair]]\nrods = [15, 17]\ndate = 2024-05-01\nreason = \"New bars\"");
+        assert_eq!(codes(&folder.assess("quay.toml")), expected);
+    }
+}

@@ -160,3 +160,23 @@ fn a_record_too_short_to_tell_is_undetermined_and_says_what_it_lacks() {
         );
     }
 }
+
+#[test]
+fn sudden_damage_within_the_first_window_is_not_learnt_as_a_season() {
+    for (event, code, date) in [
+        ("rods,2023-07-01,size=0.75", "stiffness_drop", "2023-07-01"),
+        ("rods,2023-07-01,size=0,rod=15-17", "stretch_softened", "2023-07-01"),
+        ("drains,2023-05-01,size=0", "drainage_loss", "2023-05-01"),
+    ] {
+        let folder = simulated(&format!(
+            "--service --gauges 12 --days 520 --baseline-days 0 --law lognormal --cov 0.07 --seed 12 --event {event}"
+        ));
+        edit(&folder, "120 d", "365 d");
+        for day in ["2023-10-15", "2024-01-15", "2024-06-01"] {
+            let result = as_of(&folder, day);
+            finding(&result, code, date, 5);
+            let blamed = |code: &&str| ["clock_shift", "sensor_implausible"].contains(code);
+            assert!(!codes(&result).iter().any(blamed), "{event}, {day}: {:?}", codes(&result));
+        }
+    }
+}
