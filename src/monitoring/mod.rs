@@ -38,8 +38,9 @@ pub(crate) struct Options {
     pub horizons: [usize; HORIZONS],
     /// The chance, before any reading, that a change is undone within the longest horizon.
     pub recovery: f64,
-    /// The same for damage, which seldom mends itself.
-    pub healing: f64,
+    /// The same for damage, which seldom mends itself: in its first two months, when it may still
+    /// be an odd season, and after them.
+    pub healing: [f64; 2],
     /// The log odds that a change needs on one day's readings, since odd days are commoner than a
     /// normal law has it. They fall to none as the horizon lengthens.
     pub odd_day: f64,
@@ -70,7 +71,7 @@ impl Default for Options {
         Self {
             horizons: [1, 2, 7, 14, 28, 56, 112],
             recovery: 0.3,
-            healing: 0.01,
+            healing: [0.01, 1e-5],
             odd_day: 6.0,
             negligible: 0.5,
             damage_share: 0.1,

@@ -159,3 +159,15 @@ fn what_no_explanation_offers_is_unexplained() {
         );
     }
 }
+
+#[test]
+fn a_loss_that_has_lasted_is_not_undone_by_a_few_stiff_weeks() {
+    for seed in 0..8 {
+        let factor = |_, day| match day {
+            ..600 => 1.0,
+            800..828 => 0.965,
+            _ => 0.9,
+        };
+        assert_eq!(diagnosis(seed, 828, factor).lasting().count(), 1, "{seed}");
+    }
+}

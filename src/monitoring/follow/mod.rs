@@ -202,10 +202,12 @@ impl<'a, M: Model> Follower<'a, M> {
     /// The logarithm of the chance that a change is undone, with so many `days` reached.
     fn log_recovery(&self, change: usize, days: usize) -> f64 {
         let own = &self.changes[change];
-        // In its first days it may yet prove to have been an odd day.
-        let settled = days > own.found + self.options.horizons[2];
+        let (age, horizons) = (days.saturating_sub(own.found), &self.options.horizons);
         let damage = self.catalogue.explanations[own.reported()].subject == Subject::Structure;
-        if damage && settled { self.options.healing } else { self.options.recovery }.ln()
+        // In its first days it may yet prove to have been an odd day.
+        let settled = damage && age > horizons[2];
+        let healing = self.options.healing[usize::from(age > horizons[5])];
+        if settled { healing } else { self.options.recovery }.ln()
     }
 
     /// The last `length` days.

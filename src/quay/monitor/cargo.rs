@@ -1,12 +1,15 @@
 //! Whether a load that was found is ordinary cargo, which enters Pf and is no alert.
 
 use super::Watch;
+use super::catalogue::THRUST;
 use super::cause::Cause;
 use crate::monitoring::{Event, Subject};
 use crate::numeric::statistics::{mean, median, quantile, sorted};
 
 /// Days after which a load has come to stay: along the whole quay, and on a stretch.
 const STAYS: [usize; 2] = [42, 112];
+/// A load on this share of the rods is along the whole quay, wherever its ends are thought to be.
+const MOST_RODS: f64 = 2.0 / 3.0;
 /// A load is far past the baseline's at so many times the level that this share of its days kept under.
 const FAR_PAST: f64 = 2.0;
 const MOST_DAYS: f64 = 0.99;
@@ -36,14 +39,19 @@ impl Watch<'_> {
     }
 
     pub fn is_ordinary_cargo(&self, event: &Event<Cause>) -> bool {
-        let stays = match event.reported().cause {
-            Cause::Thrust { factor } if factor > 1.0 => STAYS[0],
-            Cause::LocalLoad { factor, .. } if factor > 1.0 => STAYS[1],
+        let along_the_quay = match event.reported().cause {
+            Cause::Thrust { factor } if factor > 1.0 => true,
+            Cause::LocalLoad { stretch: [first, last], factor } if factor > 1.0 => {
+                let share = (last + 1 - first) as f64 / self.initial.rods.len() as f64;
+                share >= MOST_RODS && share * (factor - 1.0) >= THRUST.1
+            }
             _ => return false,
         };
+        let stays = STAYS[usize::from(!along_the_quay)];
         let stages = || event.course.iter().map(|stage| stage.1);
         let heavy = stages().any(|stage| stage.subject != Subject::Service);
-        let notable = stages().any(|stage| stage.size >= 1.0);
+        let is_wide = along_the_quay && matches!(event.reported().cause, Cause::LocalLoad { .. });
+        let notable = is_wide || stages().any(|stage| stage.size >= 1.0);
         !(heavy
             || notable
                 && (event.days.end >= event.since + stays || self.is_far_past_the_baseline(event)))

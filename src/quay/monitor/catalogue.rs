@@ -6,6 +6,7 @@
 use nalgebra::Complex;
 
 use super::cause::{Cause, Clogging, Stretch};
+use super::health::Health;
 use super::signals::Readings;
 use crate::monitoring::{Explanation, Subject};
 use crate::quay::model::Quay;
@@ -17,7 +18,7 @@ const GAUGED_ROD: (f64, f64) = (0.01, 0.1);
 const STRETCH: (f64, f64) = (0.02, 0.1);
 const PILES: (f64, f64) = (0.002, 0.1);
 const ALL_SUPPORTS: (f64, f64) = (0.001, 0.1);
-const THRUST: (f64, f64) = (0.02, 0.1);
+pub(super) const THRUST: (f64, f64) = (0.02, 0.1);
 const LOCAL_LOAD: (f64, f64) = (0.005, 0.25);
 const DRAINS: (f64, f64) = (0.005, std::f64::consts::LN_2);
 const CLOCK: (f64, f64) = (0.002, 15.0 * MINUTE);
@@ -130,13 +131,13 @@ fn stretches(quay: &Quay, step: usize) -> Vec<Stretch> {
 
 pub(super) fn explanations(quay: &Quay, readings: &Readings) -> Vec<Explanation<Cause>> {
     let mut list = List::default();
-    supports(&mut list, quay);
+    supports(&mut list, quay, readings);
     loads(&mut list, quay, readings);
     sensors(&mut list, quay, readings);
     list.0
 }
 
-fn supports(list: &mut List, quay: &Quay) {
+fn supports(list: &mut List, quay: &Quay, readings: &Readings) {
     let gauged: Vec<usize> = quay.sensors.gauges.iter().map(|gauge| gauge.rod).collect();
     list.factors(ALL_RODS, [0], &losses(50), |_, factor| Cause::AllRods { factor });
     list.factors(GAUGED_ROD, gauged.clone(), &losses(40), |rod, factor| Cause::Rods {
@@ -168,7 +169,8 @@ fn supports(list: &mut List, quay: &Quay) {
     );
     let weaker = &losses(40)[2..];
     list.factors(PILES, [0], weaker, |_, factor| Cause::Piles { factor });
-    if !quay.sensors.displacements.is_empty() {
+    // A cause that no sensor could rule out would weigh on Pf with the whole of its prior.
+    if readings.displacements.contains(&Health::Follows) {
         list.factors(ALL_SUPPORTS, [0], weaker, |_, factor| Cause::AllSupports { factor });
         // Without displacements, stiffer rods are taken for weaker piles, the worse reading.
         let stiffer: Vec<f64> = geometric(1.05, 1.05, 3.0).collect();

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{codes, finding, simulated};
+use super::{append, codes, finding, simulated, updated_beta};
 use crate::support::assert_near;
 
 #[test]
@@ -77,4 +77,15 @@ fn gauges_that_are_noisy_on_a_small_tide_are_not_taken_for_broken_rods() {
     let result = simulated("--step 30min --tide-scale 0.3 --noise 2.5kN").assess("quay.toml");
     assert!(!codes(&result).contains(&"rod_softened"), "{}", result["findings"]);
     assert_near(&result["thrust"]["per_anchorage_kn"], 400.0, 0.03);
+}
+
+#[test]
+fn displacement_sensors_that_are_set_aside_leave_the_beta_of_the_forces_alone() {
+    let folder = simulated("--displacements 2");
+    let stated = folder.read("quay.toml");
+    let line = stated.lines().find(|line| line.starts_with("displacements =")).unwrap();
+    folder.write("alone.toml", stated.replace(line, ""));
+    let alone = folder.run(&["run", "alone.toml", "--json", "--out", "alone"]).json();
+    append(&folder, "[[exclude]]\nchannels = [\"D1\", \"D2\"]\nreason = \"Loose\"");
+    assert!((updated_beta(&folder.assess("quay.toml")) - updated_beta(&alone)).abs() < 0.1);
 }

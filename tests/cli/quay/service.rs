@@ -180,3 +180,10 @@ fn sudden_damage_within_the_first_window_is_not_learnt_as_a_season() {
         }
     }
 }
+
+#[test]
+fn a_load_on_most_of_the_quay_has_come_to_stay_as_soon_as_one_on_all_of_it() {
+    let result = as_of(&working("--event thrust,2024-02-01,size=1.22,rod=1-31"), "2024-04-01");
+    let alerted = |code: &&str| ["local_load", "thrust_rise"].contains(code);
+    assert!(codes(&result).iter().any(alerted), "{:#}", result["findings"]);
+}
