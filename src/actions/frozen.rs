@@ -10,30 +10,49 @@ use crate::units::DAY;
 const FROZEN: f64 = 20.0 * DAY;
 const LEAST_READINGS: usize = 10;
 const LONGER: f64 = 3.0;
-/// At the top of its range, a level may be spilling for this long.
-const SPILLING: f64 = 120.0 * DAY;
-/// A frozen gauge may flicker by so many of its last digit, but by no more than this share of its range.
-const DIGITS: f64 = 2.5;
+/// A level that is held looks like a last digit that flickers, and may last this long.
+const HELD: f64 = 60.0 * DAY;
+/// At the top of its range, as over a spillway, or on a floor, as in a drought, it may rest this long.
+const RESTING: f64 = 120.0 * DAY;
+/// A frozen gauge may flicker by so many of its last digit, but by no more than this share of its
+/// range. That digit is the least of so many of its last moves.
+const DIGITS: f64 = 1.5;
 const MOST_FLICKER: f64 = 0.02;
+const MOVES: usize = 200;
 
 impl Record {
     /// When the gauge froze, if it still is. One whose earlier values keep within `regulated` is
     /// held there on purpose.
     pub fn frozen_since(&self, regulated: f64) -> Option<Instant> {
         let values = || self.readings.iter().map(|reading| reading.value);
-        let steps = self.readings.windows(2).map(|pair| (pair[1].value - pair[0].value).abs());
-        let digit = steps.filter(|&step| step > 0.0).reduce(f64::min)?;
+        let moves =
+            self.readings.windows(2).rev().map(|pair| (pair[1].value - pair[0].value).abs());
+        let digit = moves.filter(|&own| own > 0.0).take(MOVES).reduce(f64::min)?;
         let range = values().reduce(f64::max)? - values().reduce(f64::min)?;
-        let mut stands = stands(&self.readings, (DIGITS * digit).min(MOST_FLICKER * range));
-        let lasts = |stand: &[Reading]| stand[stand.len() - 1].time.since(stand[0].time);
+        let flicker = (DIGITS * digit).min(MOST_FLICKER * range);
+        let since = |(flicker, least)| self.standing_since(flicker, least, regulated);
+        [(0.0, FROZEN), (flicker, HELD)].into_iter().filter_map(since).min()
+    }
+
+    /// The start of a last stand within `flicker` that has lasted too long, and `least` at least.
+    fn standing_since(&self, flicker: f64, least: f64, regulated: f64) -> Option<Instant> {
+        // A gap is no time stood.
+        let lasts =
+            |stand: &[Reading]| stand.iter().rev().skip(1).map(|own| own.lasts).sum::<f64>();
+        let mut stands = stands(&self.readings, flicker);
         let last =
-            stands.next().filter(|last| last.len() >= LEAST_READINGS && lasts(last) > FROZEN)?;
-        let longest = stands.map(lasts).reduce(f64::max)?;
-        let earlier = sorted(values().take(self.readings.len() - last.len()));
+            stands.next().filter(|last| last.len() >= LEAST_READINGS && lasts(last) > least)?;
+        let earlier = &self.readings[..self.readings.len() - last.len()];
+        let earlier = sorted(earlier.iter().map(|reading| reading.value));
         let [low, high] = [0.05, 0.95].map(|share| quantile(&earlier, share));
-        let allowed = if last[0].value >= high { SPILLING } else { FROZEN };
-        (high - low > regulated && lasts(last) > allowed.max(LONGER * longest))
-            .then(|| last[0].time)
+        let rests = |stand: &[Reading]| {
+            stand[0].value >= high - flicker || (stand[0].value - low).abs() <= flicker
+        };
+        // A season at rest excuses no stand elsewhere.
+        let longest =
+            stands.filter(|own| rests(last) || !rests(own)).map(lasts).fold(0.0, f64::max);
+        let allowed = if rests(last) { RESTING } else { least }.max(LONGER * longest);
+        (high - low > regulated && lasts(last) > allowed).then(|| last[0].time)
     }
 
     /// Leaves out the readings after `time`.
@@ -64,6 +83,17 @@ mod tests {
         };
         let days = (0..1100).map(|day| (Instant(0).plus(f64::from(day) * DAY), level(day)));
         Record::new(days, None).frozen_since(0.2).map(|time| time.since(Instant(0)) / DAY)
+    }
+
+    #[test]
+    fn neither_a_drought_nor_a_gap_is_a_frozen_gauge() {
+        let rain = |day: u16| if day < 1000 && day % 3 == 0 { f64::from(day % 17) } else { 0.0 };
+        let frozen = |days: &mut dyn Iterator<Item = u16>| {
+            let days = days.map(|day| (Instant(0).plus(f64::from(day) * DAY), rain(day)));
+            Record::new(days, None).frozen_since(0.0).is_some()
+        };
+        assert!(!frozen(&mut (0..1050)) && !frozen(&mut (0..1010).chain(1300..1310)));
+        assert!(frozen(&mut (0..1310)));
     }
 
     #[test]

@@ -10,6 +10,7 @@ use serde::Serialize;
 pub(crate) use self::curve::Curve;
 pub(crate) use self::watch::Watch;
 use super::statics::Dam;
+use crate::numeric::statistics::mean;
 use crate::series::Instant;
 
 /// A window is lengthened until it holds so many readings, and cut into as many parts for its error.
@@ -53,6 +54,9 @@ pub(crate) struct Efficiency {
     pub value: f64,
     /// Half of the 95 % interval.
     pub error: f64,
+    /// The reservoir's mean level.
+    #[serde(skip)]
+    level: f64,
 }
 
 impl Efficiency {
@@ -66,7 +70,8 @@ impl Efficiency {
             .map(|k| (fit(&reliefs[k * n / PARTS..(k + 1) * n / PARTS]) - value).powi(2))
             .sum();
         let error = REACH * (squares / (PARTS * (PARTS - 1)) as f64).sqrt();
-        Self { from: reliefs[0].time, until: reliefs[n - 1].time, readings: n, value, error }
+        let level = mean(reliefs.iter().map(|relief| relief.level));
+        Self { from: reliefs[0].time, until: reliefs[n - 1].time, readings: n, value, error, level }
     }
 }
 
@@ -132,11 +137,12 @@ impl Identified {
     }
 }
 
-/// Whether drains that were clogged `before` a repair work no better in the first window `after` it.
+/// Whether drains that were clogged `before` a repair have worked little better in any window `after` it.
 pub(crate) fn belies((before, watch): &(Identified, Watch), after: &Identified) -> bool {
-    let level = watch.assessed.levels[1];
-    let loss = watch.baseline.at(level) - watch.assessed.at(level);
-    let gain = after.trend.first().map_or(f64::NAN, |first| first.value - before.latest.value);
-    watch.clogging.as_ref().is_some_and(|own| !own.unconfirmed && !own.suspected)
-        && gain < WON_BACK * loss
+    let loss = |window: &Efficiency| watch.baseline.at(window.level) - window.value;
+    let left = after.trend.iter().map(loss).fold(f64::INFINITY, f64::min);
+    watch.clogging.as_ref().is_some_and(|clogging| {
+        let clogged = before.trend.iter().filter(|window| window.until >= clogging.since);
+        left > (1.0 - WON_BACK) * clogged.map(loss).fold(NOTABLE_LOSS, f64::max)
+    })
 }

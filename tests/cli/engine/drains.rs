@@ -257,18 +257,20 @@ fn drains_that_clog_within_the_baseline_are_not_put_down_to_the_reservoir() {
 
 #[test]
 fn a_repair_of_the_drains_that_wins_nothing_back_lifts_no_alert() {
-    for (after, holds) in [(0.3, false), (0.55, true)] {
+    for (works, after, holds) in
+        [(2019.0, 0.3, false), (2019.0, 0.55, true), (2018.8, 0.55, true), (2019.2, 0.55, true)]
+    {
         let efficiency = |year: f64| match year {
             ..2018.0 => 0.6,
-            ..2019.0 => 0.3,
+            _ if year < works => 0.3,
             _ => after,
         };
         let folder = dam(6, 1, |year, reservoir| head(efficiency(year), reservoir));
         let repair = "[[repair]]\ndrains = true\ndate = 2019-01-05\nreason = \"Cleaned\"\n";
         folder.write("dam.toml", folder.read("dam.toml") + repair);
         let result = folder.assess("dam.toml");
-        assert_eq!(clogging_since(&result).is_none(), holds);
-        assert_eq!(finding(&result, "repair_unconfirmed").is_none(), holds);
+        assert_eq!(clogging_since(&result).is_none(), holds, "{works}");
+        assert_eq!(finding(&result, "repair_unconfirmed").is_none(), holds, "{works}");
     }
 }
 
