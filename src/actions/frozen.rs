@@ -87,7 +87,8 @@ mod tests {
 
     #[test]
     fn neither_a_drought_nor_a_gap_is_a_frozen_gauge() {
-        let rain = |day: u16| if day < 1000 && day % 3 == 0 { f64::from(day % 17) } else { 0.0 };
+        let rain =
+            |day: u16| if day < 1000 && day.is_multiple_of(3) { f64::from(day % 17) } else { 0.0 };
         let frozen = |days: &mut dyn Iterator<Item = u16>| {
             let days = days.map(|day| (Instant(0).plus(f64::from(day) * DAY), rain(day)));
             Record::new(days, None).frozen_since(0.0).is_some()
