@@ -47,6 +47,10 @@ impl Model for Row {
     }
 }
 
+fn season(day: usize) -> f64 {
+    1.0 + 0.05 * (day as f64 / 58.13).sin()
+}
+
 /// Seasons of 5 %, shared weather of 2 % that lasts a month, and 3 % of each sensor's own, all
 /// times `factor` of the sensor and the day. A longer record begins with the shorter one.
 fn signals(seed: u64, days: usize, factor: impl Fn(usize, usize) -> f64) -> Signals {
@@ -57,9 +61,7 @@ fn signals(seed: u64, days: usize, factor: impl Fn(usize, usize) -> f64) -> Sign
         weather = 0.967 * weather + 0.005 * random.sample::<f64, _>(StandardNormal);
         for (sensor, signal) in signals.iter_mut().enumerate() {
             let own = 0.03 * random.sample::<f64, _>(StandardNormal);
-            signal.values.push(
-                factor(sensor, day) * (1.0 + 0.05 * (day as f64 / 58.13).sin() + weather + own),
-            );
+            signal.values.push(factor(sensor, day) * (season(day) + weather + own));
         }
     }
     let floors =
@@ -162,12 +164,19 @@ fn what_no_explanation_offers_is_unexplained() {
 
 #[test]
 fn a_loss_that_has_lasted_is_not_undone_by_a_few_stiff_weeks() {
-    for seed in 0..8 {
-        let factor = |_, day| match day {
-            ..600 => 1.0,
-            800..828 => 0.965,
-            _ => 0.9,
-        };
-        assert_eq!(diagnosis(seed, 828, factor).lasting().count(), 1, "{seed}");
-    }
+    // Of a loss of 15 %, the weather leaves exactly 5.5 % to see for four weeks.
+    let record = |seed: u64| {
+        let mut all = signals(seed, 828, |_, day| if day < 600 { 1.0 } else { 0.85 });
+        for signal in &mut all.families[0].signals {
+            (800..828).for_each(|day| signal.values[day] = 0.945 * season(day));
+        }
+        all
+    };
+    let lasts = |options: Options| {
+        let each = (0..12).map(|seed| diagnose(&Row, &record(seed), BASELINE, &[], &options));
+        each.filter(|found| found.lasting().next().is_some()).count()
+    };
+    assert_eq!(lasts(Options::default()), 12);
+    // Such weeks would have undone a new one.
+    assert!(lasts(Options { healing: [0.01; 2], ..Options::default() }) < 12);
 }

@@ -83,9 +83,10 @@ fn gauges_that_are_noisy_on_a_small_tide_are_not_taken_for_broken_rods() {
 fn displacement_sensors_that_are_set_aside_leave_the_beta_of_the_forces_alone() {
     let folder = simulated("--displacements 2");
     let stated = folder.read("quay.toml");
-    let line = stated.lines().find(|line| line.starts_with("displacements =")).unwrap();
-    folder.write("alone.toml", stated.replace(line, ""));
+    let tables = stated.split("\n\n").filter(|table| !table.starts_with("[sensors.displacements]"));
+    folder.write("alone.toml", Vec::from_iter(tables).join("\n\n"));
     let alone = folder.run(&["run", "alone.toml", "--json", "--out", "alone"]).json();
+    assert_eq!(alone["stiffness"]["basis"], "baseline");
     append(&folder, "[[exclude]]\nchannels = [\"D1\", \"D2\"]\nreason = \"Loose\"");
     assert!((updated_beta(&folder.assess("quay.toml")) - updated_beta(&alone)).abs() < 0.1);
 }
