@@ -159,3 +159,23 @@ fn rescale(values: &mut [f64], level: f64) {
     let factor = level / mean(values.iter().copied());
     values.iter_mut().for_each(|value| *value *= factor);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::probability::{Law, Tails};
+
+    #[test]
+    fn an_error_of_reading_comes_off_the_variance_but_never_more_than_half_of_it() {
+        let law = Law::normal(0.0, 1.0).unwrap();
+        let germs = (0..2000).map(|i| law.quantile(Tails::below((f64::from(i) + 0.5) / 2000.0)));
+        let read = Vec::from_iter(germs.map(|germ| (0.1 * germ).exp()));
+        for (error, left) in [(0.06, 0.08), (0.09, 0.1 * 0.5_f64.sqrt()), (f64::NAN, 0.1)] {
+            let mut values = read.clone();
+            without_error(&mut values, error);
+            let (level, sd) = mean_and_sd(&values);
+            assert!((level / mean(read.iter().copied()) - 1.0).abs() < 1e-12);
+            assert!((sd / level / left - 1.0).abs() < 0.01, "{error}: {sd}");
+        }
+    }
+}
