@@ -14,7 +14,7 @@ use super::reference::{Reference, common_days};
 use super::signals::Signals;
 
 /// Days on each side of a date within the baseline.
-pub(super) const SIDE: usize = 14;
+pub(crate) const SIDE: usize = 14;
 /// Dates away from a step that are needed to learn how much the two sides differ without one.
 const LEAST_CALM: usize = 3 * SIDE;
 /// The dates that are looked at closely.

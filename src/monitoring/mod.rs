@@ -26,6 +26,7 @@ pub(crate) mod tidal;
 use std::ops::Range;
 
 pub(crate) use catalogue::{Explanation, Model, Subject};
+pub(crate) use contrast::SIDE;
 pub(crate) use diagnosis::{Diagnosis, Event, Rivals};
 pub(crate) use signals::{Family, Floors, Form, Repair, Signal, Signals};
 
@@ -123,7 +124,7 @@ pub(crate) fn diagnose<M: Model>(
     let reference = reference::Reference::new(signals, &sound, signals.days);
     let mut follower = follow::Follower::new(&catalogue, signals, reference, repairs, options);
     if let Some(step) = step {
-        follower.advance((step.day + contrast::SIDE).min(signals.days), follow::Watch::Everything);
+        follower.advance((step.day + SIDE).min(signals.days), follow::Watch::Everything);
         follower.take_up(step);
     }
     follower.advance(signals.days, follow::Watch::Everything);

@@ -138,11 +138,14 @@ impl Identified {
 }
 
 /// Whether drains that were clogged `before` a repair have worked little better in any window `after` it.
-pub(crate) fn belies((before, watch): &(Identified, Watch), after: &Identified) -> bool {
+pub(crate) fn belies(
+    (before, watch): &(Identified, Watch),
+    after: impl FnOnce() -> Option<Identified>,
+) -> bool {
+    let Some(clogging) = &watch.clogging else { return false };
+    let Some(after) = after() else { return false };
     let loss = |window: &Efficiency| watch.baseline.at(window.level) - window.value;
+    let clogged = before.trend.iter().filter(|window| window.until >= clogging.since);
     let left = after.trend.iter().map(loss).fold(f64::INFINITY, f64::min);
-    watch.clogging.as_ref().is_some_and(|clogging| {
-        let clogged = before.trend.iter().filter(|window| window.until >= clogging.since);
-        left > (1.0 - WON_BACK) * clogged.map(loss).fold(NOTABLE_LOSS, f64::max)
-    })
+    left > (1.0 - WON_BACK) * clogged.map(loss).fold(NOTABLE_LOSS, f64::max)
 }

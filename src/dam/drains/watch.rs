@@ -10,7 +10,8 @@ use super::curve::Curve;
 use super::{NOTABLE_LOSS, Relief};
 use crate::assessment::{Course, Finding};
 use crate::monitoring::{
-    self, Diagnosis, Explanation, Family, Floors, Form, Model, Repair, Signal, Signals, Subject,
+    self, Diagnosis, Explanation, Family, Floors, Form, Model, Repair, SIDE, Signal, Signals,
+    Subject,
 };
 use crate::numeric::statistics::{mean, median};
 use crate::series::Instant;
@@ -253,7 +254,7 @@ fn is_surge(days: &[Day], day: usize) -> bool {
         levels().fold(f64::NAN, f64::max) - levels().fold(f64::NAN, f64::min)
     };
     let middle = |days: &[Day]| mean(days.iter().map(|day| day.level));
-    let [first, last] = [day.saturating_sub(CHANGE / 2), days.len().min(day + CHANGE / 2)];
+    let [first, last] = [day.saturating_sub(SIDE), days.len().min(day + SIDE)];
     middle(&days[day..last]) - middle(&days[first..day]) > SURGE * range(&days[..day])
 }
 

@@ -141,7 +141,7 @@ impl Monitoring {
         for date in repairs {
             let row = readings.partition_point(|own| own.time < date);
             let (before, after) = readings.split_at(row);
-            if identify(before).zip(identify(after)).is_some_and(|own| belies(&own.0, &own.1.0)) {
+            if identify(before).is_some_and(|before| belies(&before, || Some(identify(after)?.0))) {
                 belied.push(date);
             } else {
                 readings.drain(..row);

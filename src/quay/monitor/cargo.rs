@@ -2,7 +2,7 @@
 
 use super::Watch;
 use super::catalogue::THRUST;
-use super::cause::Cause;
+use super::cause::{Cause, Stretch};
 use crate::monitoring::{Event, Subject};
 use crate::numeric::statistics::{mean, median, quantile, sorted};
 
@@ -39,19 +39,20 @@ impl Watch<'_> {
     }
 
     pub fn is_ordinary_cargo(&self, event: &Event<Cause>) -> bool {
-        let along_the_quay = match event.reported().cause {
-            Cause::Thrust { factor } if factor > 1.0 => true,
-            Cause::LocalLoad { stretch: [first, last], factor } if factor > 1.0 => {
-                let share = (last + 1 - first) as f64 / self.initial.rods.len() as f64;
-                share >= MOST_RODS && share * (factor - 1.0) >= THRUST.1
-            }
+        let is_wide = |[first, last]: Stretch, factor: f64| {
+            let share = (last + 1 - first) as f64 / self.initial.rods.len() as f64;
+            share >= MOST_RODS && share * (factor - 1.0) >= THRUST.1
+        };
+        // A wide load is notable by the measure of the whole quay, whatever its size as a local one.
+        let (stays, wide) = match event.reported().cause {
+            Cause::Thrust { factor } if factor > 1.0 => (STAYS[0], false),
+            Cause::LocalLoad { stretch, factor } if is_wide(stretch, factor) => (STAYS[0], true),
+            Cause::LocalLoad { factor, .. } if factor > 1.0 => (STAYS[1], false),
             _ => return false,
         };
-        let stays = STAYS[usize::from(!along_the_quay)];
         let stages = || event.course.iter().map(|stage| stage.1);
         let heavy = stages().any(|stage| stage.subject != Subject::Service);
-        let is_wide = along_the_quay && matches!(event.reported().cause, Cause::LocalLoad { .. });
-        let notable = is_wide || stages().any(|stage| stage.size >= 1.0);
+        let notable = wide || stages().any(|stage| stage.size >= 1.0);
         !(heavy
             || notable
                 && (event.days.end >= event.since + stays || self.is_far_past_the_baseline(event)))
