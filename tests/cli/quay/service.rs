@@ -140,8 +140,11 @@ fn a_law_of_the_nominal_stiffness_gives_the_mean_of_the_files_that_state_each_va
 fn an_order_that_does_not_converge_is_marked_and_stops_nothing() {
     let folder = simulated("--days 730 --baseline-days 365 --gauges 12 --step 30min");
     edit(&folder, "window = \"120 d\"", "chaos_order = 7");
-    let stiffness = &folder.assess("quay.toml")["stiffness"];
+    let result = folder.assess("quay.toml");
+    let stiffness = &result["stiffness"];
     assert_eq!(stiffness["orders"].as_array().unwrap().len(), 7);
+    assert_eq!(stiffness["orders"][6]["converged"], false);
+    assert!(result["findings"].to_string().contains("order_not_converged"));
     assert_eq!(stiffness["chaos"]["converged"], true);
 }
 
