@@ -45,6 +45,7 @@ impl<'de> Deserialize<'de> for Code {
 pub(crate) const ACKNOWLEDGEMENT_UNUSED: Code = Code::new("acknowledgement_unused");
 pub(crate) const AGE_UNCHECKED: Code = Code::new("age_unchecked");
 pub(crate) const ARCHIVED_EXPORTS: Code = Code::new("archived_exports");
+pub(crate) const AVERAGES_CENTRED: Code = Code::new("averages_centred");
 pub(crate) const CONFIRMATION_UNUSED: Code = Code::new("confirmation_unused");
 pub(crate) const CONFLICTING_EXPORTS: Code = Code::new("conflicting_exports");
 pub(crate) const EXTRAPOLATION: Code = Code::new("extrapolation");
@@ -75,6 +76,7 @@ pub(crate) const STORE_SET_ASIDE: Code = Code::new("store_set_aside");
 pub(crate) const STORE_UNUSED: Code = Code::new("store_unused");
 pub(crate) const SUMMER_TIME: Code = Code::new("summer_time");
 pub(crate) const SUPERSEDED_ROWS: Code = Code::new("superseded_rows");
+pub(crate) const UNEXPLAINED_CELLS: Code = Code::new("unexplained_cells");
 pub(crate) const UNEXPLAINED_CHANGE: Code = Code::new("unexplained_change");
 pub(crate) const UNREADABLE_EXPORT: Code = Code::new("unreadable_export");
 pub(crate) const UNREADABLE_FOLDER: Code = Code::new("unreadable_folder");

@@ -5,6 +5,7 @@ mod design;
 mod history;
 mod init;
 mod inspect;
+mod instruments;
 mod rename;
 mod run;
 mod simulate;

@@ -45,6 +45,7 @@ pub(super) fn source(section: Section<'_>, rank: usize) -> Result<Source, KeyErr
         None => false,
     };
     let units = section.optional("units", Item::section)?.map(Section::entries).unwrap_or_default();
+    let flags = section.optional("flags", Item::section)?.map(Section::entries).unwrap_or_default();
     let missing = section.get("missing").map(Item::list).unwrap_or_default();
     Ok(Source {
         name: section.optional("name", name)?.unwrap_or_else(|| rank.to_string()),
@@ -63,6 +64,9 @@ pub(super) fn source(section: Section<'_>, rank: usize) -> Result<Source, KeyErr
             array: section
                 .optional("array", |item| item.whole(0..=HIGHEST_ARRAY_ID))?
                 .map(|id| id as u32),
+            flags: (flags.into_iter())
+                .map(|item| Ok((item.key().to_owned(), words(item)?)))
+                .collect::<Result<_, KeyError>>()?,
         },
         clock,
         override_zone,

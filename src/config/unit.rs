@@ -28,10 +28,14 @@ impl DisplayUnit {
         Ok(Self::new(unit, symbol))
     }
 
-    /// A channel is shown in the usual unit of its dimension, whatever its exports use.
+    /// A channel is shown in the usual unit of its dimension, whatever its exports use. Durations
+    /// and rates have none: they run from a wire's hertz to storms a year.
     pub fn of_channel(channel: &Channel) -> Self {
-        let usual =
-            if channel.dimension == Dimension::NONE { "" } else { channel.dimension.describe().1 };
+        let usual = match channel.dimension {
+            Dimension::NONE => "",
+            Dimension::TIME | Dimension::RATE => &channel.unit,
+            other => other.describe().1,
+        };
         let fits = |symbol| {
             Unit::of_export(symbol)
                 .filter(|unit| unit.dimension == channel.dimension)

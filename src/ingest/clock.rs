@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use chrono::{DateTime, MappedLocalTime, Offset, TimeZone};
-use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
+
+use super::zones::LegalTime;
 
 // Durations in microseconds.
 pub(super) const MILLISECOND: i64 = 1000;
@@ -19,7 +19,7 @@ pub(crate) enum Clock {
     /// Microseconds ahead of UTC, all year.
     Fixed(i64),
     /// The legal time of a place.
-    Legal(Tz),
+    Legal(&'static LegalTime),
 }
 
 /// What an export says of its clock.
@@ -37,10 +37,102 @@ pub(crate) enum Zone {
 impl Zone {
     pub(super) const UTC: Self = Self::Stated(Clock::UTC);
 
+    /// The zone that a heading or a remark gives, wherever it stands in it: `Time (UTC+1)`,
+    /// `DateTimeUTC`, `Europe/Paris`, `EST`.
     pub(super) fn from_text(written: &str) -> Self {
-        // An abbreviation such as CET does not say whether summer time is followed.
-        let plain = |clock: &Clock| matches!(clock, Clock::Fixed(_)) || written.contains('/');
-        Clock::parse(written).filter(plain).map_or(Self::Unstated, Self::Stated)
+        let words = || written.split(|c: char| !c.is_alphanumeric() && !"/_+-:".contains(c));
+        let place = words().filter(|word| word.contains('/')).find_map(LegalTime::named);
+        let fixed = || match after_utc(written) {
+            Some(rest) => offset_after_utc(rest),
+            None => abbreviated_zone(written).or_else(|| {
+                words().find_map(|word| if word == "Z" { Some(0) } else { offset(word.as_bytes()) })
+            }),
+        };
+        place
+            .map(Clock::Legal)
+            .or_else(|| fixed().map(Clock::Fixed))
+            .map_or(Self::Unstated, Self::Stated)
+    }
+
+    /// This one if it is stated, or else the other.
+    pub(super) fn or(self, other: Self) -> Self {
+        if self == Self::Unstated { other } else { self }
+    }
+}
+
+/// What follows a name of universal time that stands as a word.
+fn after_utc(written: &str) -> Option<&str> {
+    let upper = written.to_ascii_uppercase();
+    ["UTC", "GMT", "TU", "UT"].iter().find_map(|name| {
+        upper.match_indices(name).find_map(|(at, _)| {
+            let (before, rest) = (&written[..at], &written[at + name.len()..]);
+            // In `DateTimeUTC` and `UTCTime`, the case alone marks the word.
+            let marked = name.len() > 2 && written[at..].starts_with(name);
+            let joined =
+                before.ends_with(char::is_alphabetic) || rest.starts_with(char::is_alphabetic);
+            (marked || !joined).then_some(rest)
+        })
+    })
+}
+
+/// None where digits follow that are no offset, or a second offset for the summer.
+fn offset_after_utc(rest: &str) -> Option<i64> {
+    let rest = rest.to_ascii_uppercase().replace(' ', "").replace('−', "-");
+    let end = rest.find(|c: char| !c.is_ascii_digit() && !"+-:H".contains(c));
+    let (written, after) = rest.split_at(end.unwrap_or(rest.len()));
+    match written.contains(|c: char| c.is_ascii_digit()) {
+        _ if after.contains(|c: char| c.is_ascii_digit()) => None,
+        true => offset(written.as_bytes()),
+        false => Some(0),
+    }
+}
+
+/// The offset of the only abbreviation in a text. CET and its like are also the names of zones
+/// that follow summer time, and so state no offset for a whole file.
+fn abbreviated_zone(written: &str) -> Option<i64> {
+    let words = written.split(|c: char| !c.is_alphabetic());
+    let mut known = words.filter(|word| *word == "CST" || abbreviation(word.as_bytes()).is_some());
+    let only = known.next().filter(|_| known.next().is_none())?;
+    abbreviation(only.as_bytes()).filter(|_| !["WET", "CET", "EET"].contains(&only))
+}
+
+/// The offset that an abbreviation stands for. Those with several meanings, such as CST, IST and
+/// AST, are not known.
+pub(super) fn abbreviation(written: &[u8]) -> Option<i64> {
+    let minutes = match written {
+        b"HST" => -600,
+        b"AKST" => -540,
+        b"PST" | b"AKDT" => -480,
+        b"MST" | b"PDT" => -420,
+        b"MDT" => -360,
+        b"EST" | b"CDT" => -300,
+        b"EDT" => -240,
+        b"NST" => -210,
+        b"ADT" => -180,
+        b"NDT" => -150,
+        b"WET" => 0,
+        b"CET" | b"MEZ" | b"WEST" | b"BST" => 60,
+        b"CEST" | b"MESZ" | b"EET" | b"SAST" => 120,
+        b"EEST" => 180,
+        b"AWST" | b"HKT" | b"SGT" => 480,
+        b"JST" | b"KST" => 540,
+        b"ACST" => 570,
+        b"AEST" => 600,
+        b"ACDT" => 630,
+        b"AEDT" => 660,
+        b"NZST" => 720,
+        b"NZDT" => 780,
+        _ => return None,
+    };
+    Some(minutes * MINUTE)
+}
+
+/// The offset that is written beside one time: `Z`, `UTC`, `+01:00`, `GMT-4` or `EDT`.
+pub(super) fn offset_of_row(written: &[u8]) -> Option<i64> {
+    match [&b"UTC"[..], b"GMT", b"Z"].iter().find_map(|utc| written.strip_prefix(*utc)) {
+        Some([]) => Some(0),
+        Some(rest) => offset(rest.trim_ascii_start()),
+        None => offset(written).or_else(|| abbreviation(written)),
     }
 }
 
@@ -55,27 +147,16 @@ impl Clock {
         if named == Some("") {
             return Some(Self::UTC);
         }
-        offset(named.unwrap_or(&plain).as_bytes()).map(Self::Fixed).or_else(|| {
-            let known = chrono_tz::TZ_VARIANTS.iter();
-            known.copied().find(|zone| zone.name().eq_ignore_ascii_case(written)).map(Self::Legal)
-        })
+        let fixed = offset(named.unwrap_or(&plain).as_bytes()).map(Self::Fixed);
+        fixed.or_else(|| LegalTime::named(written).map(Self::Legal))
     }
 
     /// The offsets that a written time may have, the earlier instant first. None if the clocks
     /// skipped it.
     fn offsets(self, written: i64) -> Option<[i64; 2]> {
-        let zone = match self {
-            Self::Fixed(offset) => return Some([offset; 2]),
-            Self::Legal(zone) => zone,
-        };
-        let micros =
-            |offset: chrono_tz::TzOffset| i64::from(offset.fix().local_minus_utc()) * SECOND;
-        match zone
-            .offset_from_local_datetime(&DateTime::from_timestamp_micros(written)?.naive_utc())
-        {
-            MappedLocalTime::Single(offset) => Some([micros(offset); 2]),
-            MappedLocalTime::Ambiguous(early, late) => Some([micros(early), micros(late)]),
-            MappedLocalTime::None => None,
+        match self {
+            Self::Fixed(offset) => Some([offset; 2]),
+            Self::Legal(place) => Some(place.offsets(written)?.map(|own| i64::from(own) * SECOND)),
         }
     }
 
@@ -149,6 +230,12 @@ fn second_pass(run: &[i64], opens_file: bool, closes_file: bool) -> Vec<Option<b
 /// No time zone is further from UTC.
 const MAX_OFFSET_HOURS: u8 = 14;
 
+/// An offset given as a number of hours, which falls on a quarter of an hour.
+pub(super) fn offset_in_hours(hours: f64) -> Option<i64> {
+    let is_offset = hours.abs() <= f64::from(MAX_OFFSET_HOURS) && (4.0 * hours).fract() == 0.0;
+    is_offset.then_some((hours * HOUR as f64) as i64)
+}
+
 /// `+01:00`, `-0330`, `+1` or `+1h`, in microseconds.
 pub(super) fn offset(written: &[u8]) -> Option<i64> {
     let (sign, rest) = match written {
@@ -170,7 +257,7 @@ pub(super) fn offset(written: &[u8]) -> Option<i64> {
 impl fmt::Display for Clock {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Self::Legal(zone) => f.write_str(zone.name()),
+            Self::Legal(place) => f.write_str(&place.name),
             Self::Fixed(offset) => {
                 let (sign, size) = (if offset < 0 { '-' } else { '+' }, offset.abs());
                 write!(f, "{sign}{:02}:{:02}", size / HOUR, size % HOUR / MINUTE)
@@ -220,6 +307,29 @@ mod tests {
     fn a_skipped_hour_and_a_lone_pass_have_no_instant() {
         assert_eq!(paris("2021-03-28", &["01:30", "02:30", "03:30"])[1], None);
         assert_eq!(paris("2021-10-31", &["01:30", "02:30", "03:30"])[1], None);
+    }
+
+    #[test]
+    fn a_zone_is_found_in_a_text_only_where_it_leaves_no_doubt() {
+        for (written, clock) in [
+            ("DateTimeUTC", Some("+00:00")),
+            ("time_utc", Some("+00:00")),
+            ("Date Time, GMT-10:00", Some("-10:00")),
+            ("Heure (TU + 1h)", Some("+01:00")),
+            ("CET (UTC+1)", Some("+01:00")),
+            ("Time [+05:30]", Some("+05:30")),
+            ("Date-Time (EDT)", Some("-04:00")),
+            ("America/New_York (UTC-05:00)", Some("America/New_York")),
+            ("Time (EST/EDT)", None),
+            ("Time (CST/CDT)", None),
+            ("Time (CET)", None),
+            ("UTC+1 or UTC+2", None),
+            ("Date (dd/mm/yyyy)", None),
+            ("Minute", None),
+        ] {
+            let expected = clock.and_then(Clock::parse).map_or(Zone::Unstated, Zone::Stated);
+            assert_eq!(Zone::from_text(written), expected, "{written}");
+        }
     }
 
     #[test]

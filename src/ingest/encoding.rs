@@ -64,6 +64,23 @@ pub(super) fn lines(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
+/// The number of line ends in `bytes`, or of lines if they end in CR alone.
+pub(super) fn count_lines(bytes: &[u8]) -> u64 {
+    match memchr::memchr_iter(b'\n', bytes).count() {
+        0 if bytes.contains(&b'\r') => lines(bytes).count() as u64,
+        count => count as u64,
+    }
+}
+
+/// A power cut leaves a run of NUL bytes, and the logger starts its next row right after them.
+/// This is the last stretch of a line between such runs.
+pub(super) fn after_padding(line: &[u8]) -> &[u8] {
+    if memchr::memchr(0, line).is_none() {
+        return line;
+    }
+    line.rsplit(|&byte| byte == 0).find(|piece| !piece.is_empty()).unwrap_or(&line[..0])
+}
+
 /// A name reduced to what tells it from others: no case, no accents, no spaces or underscores.
 pub(crate) fn fold(name: &str) -> String {
     let kept = |c: &char| !(c.is_whitespace() || *c == '_' || is_combining_mark(*c));
@@ -71,6 +88,28 @@ pub(crate) fn fold(name: &str) -> String {
         return name.chars().filter(kept).map(|c| c.to_ascii_lowercase()).collect();
     }
     name.nfkd().filter(kept).flat_map(char::to_lowercase).collect()
+}
+
+/// The words of a name or a remark, folded: `WaterLevel_QC` has three.
+pub(super) fn tokens(text: &str) -> Vec<String> {
+    let (mut spaced, mut before) = (String::new(), ' ');
+    for c in text.chars() {
+        let turns =
+            before.is_lowercase() && c.is_uppercase() || before.is_numeric() != c.is_numeric();
+        spaced.extend(turns.then_some(' '));
+        spaced.push(if c.is_alphanumeric() || is_combining_mark(c) { c } else { ' ' });
+        before = c;
+    }
+    spaced.split_whitespace().map(fold).collect()
+}
+
+/// Whether a text has one of these folded words, which spaces separate.
+pub(super) fn has_word(text: &str, words: &str) -> bool {
+    tokens(text).iter().any(|token| is_among(token, words))
+}
+
+pub(super) fn is_among(token: &str, words: &str) -> bool {
+    words.split(' ').any(|word| word == token)
 }
 
 #[cfg(test)]

@@ -1,24 +1,24 @@
 //! An export of any format, recognised by its content and read a block at a time.
 
-use std::fs::File;
-use std::io::{Cursor, Read};
+use std::io::Read;
 use std::path::Path;
-use std::sync::Arc;
 
-use super::encoding::{self, lines};
+use super::blocks::{Blocks, Origin, Text};
+use super::encoding::{self, count_lines};
 use super::error::{MAX_TABLE, MAX_WHOLE};
-use super::formats::{self, Content};
+use super::formats::{self, Content, Transcript};
 use super::frame::{Batch, Description};
-use super::table::Layout;
+use super::table::grid::Grid;
+use super::table::{Layout, Section, Sections};
 use super::{Options, ReadError};
 
-/// The bytes of a text table that are read at once.
-const BLOCK: usize = 4 << 20;
 /// The bytes at the start of a file from which its format is recognised.
-const PROBE: usize = 1 << 16;
+const PROBE: u64 = 1 << 16;
 
 pub(super) struct Export {
     pub description: Description,
+    /// Whether it is in a maker's or a provider's format.
+    pub is_makers: bool,
     /// The bytes that the file had when it was last read; 0 if it never was.
     pub earlier_size: u64,
     digest: blake3::Hasher,
@@ -27,16 +27,20 @@ pub(super) struct Export {
 
 enum Body {
     Whole(Option<Batch>),
-    Table {
-        layout: Arc<Layout>,
-        blocks: Blocks,
-        /// The block that the layout was learnt from, until it is taken.
-        first: Option<Vec<u8>>,
-        /// The number of the next block's first line.
-        line: u64,
-        /// Whether the digest already covers the whole file, as when the text is a transcription.
-        hashed: bool,
-    },
+    Table(Table),
+}
+
+struct Table {
+    /// How its rows are read, for the keys of its blocks.
+    signature: String,
+    sections: Sections,
+    blocks: Blocks,
+    /// The block that the layout was learnt from, until it is taken.
+    first: Option<Vec<u8>>,
+    /// The number of the next block's first line.
+    line: u64,
+    /// Whether the digest already covers the whole file, as when the text is a transcription.
+    hashed: bool,
 }
 
 /// A stretch of an export that can be read on its own, on any thread.
@@ -51,16 +55,22 @@ pub(super) struct Block {
 
 enum BlockContent {
     Done(Batch),
-    Lines { layout: Arc<Layout>, bytes: Vec<u8>, first_line: u64 },
+    Lines { bytes: Vec<u8>, sections: Vec<Section> },
 }
 
 impl Block {
     pub fn read(self) -> Result<Batch, ReadError> {
         match self.content {
             BlockContent::Done(batch) => Ok(batch),
-            BlockContent::Lines { layout, bytes, first_line } => layout.read(&bytes, first_line),
+            BlockContent::Lines { bytes, sections } => Section::read_all(&sections, &bytes),
         }
     }
+}
+
+fn head(bytes: impl Read, most: u64) -> Result<Vec<u8>, ReadError> {
+    let mut head = Vec::new();
+    bytes.take(most).read_to_end(&mut head)?;
+    Ok(head)
 }
 
 impl Export {
@@ -71,80 +81,90 @@ impl Export {
             return Err(ReadError::new("it is not a file", "name the files, as in exports/*.dat"));
         }
         ReadError::check_limit(metadata.len(), MAX_TABLE, "bytes in a file")?;
-        Self::new(Box::new(File::open(path)?.take(metadata.len())), metadata.len(), options)
+        Self::new(Origin::File(path.to_owned(), metadata.len()), options)
     }
 
-    pub fn new(
-        mut file: Box<dyn Read + Send>,
-        size: u64,
-        options: &Options,
-    ) -> Result<Self, ReadError> {
-        let mut bytes = Vec::new();
-        file.by_ref().take(PROBE as u64).read_to_end(&mut bytes)?;
-        let mut digest = blake3::Hasher::new();
-        let utf16 = encoding::utf16(&bytes);
-        if utf16.is_none() && formats::whole(&bytes, options)?.is_none() {
-            return Self::table(Box::new(Cursor::new(bytes).chain(file)), digest, None, options);
+    pub fn new(origin: Origin, options: &Options) -> Result<Self, ReadError> {
+        let mut start = head(origin.open()?, PROBE)?;
+        let text = Text { utf16: encoding::utf16(&start), origin };
+        if text.utf16.is_some() {
+            start = head(text.open()?, PROBE)?;
         }
-        ReadError::check_limit(size, MAX_WHOLE, "bytes in a file of this format")?;
-        file.read_to_end(&mut bytes)?;
-        digest.update(&bytes);
-        if let Some(encoding) = utf16 {
-            bytes = encoding.decode(&bytes).0.into_owned().into_bytes();
+        let (reader, mut digest) = (formats::whole(&start, options)?, blake3::Hasher::new());
+        if reader.is_some() {
+            let size = text.origin.size();
+            ReadError::check_limit(size, MAX_WHOLE, "bytes in a file of this format")?;
         }
-        let content = match formats::whole(&bytes[..bytes.len().min(PROBE)], options)? {
-            Some(read) => read(&bytes, options)?,
-            None => Content::Table(None, bytes),
+        if text.utf16.is_some() {
+            digest.update_reader(text.origin.open()?)?;
+        }
+        let Some(read) = reader else {
+            return Self::table(&text, digest, &Transcript::default(), options);
         };
-        match content {
+        let bytes = head(text.open()?, u64::MAX)?;
+        if text.utf16.is_none() {
+            digest.update(&bytes);
+        }
+        match read(&bytes, options)? {
             Content::Read(description, batch) => {
-                Ok(Self { description, earlier_size: 0, digest, body: Body::Whole(Some(batch)) })
+                let body = Body::Whole(Some(batch));
+                Ok(Self { description, is_makers: true, earlier_size: 0, digest, body })
             }
-            Content::Table(format, text) => {
-                Self::table(Box::new(Cursor::new(text)), digest, format, options)
+            Content::Table(transcript, table) => {
+                drop(bytes);
+                let text = Text { origin: Origin::Memory(table.into()), utf16: None };
+                Self::table(&text, digest, &transcript, options)
             }
         }
     }
 
     fn table(
-        text: Box<dyn Read + Send>,
+        text: &Text,
         digest: blake3::Hasher,
-        container: Option<&str>,
+        transcript: &Transcript,
         options: &Options,
     ) -> Result<Self, ReadError> {
-        let mut blocks = Blocks { text, rest: Vec::new() };
+        let mut blocks = text.blocks()?;
         let first = blocks.next()?.unwrap_or_default();
-        let layout = Arc::new(Layout::find(&first, options, formats::dialect)?);
-        let mut description = layout.dialect.description.clone();
-        if let Some(container) = container {
-            description.format = container.to_owned();
-        }
-        let hashed = digest.count() > 0;
-        let body = Body::Table { layout, blocks, first: Some(first), line: 1, hashed };
-        Ok(Self { description, earlier_size: 0, digest, body })
+        let recognise = |grid: &mut Grid<'_>| transcript.amend(formats::dialect(grid));
+        let layout = Layout::find(&first, (!blocks.ended).then_some(text), options, &recognise)?;
+        let (description, is_makers) =
+            (layout.dialect.description.clone(), layout.dialect.is_makers);
+        let table = Table {
+            signature: layout.signature(),
+            sections: Sections::new(layout, formats::dialect),
+            blocks,
+            first: Some(first),
+            line: 1,
+            hashed: digest.count() > 0,
+        };
+        Ok(Self { description, is_makers, earlier_size: 0, digest, body: Body::Table(table) })
     }
 
     pub fn next_block(&mut self) -> Result<Option<Block>, ReadError> {
-        let Body::Table { layout, blocks, first, line, hashed } = &mut self.body else {
-            let Body::Whole(batch) = &mut self.body else { return Ok(None) };
-            let key = self.digest.finalize();
-            return Ok(batch.take().map(|batch| Block {
-                key,
-                earlier_key: None,
-                content: BlockContent::Done(batch),
-            }));
+        let table = match &mut self.body {
+            Body::Table(table) => table,
+            Body::Whole(batch) => {
+                let key = self.digest.finalize();
+                let block =
+                    |batch| Block { key, earlier_key: None, content: BlockContent::Done(batch) };
+                return Ok(batch.take().map(block));
+            }
         };
-        let Some(bytes) = first.take().map_or_else(|| blocks.next(), |first| Ok(Some(first)))?
+        let first = table.first.take();
+        let Some(mut bytes) = first.map_or_else(|| table.blocks.next(), |first| Ok(Some(first)))?
         else {
             return Ok(None);
         };
-        let first_line = *line;
+        if !table.blocks.ended {
+            table.blocks.give_back(bytes.split_off(table.sections.end_of_rows(&bytes)));
+        }
         let key_of = |digest: &blake3::Hasher| {
-            let key = format!("{} {first_line} {}", digest.finalize(), layout.signature());
+            let key = format!("{} {} {}", digest.finalize(), table.line, table.signature);
             blake3::hash(key.as_bytes())
         };
         let mut earlier_key = None;
-        if !*hashed {
+        if !table.hashed {
             let known = self.earlier_size.saturating_sub(self.digest.count());
             let (head, tail) = bytes.split_at(known.min(bytes.len() as u64) as usize);
             self.digest.update(head);
@@ -154,12 +174,9 @@ impl Export {
             self.digest.update(tail);
         }
         let key = key_of(&self.digest);
-        *line += match memchr::memchr_iter(b'\n', &bytes).count() {
-            0 => lines(&bytes).count(),
-            count => count,
-        } as u64;
-        let content = BlockContent::Lines { layout: Arc::clone(layout), bytes, first_line };
-        Ok(Some(Block { key, earlier_key, content }))
+        let sections = table.sections.of(&bytes, table.line)?;
+        table.line += count_lines(&bytes);
+        Ok(Some(Block { key, earlier_key, content: BlockContent::Lines { bytes, sections } }))
     }
 
     /// The bytes taken so far.
@@ -170,24 +187,5 @@ impl Export {
     /// The BLAKE3 digest of the file, once every block has been taken.
     pub fn digest(&self) -> String {
         self.digest.finalize().to_string()
-    }
-}
-
-/// A text cut at line ends, in places that do not move when it grows.
-struct Blocks {
-    text: Box<dyn Read + Send>,
-    rest: Vec<u8>,
-}
-
-impl Blocks {
-    fn next(&mut self) -> Result<Option<Vec<u8>>, ReadError> {
-        let mut block = std::mem::take(&mut self.rest);
-        block.reserve(BLOCK);
-        if self.text.by_ref().take(BLOCK as u64).read_to_end(&mut block)? == BLOCK {
-            let end = memchr::memrchr(b'\n', &block).or_else(|| memchr::memrchr(b'\r', &block));
-            self.rest = block.split_off(end.map_or(0, |end| end + 1));
-            ReadError::check_line_length(self.rest.len())?;
-        }
-        Ok((!block.is_empty()).then_some(block))
     }
 }

@@ -62,9 +62,9 @@ impl Records {
     pub(super) fn identity(&self, segment: &Segment, period: Period) -> String {
         let hidden: Vec<_> =
             segment.hidden.iter().filter_map(|hidden| hidden.overlap(period)).collect();
-        let Segment { slice, column, clock, unit, .. } = segment;
+        let Segment { slice, column, clock, lag, unit, .. } = segment;
         format!(
-            "{} {column} {clock} {unit:?} {hidden:?} {:?};",
+            "{} {column} {clock:?} {lag} {unit:?} {hidden:?} {:?};",
             slice.identity(),
             self.source(segment).missing
         )

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::clock::Zone;
+use super::rejected::{Oddities, RejectedRows};
 
 /// What an export says of itself.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -14,12 +15,25 @@ pub(crate) struct Description {
     pub usual_clock: Option<String>,
     /// The groups that are read unless the source selects others, best first.
     pub preferred: Vec<String>,
+    /// The logger's name or serial number.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub logger: Option<String>,
+    /// Whether its pressures count from a zero that the maker set, and not from a vacuum.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub zeroed: bool,
 }
 
 impl Description {
     pub(super) fn new(format: &str, zone: Zone) -> Self {
-        let format = format.to_owned();
-        Self { format, zone, dating: Dating::Time, usual_clock: None, preferred: Vec::new() }
+        Self {
+            format: format.to_owned(),
+            zone,
+            dating: Dating::Time,
+            usual_clock: None,
+            preferred: Vec::new(),
+            logger: None,
+            zeroed: false,
+        }
     }
 }
 
@@ -42,6 +56,18 @@ pub(crate) struct Column {
     pub values: Vec<f64>,
     /// The rows whose quality flag rejects the value, in order.
     pub flagged: Vec<usize>,
+    pub traits: Traits,
+}
+
+/// What an export says of a column, beside its name and its unit.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Traits {
+    /// Whether each value is the mean of the interval that ends at its time; None if it is not said.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub averaged: Option<bool>,
+    /// Other names that it answers to: those that release 0.1.0 gave it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub aliases: Vec<String>,
 }
 
 impl Column {
@@ -54,6 +80,17 @@ impl Column {
             self.flagged.push(self.values.len());
         }
         self.values.push(if value.is_finite() { value } else { f64::NAN });
+    }
+
+    /// The same column, with no rows.
+    pub(super) fn emptied(&self) -> Self {
+        Self { traits: self.traits.clone(), ..Self::new(&self.name, &self.unit) }
+    }
+
+    /// Makes missing values of those that pass a test.
+    pub(super) fn blank(&mut self, is_missing: impl Fn(f64) -> bool) {
+        self.values.iter_mut().filter(|x| is_missing(**x)).for_each(|x| *x = f64::NAN);
+        self.flagged.retain(|&row| !self.values[row].is_nan());
     }
 
     pub(super) fn is_flagged(&self, row: usize) -> bool {
@@ -70,6 +107,14 @@ impl Column {
 pub(super) fn agree(value: f64, reference: f64) -> bool {
     const RELATIVE_TOLERANCE: f64 = 1e-6;
     (value - reference).abs() <= RELATIVE_TOLERANCE * reference.abs()
+}
+
+/// A group without the variant in brackets that may end it, as the datum does in `HOEK [NAP]`.
+pub(super) fn station_of(group: &str) -> &str {
+    group
+        .strip_suffix(']')
+        .and_then(|rest| rest.rsplit_once('['))
+        .map_or(group, |own| own.0.trim_end())
 }
 
 /// Rows that share their columns, in the order of the file.
@@ -94,13 +139,24 @@ impl Frame {
         let column = |column: &Column| Column {
             values: rows.iter().map(|&row| column.values[row]).collect(),
             flagged: column.flagged.iter().filter_map(|row| rows.binary_search(row).ok()).collect(),
-            ..Column::new(&column.name, &column.unit)
+            ..column.emptied()
         };
         Self {
             group: self.group.clone(),
             times: rows.iter().filter_map(|&row| self.times.get(row).copied()).collect(),
             lines: Vec::new(),
             columns: self.columns.iter().map(column).collect(),
+        }
+    }
+
+    /// Adds the rows of a frame that has the same columns.
+    fn append(&mut self, later: Self) {
+        let rows = self.rows();
+        self.times.extend(later.times);
+        self.lines.extend(later.lines);
+        for (column, later) in self.columns.iter_mut().zip(later.columns) {
+            column.values.extend(later.values);
+            column.flagged.extend(later.flagged.iter().map(|row| rows + row));
         }
     }
 
@@ -121,87 +177,39 @@ impl TimeIndex {
     }
 }
 
-/// The rows that could not be read: all counted, the first few kept to be shown.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct RejectedRows {
-    pub count: u64,
-    pub first: Vec<Rejection>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Rejection {
-    /// The line, or the record of a binary file.
-    pub line: u64,
-    pub fault: Fault,
-    pub text: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Fault {
-    Fields,
-    Time,
-    Number,
-    Cut,
-}
-
-impl Fault {
-    pub fn describe(self) -> crate::text::Text {
-        use crate::text::text;
-        match self {
-            Self::Fields => text!("wrong number of fields", "nombre de champs incorrect"),
-            Self::Time => text!("no valid time", "date ou heure invalide"),
-            Self::Number => text!("not a number", "nombre illisible"),
-            Self::Cut => text!("cut short", "enregistrement tronqué"),
-        }
-    }
-}
-
-impl RejectedRows {
-    /// The rows that are kept to be shown, and the characters kept of each.
-    const SHOWN: usize = 3;
-    const SHOWN_CHARS: usize = 60;
-
-    pub(super) fn add(&mut self, line: u64, fault: Fault, text: &[u8]) {
-        self.count += 1;
-        if self.first.len() < Self::SHOWN {
-            let text = super::encoding::decode(text).chars().take(Self::SHOWN_CHARS).collect();
-            self.first.push(Rejection { line, fault, text });
-        }
-    }
-
-    /// The error of an export that yields no row.
-    pub(super) fn nothing_read(&self) -> super::ReadError {
-        let remedy = "check the file; docs/formats.md lists the layouts that are read";
-        match self.first.first() {
-            Some(Rejection { line, fault, text }) => super::ReadError::at(
-                *line,
-                format!("no row can be read; {}: {text}", fault.describe().en),
-                remedy,
-            ),
-            None => super::ReadError::new("it holds no readings", remedy),
-        }
-    }
-
-    pub(super) fn extend(&mut self, later: &Self) {
-        self.count += later.count;
-        let room = Self::SHOWN.saturating_sub(self.first.len());
-        self.first.extend(later.first.iter().take(room).cloned());
-    }
-}
-
 /// One block of an export, read.
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct Batch {
     pub frames: Vec<Frame>,
     pub rejected: RejectedRows,
+    pub oddities: Oddities,
     /// The times of the first and the last row, where the frames interleave.
     pub ends: Option<[i64; 2]>,
 }
 
 impl Batch {
     pub(super) fn of(frame: Frame, rejected: RejectedRows) -> Self {
-        Self { frames: vec![frame], rejected, ends: None }
+        Self { frames: vec![frame], rejected, ..Self::default() }
+    }
+
+    /// Adds the rows that follow. A frame goes on with the last of its series, if it has its units.
+    pub(super) fn append(&mut self, later: Self) {
+        self.rejected.extend(&later.rejected);
+        self.oddities.extend(&later.oddities);
+        later.ends.into_iter().flatten().for_each(|time| self.note_time(time));
+        let earlier = self.frames.len();
+        for frame in later.frames {
+            let alike = |known: &Frame, same: fn(&Column, &Column) -> bool| {
+                (&known.group, known.columns.len()) == (&frame.group, frame.columns.len())
+                    && known.columns.iter().zip(&frame.columns).all(|(a, b)| same(a, b))
+            };
+            let last =
+                self.frames[..earlier].iter_mut().rfind(|own| alike(own, |a, b| a.name == b.name));
+            match last.filter(|own| alike(own, |a, b| a.unit == b.unit && a.traits == b.traits)) {
+                Some(known) => known.append(frame),
+                None => self.frames.push(frame),
+            }
+        }
     }
 
     /// Extends `ends` with the time of the next row.

@@ -77,7 +77,8 @@ impl Records {
         };
         let mut at = 0;
         let together = |a: &&Segment, b: &&Segment| {
-            (a.source, a.entry, &a.slice.part.group) == (b.source, b.entry, &b.slice.part.group)
+            (a.source, a.entry, a.lag) == (b.source, b.entry, b.lag)
+                && a.slice.part.group == b.slice.part.group
         };
         for segments in leading.chunk_by(together) {
             // The rows of one export are dated together: a repeated hour may straddle two parts.
@@ -85,7 +86,10 @@ impl Records {
                 (at..at + segments.len()).map(read).collect::<Result<_, _>>()?;
             let written = Vec::from_iter(frames.iter().map(|frame| &frame.times[..])).concat();
             let (first, missing) = (segments[0], &self.source(segments[0]).missing);
-            let utc = first.clock.to_utc(&written);
+            let mut utc = first.clock.to_utc(&written);
+            if first.lag != 0 {
+                utc.iter_mut().flatten().for_each(|time| *time -= first.lag);
+            }
             let mut utc = &utc[..];
             for (index, mut frame) in (at..).zip(frames) {
                 let mut kept = Vec::new();

@@ -1,19 +1,23 @@
 //! Exports in, screened series out: formats, the store, merging, calibration and quality control.
 
+mod blocks;
 mod cache;
 mod channel;
 mod clock;
 mod encoding;
 mod error;
 mod export;
+mod fill;
 mod fingerprint;
 mod formats;
 mod frame;
 mod last_row;
+mod lookup;
 mod merge;
 mod number;
 mod options;
 mod records;
+mod rejected;
 mod screen;
 mod sheet;
 mod source;
@@ -23,17 +27,20 @@ mod survey;
 mod table;
 #[cfg(test)]
 mod tests;
+mod zones;
 
 pub(crate) use cache::Cache;
 pub(crate) use channel::{Calibration, Channel, Conversion, Recipe, Signal, Submersion, Thermal};
 pub(crate) use clock::{Clock, Zone, written_minute};
 pub(crate) use encoding::{fold, read_text};
 pub(crate) use error::ReadError;
-pub(crate) use frame::{Dating, RejectedRows};
+pub(crate) use frame::Dating;
+pub(crate) use lookup::LookupError;
 pub(crate) use merge::MergeConflict;
 pub(crate) use number::Decimal;
 pub(crate) use options::Options;
-pub(crate) use records::{Edge, End, Feed, LookupError, Records};
+pub(crate) use records::{Edge, End, Feed, Records};
+pub(crate) use rejected::{Oddities, Oddity, RejectedRows};
 pub(crate) use screen::Screening;
 pub(crate) use sheet::{Sheet, SheetColumn, heading_names};
 pub(crate) use source::{Files, Source};

@@ -52,6 +52,10 @@ pub(super) fn parse(cell: &[u8], decimal: Decimal) -> Option<f64> {
         let (byte, after) = match rest {
             // The Unicode minus sign.
             [0xe2, 0x88, 0x92, after @ ..] => (b'-', after),
+            // Fortran's exponent, which follows a fraction or has a sign.
+            [b'D' | b'd', after @ ..] if !whole || matches!(after, [b'+' | b'-', ..]) => {
+                (b'e', after)
+            }
             _ => (if *byte == mark { b'.' } else { *byte }, after),
         };
         whole &= byte != b'.';
@@ -62,8 +66,41 @@ pub(super) fn parse(cell: &[u8], decimal: Decimal) -> Option<f64> {
     fast_float2::parse::<f64, _>(&plain[..length]).ok().filter(|value| value.is_finite())
 }
 
-pub(super) fn ambiguous_mark(cell: &[u8]) -> super::ReadError {
-    super::ReadError::new(
+/// A cell as its number and what follows it, such as a unit or a status mark, less the space
+/// between them.
+pub(super) fn split(cell: &[u8]) -> (&[u8], &[u8]) {
+    let (mut rest, mut end) = (cell, 0);
+    loop {
+        rest = match rest {
+            [b'0'..=b'9', after @ ..] => {
+                end = cell.len() - after.len();
+                after
+            }
+            [b'+' | b'-', after @ ..] | [0xe2, 0x88, 0x92, after @ ..] if end == 0 => after,
+            [b'.' | b',' | b'\'', after @ ..] | [0xe2, 0x80, 0x99, after @ ..] => after,
+            [b'e' | b'E' | b'd' | b'D', b'+' | b'-', b'0'..=b'9', ..] if end > 0 => &rest[2..],
+            [b'e' | b'E' | b'd' | b'D', b'0'..=b'9', ..] if end > 0 => &rest[1..],
+            _ if without_space(rest).len() < rest.len() => without_space(rest),
+            _ => return (&cell[..end], without_space(&cell[end..])),
+        };
+    }
+}
+
+/// Without the spaces that open it, of any width and in either encoding.
+fn without_space(mut text: &[u8]) -> &[u8] {
+    while let [b' ' | b'\t' | 0xa0, after @ ..]
+    | [0xc2, 0xa0, after @ ..]
+    | [0xe2, 0x80, 0x80..=0x8a | 0xaf, after @ ..]
+    | [0xe3, 0x80, 0x80, after @ ..] = text
+    {
+        text = after;
+    }
+    text
+}
+
+pub(super) fn ambiguous_mark(line: u64, cell: &[u8]) -> super::ReadError {
+    super::ReadError::at(
+        line,
         format!(
             "the mark in \"{}\" may or may not be the decimal one",
             super::encoding::decode(cell)
@@ -95,6 +132,9 @@ mod tests {
             ("1.234,5", Comma, Some(1234.5)),
             ("1\u{202f}234\u{a0}567,5", Comma, Some(1_234_567.5)),
             ("−1,5e2", Comma, Some(-150.0)),
+            ("1.5D+03", Point, Some(1500.0)),
+            ("2,5d-1", Comma, Some(0.25)),
+            ("3d4", Point, None),
             ("1'000", Point, Some(1000.0)),
             ("1,5", Point, None),
             ("0.125", Comma, None),

@@ -4,16 +4,19 @@ use std::io::Read;
 use std::path::Path;
 
 use super::encoding::{self, fold, lines, without_bom};
-use super::formats::{self, Content};
-use super::table::cells::{cells, is_blank, is_comment, without_suffix, words};
-use super::table::grid::Grid;
-use super::table::{Dialect, decimal_mark, heading};
-use super::{Options, ReadError, Zone, number};
+use super::formats::{self, Content, Transcript};
+use super::table::cells::{cells, is_blank, is_comment, words};
+use super::table::decimal::Evidence;
+use super::table::heading;
+use super::table::notation::Notation;
+use super::{Options, ReadError, number};
 
 /// The bytes of such a table.
 const MAX_SHEET: u64 = 16 << 20;
 /// The lines in which its header is sought.
 const HEADER_LINES: usize = 200;
+/// Marks of a missing value. They are fewer than in a record, as its figures may be of any size.
+const FILLS: [f64; 7] = [-999.0, -999.9, -9999.0, -99_999.0, -6999.0, -7999.0, -32_767.0];
 /// In order of preference. A space stands for any run of spaces and tabs.
 const SEPARATORS: [u8; 5] = *b";\t|, ";
 
@@ -55,10 +58,10 @@ impl Sheet {
         }
         let content = match formats::whole(&bytes, options)? {
             Some(read) => read(&bytes, options)?,
-            None => Content::Table(None, bytes),
+            None => Content::Table(Transcript::default(), bytes),
         };
         let (format, (lines, columns)) = match content {
-            Content::Table(format, text) => {
+            Content::Table(Transcript { format, .. }, text) => {
                 ReadError::check_limit(text.len() as u64, MAX_SHEET, "bytes in a table")?;
                 (format.unwrap_or("CSV").to_owned(), table(&text, names, options)?)
             }
@@ -138,24 +141,22 @@ fn table(
         sample.push(row);
         ReadError::check_limit((sample.len() * width) as u64, MAX_SHEET, "cells in a table")?;
     }
-    let grid = Grid { separator, preamble: &[], sample, width, ragged: false, names, units };
-    let decimal =
-        options.decimal.map_or_else(|| decimal_mark(&grid, &Vec::from_iter(0..width)), Ok)?;
-    let sentinels = Dialect::new("", Zone::Unstated).sentinels;
+    let mut evidence = Evidence::new(separator, 0..width);
+    numbers.iter().zip(&sample).for_each(|(&line, row)| evidence.add(line, row));
+    let decimal = options.decimal.map_or_else(|| evidence.settle(false), Ok)?;
     let column = |(at, heading): (usize, &String)| {
-        let suffix = grid.suffix(at);
-        let value = |row: &Vec<&[u8]>| {
-            let value = number::parse(without_suffix(row[at], &suffix), decimal);
-            value.filter(|value| !sentinels.contains(value)).unwrap_or(f64::NAN)
-        };
+        let stated = units.get(at).map(|unit| heading::bare_unit(unit));
         let stated =
-            [Some(suffix.clone()), grid.units.get(at).map(|unit| heading::bare_unit(unit))];
-        let unit = stated.into_iter().flatten().find(|unit| !unit.is_empty());
-        SheetColumn {
-            heading: heading.clone(),
-            unit: unit.unwrap_or_else(|| heading::unit(heading)),
-            values: grid.sample.iter().map(value).collect(),
-        }
+            stated.filter(|unit| !unit.is_empty()).unwrap_or_else(|| heading::unit(heading));
+        let notation = Notation::learn(sample.iter().map(|row| row[at]), heading, &stated);
+        let value = |row: &Vec<&[u8]>| {
+            let reading = notation.read(row[at], evidence.of_column(at, decimal));
+            let reading = reading.filter(|own| own.mark.is_none() && !FILLS.contains(&own.value));
+            reading.map_or(f64::NAN, |own| own.value)
+        };
+        let values = sample.iter().map(value).collect();
+        SheetColumn { heading: heading.clone(), unit: notation.unit, values }
     };
-    Ok((numbers, grid.names.iter().enumerate().map(column).collect()))
+    let columns = names.iter().enumerate().map(column).collect();
+    Ok((numbers, columns))
 }

@@ -1,6 +1,5 @@
 //! Properties of the readers, and the fuzzing of every parser.
 
-use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use proptest::prelude::*;
@@ -8,13 +7,14 @@ use proptest::test_runner::{Config, RngSeed};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::blocks::Origin;
 use super::export::Export;
 use super::frame::Frame;
 use super::{Options, Survey};
 use crate::series::Instant;
 
 fn open(bytes: &[u8]) -> Result<Export, super::ReadError> {
-    Export::new(Box::new(Cursor::new(bytes.to_vec())), bytes.len() as u64, &Options::default())
+    Export::new(Origin::Memory(bytes.to_vec().into()), &Options::default())
 }
 
 /// The frames of all blocks, and the count of rejected rows.
@@ -167,7 +167,7 @@ fn a_file_of_several_blocks_loses_no_row_and_counts_its_lines() {
     let row = |n: i64| format!("{},{note},{n}\r\n", Instant(n * 60_000_000).utc().format("%F %R"));
     let text = format!("time,note,count\r\n{}torn\r\n", (0..40_000).map(row).collect::<String>());
     let survey = Survey::read(open(text.as_bytes()).unwrap()).unwrap();
-    assert_eq!((survey.rows, survey.channels[0].mean), (40_000, Some(19_999.5)));
+    assert_eq!((survey.rows, survey.channels()[0].mean()), (40_000, Some(19_999.5)));
     assert_eq!((survey.rejected.count, survey.rejected.first[0].line), (1, 40_002));
 }
 

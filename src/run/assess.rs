@@ -34,6 +34,7 @@ impl Job {
         rules.verify(&context)?;
         context.require_used_channels()?;
         context.require_readable_exports()?;
+        context.question_water_levels()?;
         let mut findings = context.take_notes().findings;
         findings.extend(implausible_findings(&document, &rules, &context));
         findings.extend(context.data_findings()?);
@@ -100,6 +101,7 @@ impl Job {
         let as_of = context.as_of()?;
         let (limits, exceeded) = rules.watch_limits(&context)?;
         context.require_used_channels()?;
+        context.question_water_levels()?;
         let Notes { findings: noted, assumptions: assumed } = context.take_notes();
         let stale = staleness::findings(&context, now())?;
         let implausible = implausible_findings(&document, &rules, &context);

@@ -17,3 +17,4 @@ pub(crate) mod reading;
 pub(crate) mod record;
 pub(crate) mod stationarity;
 pub(crate) mod sum;
+pub(crate) mod tide;

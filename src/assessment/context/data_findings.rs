@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use crate::assessment::{Code, Finding, Severity, codes};
 use crate::ingest::{
-    DownloadId, Input, MergeConflict, MisdatedRun, Notice, Place, ReadError, RejectedRows,
-    SupersededDownload, Unread, written_minute,
+    Channel, DownloadId, Input, MergeConflict, MisdatedRun, Notice, Oddities, Oddity, Place,
+    ReadError, RejectedRows, SupersededDownload, Unread, written_minute,
 };
 use crate::series::Instant;
-use crate::text::{Text, text};
+use crate::text::{Text, significant, text};
+use crate::units::MINUTE;
 
 /// Files named one by one, before the rest are only counted.
 const MOST_LISTED: usize = 5;
@@ -269,22 +270,30 @@ pub(super) fn archived(inputs: &[(Input, RejectedRows)]) -> Option<Finding> {
 }
 
 pub(super) fn rejections(inputs: &[(Input, RejectedRows)]) -> Vec<Finding> {
-    let faulty: Vec<_> = inputs.iter().filter(|(_, rejected)| rejected.count > 0).collect();
-    let one =
-        |(Input { path, rows, .. }, RejectedRows { count, first }): &(Input, RejectedRows)| {
-            let mut message = text!(
-                "{path}: {count} row(s) rejected, {rows} read",
-                "« {path} » : {count} ligne(s) rejetée(s), {rows} lue(s)"
-            );
-            for rejection in first {
-                let (line, shown) = (rejection.line, &rejection.text);
-                message = message
-                    + text!("; line {line}, ", " ; ligne {line}, ")
-                    + rejection.fault.describe();
-                message = message + text!(": {shown}", " : « {shown} »");
-            }
-            warning(codes::REJECTED_ROWS, message)
-        };
+    let mut faulty: Vec<_> = inputs.iter().filter(|(_, rejected)| rejected.count > 0).collect();
+    faulty.sort_by_key(|(input, rejected)| rejected.are_many(input.rows));
+    let one = |(Input { path, rows, .. }, rejected): &(Input, RejectedRows)| {
+        let RejectedRows { count, first, .. } = rejected;
+        let mut message = text!(
+            "{path}: {count} row(s) rejected, {rows} read",
+            "« {path} » : {count} ligne(s) rejetée(s), {rows} lue(s)"
+        );
+        for rejection in first {
+            let (line, shown) = (rejection.line, &rejection.text);
+            message = message
+                + text!("; line {line}, ", " ; ligne {line}, ")
+                + rejection.fault.describe();
+            message = message + text!(": {shown}", " : « {shown} »");
+        }
+        let no_pass = text!(
+            ". So many are lost that the verdict cannot be `pass`: correct the file, or name it in `exclude`.",
+            ". Il en manque tant que le verdict ne peut pas être favorable : corrigez le fichier, ou citez-le dans `exclude`."
+        );
+        match rejected.are_many(*rows) {
+            true => warning(codes::REJECTED_ROWS, message + no_pass).withholding_pass(),
+            false => warning(codes::REJECTED_ROWS, message),
+        }
+    };
     let (earlier, latest) = faulty.split_at(faulty.len().saturating_sub(MOST_LISTED));
     let mut findings: Vec<_> = latest.iter().copied().map(one).collect();
     if !earlier.is_empty() {
@@ -297,6 +306,35 @@ pub(super) fn rejections(inputs: &[(Input, RejectedRows)]) -> Vec<Finding> {
         findings.push(warning(codes::REJECTED_ROWS, message));
     }
     findings
+}
+
+/// Each kind of oddity in each column once, in the first export that has it.
+pub(super) fn oddities<'a>(exports: impl Iterator<Item = (&'a str, &'a Oddities)>) -> Vec<Finding> {
+    let (mut all, mut paths) = (Oddities::default(), Vec::new());
+    for (path, oddities) in exports {
+        all.extend(oddities);
+        paths.resize(all.0.len(), path);
+    }
+    let one = |(oddity, path): (&Oddity, &str)| {
+        warning(codes::UNEXPLAINED_CELLS, text!("{path}: ", "« {path} » : ") + oddity.describe())
+    };
+    all.0.iter().zip(paths).take(MOST_LISTED).map(one).collect()
+}
+
+pub(super) fn averages(channels: &[Channel]) -> Option<Finding> {
+    let averaged =
+        channels.iter().filter_map(|own| Some((&own.name, own.recipe.feed.averaging()?)));
+    let averaged = Vec::from_iter(averaged);
+    let one = |(name, seconds): &(&String, f64)| {
+        let minutes = significant(seconds / MINUTE, 3);
+        text!("{name} ({minutes} min)", "« {name} » ({minutes} min)")
+    };
+    let message = text!(
+        "Averages stamped at the end of their interval are dated at its middle: ",
+        "Les moyennes horodatées à la fin de leur intervalle sont datées en son milieu : "
+    ) + listed(&averaged, one)
+        + Text::verbatim(".");
+    (!averaged.is_empty()).then(|| Finding::new(codes::AVERAGES_CENTRED, Severity::Info, message))
 }
 
 pub(super) fn conflicts(conflicts: BTreeMap<MergeConflict, (u64, Instant)>) -> Vec<Finding> {

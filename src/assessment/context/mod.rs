@@ -2,6 +2,7 @@
 
 mod data_findings;
 pub(crate) mod staleness;
+mod submerged;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -302,6 +303,8 @@ impl Context {
         findings.dedup();
         let inputs = records.inputs(self.requested);
         findings.extend(data_findings::rejections(&inputs));
+        findings.extend(data_findings::oddities(records.oddities()));
+        findings.extend(data_findings::averages(&self.channels()));
         findings.extend(data_findings::archived(&inputs));
         findings.extend(data_findings::unused_exports(&records.idle(&self.channels())));
         findings.extend(data_findings::conflicts(conflicts));

@@ -57,7 +57,7 @@ pub(super) fn write(sources: &[Source]) -> String {
         let found = channels.iter().filter(|(source, channel)| {
             role(source.format(), &channel.name, channel.unit.as_deref()) == Some(wanted)
         });
-        let name = |(source, channel): &(&Source, &crate::ingest::ColumnSummary)| {
+        let name = |(source, channel): &(&Source, crate::ingest::ColumnSummary)| {
             let shared = channels
                 .iter()
                 .filter(|(_, other)| fold(&other.name) == fold(&channel.name))

@@ -5,16 +5,14 @@ use std::fmt::Write;
 use std::path::{Component, Path, PathBuf};
 
 use super::{list, quoted};
-use crate::cli::MOST_GROUPS;
 use crate::cli::terminal::plain;
+use crate::cli::{MOST_GROUPS, instruments};
 use crate::ingest::{ColumnSummary, DateOrder, Decimal, Files, Options, Survey};
 use crate::series::Instant;
 use crate::units::DAY;
 
 /// A record has begun once its rows run on for this long without a gap.
 const STEADY: f64 = 3.0 * DAY;
-/// An export of more channels than this is taken to come from a logger that names them.
-const MOST_GENERIC_CHANNELS: usize = 4;
 /// A source is named after its files, up to this many characters.
 const LONGEST_NAME: usize = 30;
 /// A run of this many digits in a file's name is taken for a year.
@@ -55,45 +53,22 @@ impl Source {
     }
 
     /// Each channel that holds a value, once.
-    pub fn channels(&self) -> Vec<&ColumnSummary> {
+    pub fn channels(&self) -> Vec<ColumnSummary> {
         let mut seen = BTreeSet::new();
-        let all = self.exports.iter().flat_map(|(_, survey)| &survey.channels);
-        all.filter(|channel| channel.valid > 0 && seen.insert(&channel.name)).collect()
-    }
-
-    /// Whether an export has this source's format and most of its channels. Two of them over the
-    /// same dates are two instruments, unless they come from a logger that names its channels.
-    fn takes(&self, other: &Survey) -> bool {
-        let first = &self.exports[0].1;
-        let known =
-            |channel: &&ColumnSummary| first.channels.iter().any(|own| own.name == channel.name);
-        let alike = 2 * other.channels.iter().filter(known).count() > other.channels.len();
-        let parallel = |(_, own): &(String, Survey)| match (own.span, other.span) {
-            (Some([a, b]), Some([c, d])) => 2 * (b.min(d) - a.max(c)) > (b - a).min(d - c),
-            _ => true,
-        };
-        let named = self.format().starts_with("TO")
-            || self.format() == "REFMAR"
-            || other.channels.len() > MOST_GENERIC_CHANNELS;
-        let same_kind =
-            (self.format(), first.clock()) == (&other.description.format, other.clock());
-        same_kind && alike && (named || !self.exports.iter().any(parallel))
+        let all = self
+            .exports
+            .iter()
+            .flat_map(|(_, own)| if own.selects { own.pooled_channels() } else { own.channels() });
+        all.filter(|channel| channel.valid > 0 && seen.insert(channel.name.clone())).collect()
     }
 }
 
 pub(super) fn gather(exports: Vec<(PathBuf, Survey)>, folder: &Path) -> Vec<Source> {
-    let mut sources: Vec<Source> = Vec::new();
-    for (path, survey) in exports {
-        let path = relative(&path, folder);
-        match sources.iter_mut().find(|source| source.takes(&survey)) {
-            Some(source) => source.exports.push((path, survey)),
-            None => sources.push(Source {
-                name: String::new(),
-                exports: vec![(path, survey)],
-                patterns: Vec::new(),
-            }),
-        }
-    }
+    let source = |exports: Vec<(PathBuf, Survey)>| {
+        let exports = exports.into_iter().map(|(path, survey)| (relative(&path, folder), survey));
+        Source { name: String::new(), exports: exports.collect(), patterns: Vec::new() }
+    };
+    let mut sources = Vec::from_iter(instruments::gather(exports).into_iter().map(source));
     let mut names = BTreeSet::new();
     for (rank, source) in (1..).zip(&mut sources) {
         let paths: Vec<_> = source.exports.iter().map(|(path, _)| path.clone()).collect();
@@ -180,11 +155,12 @@ pub(super) fn write(sources: &[Source], options: &Options) -> String {
                 format!("clock = \"¤\"  # not in the files; usually {}", quoted(clock))
             }));
         }
-        let groups: BTreeSet<_> = surveys().flat_map(|survey| &survey.groups).collect();
-        if groups.len() > 1 && first.description.preferred.is_empty() {
+        let groups: BTreeSet<_> = surveys().flat_map(Survey::groups).map(str::to_owned).collect();
+        let is_named = |own: &Survey| !own.selects && own.groups().len() > 1;
+        if groups.len() > 1 && !surveys().any(is_named) && first.description.preferred.is_empty() {
             lines.push(format!(
                 "select = \"¤\"  # one of {}",
-                list(groups.into_iter().take(MOST_GROUPS))
+                list(groups.iter().take(MOST_GROUPS))
             ));
         }
         if source.channels().iter().all(|channel| channel.unit.is_none()) {

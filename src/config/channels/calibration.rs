@@ -10,6 +10,8 @@ use crate::units::{Dimension, GRAVITY, Unit};
 
 /// In kg/m³.
 const FRESH_WATER: f64 = 1000.0;
+/// The metres of water that the air weighs. An `offset` among them already stands for its pressure.
+const ATMOSPHERE: std::ops::Range<f64> = 9.0..11.0;
 
 /// One `calibration` table. Its steps apply in the order of these fields.
 pub(super) struct CalibrationSheet {
@@ -40,6 +42,8 @@ struct ThermalCorrection {
 struct Water {
     elevation: f64,
     barometer: Option<ChannelName>,
+    /// In pascals.
+    air_at_zero: Option<f64>,
     density: f64,
 }
 
@@ -81,7 +85,11 @@ impl CalibrationSheet {
             let density = section.optional("density", |item| item.positive(Dimension::DENSITY))?;
             let (elevation, density) =
                 (item.quantity(Dimension::LENGTH)?, density.unwrap_or(FRESH_WATER));
-            Ok::<_, KeyError>(Water { elevation, barometer, density })
+            let air_at_zero = match barometer {
+                Some(_) => section.optional("air_pressure_at_zero", air_pressure)?,
+                None => None,
+            };
+            Ok::<_, KeyError>(Water { elevation, barometer, air_at_zero, density })
         };
         Ok(Self {
             since: section.optional("since", Item::instant)?,
@@ -98,10 +106,12 @@ impl CalibrationSheet {
         self.polynomial.is_some()
     }
 
-    /// The calibration of readings of this quantity, and the quantity that it gives.
+    /// The calibration of readings of this quantity, and the quantity that it gives. `zeroed` says
+    /// that their logger counts from a zero of its maker's.
     pub fn resolve(
         &self,
         reading: &Quantity,
+        zeroed: bool,
         open: impl Fn(&ChannelName, Option<Dimension>) -> Result<Channel, KeyError>,
     ) -> Result<(Calibration, Quantity), KeyError> {
         let mut calibration = Calibration { since: self.since, ..Calibration::default() };
@@ -135,7 +145,7 @@ impl CalibrationSheet {
             (calibration.rigidity, quantity) =
                 (self.rigidity, Quantity::new(Dimension::FORCE, "kN"));
         }
-        if let Some(Water { elevation, barometer, density }) = &self.water {
+        if let Some(Water { elevation, barometer, air_at_zero, density }) = &self.water {
             let air = |name: &ChannelName| {
                 let channel = open(name, None)?;
                 let pascals = pascals(channel.dimension, &channel.unit, &name.place)?;
@@ -145,14 +155,42 @@ impl CalibrationSheet {
                 pascals(quantity.dimension, &quantity.unit, &self.place)?,
                 barometer.as_ref().map(air),
             );
-            calibration.submersion =
-                Some(Submersion { pascals, barometer: barometer.transpose()?, density: *density });
+            let barometer = barometer.transpose()?;
+            let zeroed = zeroed || self.polynomial.as_ref().is_some_and(Polynomial::is_zeroed);
+            let differs = |(air, _): &(Channel, f64)| {
+                air.recipe.feed.zeroed != zeroed || zeroed && self.converts()
+            };
+            let is_offset =
+                self.offset.as_ref().is_some_and(|own| ATMOSPHERE.contains(&own.si.abs()));
+            calibration.submersion = Some(Submersion {
+                pascals,
+                air_at_zero: air_at_zero.unwrap_or(0.0),
+                zero_in_doubt: air_at_zero.is_none()
+                    && !is_offset
+                    && barometer.as_ref().is_some_and(differs),
+                barometer,
+                density: *density,
+                elevation: *elevation,
+            });
             (calibration.offset, quantity) = (*elevation, Quantity::new(Dimension::LENGTH, "m"));
         }
         calibration.offset +=
             self.offset.as_ref().map_or(Ok(0.0), |offset| offset.of(quantity.dimension))?;
         Ok((calibration, quantity))
     }
+}
+
+/// A pressure, or a head of fresh water, that the air could have, either way from zero.
+fn air_pressure(item: Item<'_>) -> Result<f64, KeyError> {
+    /// In pascals: from the air of a high mountain to the highest ever measured.
+    const POSSIBLE: std::ops::Range<f64> = 5e4..1.1e5;
+    let remedy = "write what the barometer read at the zero reading, such as \"1013 hPa\" or \"9.5 m\"; or \
+                  \"0 hPa\" for a sensor that reads the absolute pressure";
+    let (value, unit, symbol) = item.measure()?;
+    let pressure =
+        pascals(unit.dimension, symbol, &item.place()).ok().map(|own| own * unit.to_si(value));
+    let pressure = pressure.filter(|own| *own == 0.0 || POSSIBLE.contains(&own.abs()));
+    pressure.ok_or_else(|| item.error("this is no pressure of the air", remedy))
 }
 
 /// Loggers write a pressure as such, or as a head of fresh water.
@@ -168,6 +206,11 @@ fn pascals(dimension: Dimension, unit: &str, place: &Place) -> Result<f64, KeyEr
 }
 
 impl Polynomial {
+    /// Whether it counts from a reading in the air, as the law of a vibrating wire does.
+    fn is_zeroed(&self) -> bool {
+        self.vibrating_wire || self.zero != 0.0
+    }
+
     fn read(section: Section<'_>) -> Result<Option<Self>, KeyError> {
         let coefficients = match (section.get("polynomial"), section.get("gain")) {
             (None, None) => return Ok(None),

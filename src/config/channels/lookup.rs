@@ -59,7 +59,7 @@ impl Finder<'_> {
             |name: &ChannelName, needed| self.open(name, needed, Signal::Rough, depth + 1);
         let (mut calibrations, mut quantity) = (Vec::new(), reading.clone());
         for sheet in sheets {
-            let (calibration, result) = sheet.resolve(&reading, companion)?;
+            let (calibration, result) = sheet.resolve(&reading, feed.zeroed, companion)?;
             if !calibrations.is_empty() && result.dimension != quantity.dimension {
                 let cause = format!(
                     "its calibrations give {} and {}",
@@ -109,7 +109,11 @@ impl Finder<'_> {
             }
             LookupError::Groups { source, groups } => of(source).error(
                 format!("\"{name}\" is given for the stations or data sources {}, and none is chosen", listed(&groups)),
-                "add `select` to this [[source]] with the one to read; a forecast is no measurement",
+                format!(
+                    "add `select` to this [[source]] with the one to read, or name it as \"{} {name}\"; a \
+                     forecast is no measurement",
+                    groups.last().map_or("", String::as_str)
+                ),
             ),
             LookupError::NoClock { source, path, usual } => of(source).error(
                 format!("{path} states no time zone, and this source has no `clock`"),

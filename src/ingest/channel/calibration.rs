@@ -47,7 +47,13 @@ pub(crate) struct Submersion {
     pub pascals: f64,
     /// The air pressure to take off an absolute reading, with its own pascals to a unit.
     pub barometer: Option<(Channel, f64)>,
+    /// What the barometer reads when the sensor reads zero, in pascals: none for an absolute one.
+    pub air_at_zero: f64,
+    /// Whether the sensor and the barometer seem to count from different zeros, and no key says so.
+    pub zero_in_doubt: bool,
     pub density: f64,
+    /// Of the sensor. It is part of the calibration's offset.
+    pub elevation: f64,
 }
 
 impl Calibration {
@@ -71,8 +77,10 @@ impl Calibration {
             value += thermal.coefficient * (temperature - thermal.reference);
         }
         value *= self.rigidity.unwrap_or(1.0);
-        if let Some(Submersion { pascals, barometer, density }) = &self.submersion {
-            let air = barometer.as_ref().map_or(0.0, |(_, pascals)| air * pascals);
+        if let Some(Submersion { pascals, barometer, air_at_zero, density, .. }) = &self.submersion
+        {
+            // Only the change of the air pressure since the zero is in the reading.
+            let air = barometer.as_ref().map_or(0.0, |(_, pascals)| air * pascals - air_at_zero);
             value = (value * pascals - air) / (density * GRAVITY);
         }
         value + self.offset
@@ -84,7 +92,7 @@ impl Calibration {
         let water = self
             .submersion
             .as_ref()
-            .map(|w| (w.pascals, w.density, w.barometer.as_ref().map(|b| b.1)));
+            .map(|w| (w.pascals, w.density, w.air_at_zero, w.barometer.as_ref().map(|b| b.1)));
         format!("{:?}", (self.since, &self.conversion, thermal, self.rigidity, water, self.offset))
     }
 }

@@ -47,6 +47,20 @@ impl Channel {
         }
     }
 
+    /// The depth of water over the sensor, if it is a submerged one. An `offset` that raises the
+    /// level counts as depth, since it may stand for the zero.
+    pub fn depth(&self) -> Option<Self> {
+        self.recipe.calibrations.iter().find(|own| own.submersion.is_some())?;
+        let mut recipe = Recipe { range: None, ..Recipe::clone(&self.recipe) };
+        for own in &mut recipe.calibrations {
+            own.offset = own
+                .submersion
+                .as_ref()
+                .map_or(f64::NAN, |water| (own.offset - water.elevation).max(0.0));
+        }
+        Some(Self { recipe: Arc::new(recipe), ..self.clone() })
+    }
+
     /// The thermometers and barometers that its calibrations draw on.
     pub fn companions(&self) -> impl Iterator<Item = &Channel> {
         self.recipe.calibrations.iter().flat_map(Calibration::companions).flatten()
@@ -113,7 +127,8 @@ pub(super) fn bundles(channels: &[Channel], period: Period) -> Vec<Bundle<'_>> {
     for (index, channel) in channels.iter().enumerate() {
         let segments = channel.recipe.segments(period);
         let alike = |(a, b): (&&Segment, &&Segment)| {
-            Arc::ptr_eq(&a.slice, &b.slice) && a.source == b.source && a.hidden == b.hidden
+            Arc::ptr_eq(&a.slice, &b.slice)
+                && (a.source, a.lag, &a.hidden) == (b.source, b.lag, &b.hidden)
         };
         match bundles.iter_mut().find(|Bundle { feeds, .. }| {
             feeds[0].len() == segments.len() && feeds[0].iter().zip(&segments).all(alike)

@@ -1,12 +1,10 @@
 //! Campbell Scientific's text tables, TOA5 and TOACI1.
 
 use crate::ingest::clock::Zone;
+use crate::ingest::fill::Fills;
 use crate::ingest::table::Dialect;
 use crate::ingest::table::cells::words;
 use crate::ingest::table::grid::Grid;
-
-/// A two-byte float that overflows is written ±7999, or ±6999 by the older loggers.
-pub(super) const SENTINELS: [f64; 5] = [7999.0, -7999.0, -6999.0, -99_999.0, -2_147_483_648.0];
 
 pub(super) fn toa5(grid: &mut Grid<'_>) -> Option<Dialect> {
     let lines = grid.preamble.iter().map(|line| words(line, grid.separator));
@@ -14,7 +12,7 @@ pub(super) fn toa5(grid: &mut Grid<'_>) -> Option<Dialect> {
     let is_mark =
         |word: &str| ["TOA5", "TOACI1"].iter().any(|mark| mark.eq_ignore_ascii_case(word));
     let mut header = lines.skip_while(|words| !is_mark(&words[0]));
-    let format = header.next()?[0].to_uppercase();
+    let first = header.next()?;
     let (mut names, mut units) = (header.next()?, header.next().unwrap_or_default());
     // The header, unlike a damaged first row, knows how wide the table is.
     let width = names.iter().rposition(|name| !name.is_empty())? + 1;
@@ -23,5 +21,15 @@ pub(super) fn toa5(grid: &mut Grid<'_>) -> Option<Dialect> {
     names.resize(grid.width, String::new());
     units.resize(grid.width, String::new());
     (grid.names, grid.units) = (names, units);
-    Some(Dialect { sentinels: SENTINELS.into(), ..Dialect::new(&format, Zone::Unstated) })
+    grid.former_names.clear();
+    grid.filled_width = None;
+    grid.processing = header.next().unwrap_or_default();
+    let mut dialect = Dialect::new(&first[0].to_uppercase(), Zone::Unstated);
+    dialect.description.logger = logger(&first);
+    Some(Dialect { fills: Fills::campbell(), ..dialect })
+}
+
+/// The station's name, which the first line of every format gives after its mark.
+pub(super) fn logger(first_line: &[String]) -> Option<String> {
+    first_line.get(1).filter(|name| !name.is_empty()).cloned()
 }

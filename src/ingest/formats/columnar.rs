@@ -7,7 +7,7 @@ use arrow::datatypes::DataType;
 use arrow::util::display::{ArrayFormatter, FormatOptions};
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 
-use super::{Content, guarded, quoted};
+use super::{Content, Transcript, guarded, quoted};
 use crate::ingest::{Options, ReadError};
 
 pub(super) fn read(bytes: &[u8], _: &Options) -> Result<Content, ReadError> {
@@ -44,7 +44,7 @@ pub(super) fn read(bytes: &[u8], _: &Options) -> Result<Content, ReadError> {
                 ReadError::check_decompressed(text.len() as u64)?;
             }
         }
-        Ok(Content::Table(Some("Parquet"), text.into_bytes()))
+        Ok(Content::Table(Transcript::of("Parquet"), text.into_bytes()))
     })
 }
 
@@ -58,6 +58,6 @@ fn in_utc(column: &ArrayRef) -> Result<(ArrayRef, &'static str), ReadError> {
 }
 
 fn unsound(cause: impl std::fmt::Display) -> ReadError {
-    let remedy = "write it again, with Snappy, Zstandard or no compression";
+    let remedy = "write it again, with Snappy, Zstandard, gzip, LZ4, Brotli or no compression";
     ReadError::new(format!("it is not a Parquet file that can be read ({cause})"), remedy)
 }

@@ -1,10 +1,11 @@
-//! Rijkswaterstaat's DIA: blocks of `value/quality:` pairs, dated by a start and a step.
+//! Rijkswaterstaat's DIA and WIA: blocks of `value/quality:` pairs, dated by a start and a step.
 
 use super::Content;
 use crate::ingest::clock::{DAY, HOUR, MINUTE, SECOND, Zone};
 use crate::ingest::encoding::{lines, without_bom};
-use crate::ingest::frame::{Batch, Column, Description, Fault, Frame};
+use crate::ingest::frame::{Batch, Column, Description, Frame};
 use crate::ingest::number::either;
+use crate::ingest::rejected::Fault;
 use crate::ingest::stamp::{DateOrder, Stamp};
 use crate::ingest::table::cells::words;
 use crate::ingest::{Options, ReadError};
@@ -13,7 +14,11 @@ use crate::ingest::{Options, ReadError};
 pub(super) const REJECTED_FROM: f64 = 50.0;
 const GAP: f64 = 99.0;
 /// Its mark of a missing value, with either sign.
-pub(super) const MISSING: f64 = 999_999_999.0;
+const MISSING: f64 = 999_999_999.0;
+
+/// Two of its codes for the extremes of a tide. The others are low waters.
+const HIGH_WATER: f64 = 1.0;
+const HUMP: f64 = 4.0;
 
 /// What the lines above a `[WRD]` block say of it.
 #[derive(Default)]
@@ -21,6 +26,9 @@ struct Header {
     name: String,
     unit: String,
     place: String,
+    datum: String,
+    /// Whether the values are high and low waters, each after the code of its kind.
+    extremes: bool,
     start: Option<i64>,
     end: Option<i64>,
     /// Absent where each value carries its own time.
@@ -40,8 +48,15 @@ pub(super) fn read(bytes: &[u8], _: &Options) -> Result<Content, ReadError> {
         let fields = words(line, b';');
         let field = |at: usize| fields.get(at).cloned().unwrap_or_default();
         match fields[0].as_str() {
-            "PAR" | "GHD" => header.name = field(1),
+            "[W3H]" => header = Header::default(),
+            // A WIA file names its quantity first, and then says that it has no parameter.
+            "PAR" | "GHD" if field(1) != "NVT" => header.name = field(1),
             "EHD" => header.unit = field(2),
+            "HDH" => header.datum = field(1),
+            "MUX" => header.extremes = true,
+            "MXP" | "MXG" if field(1) == "2" && field(2) != "NVT" => header.name = field(2),
+            "MXE" if field(1) == "2" => header.unit = field(3),
+            "MXH" if field(1) == "2" => header.datum = field(2),
             "LOC" => header.place = field(1),
             "TYD" => {
                 header.start = time(field(1).as_bytes(), field(2).as_bytes());
@@ -71,7 +86,19 @@ fn read_values<'a>(
     let damaged = |cause: &str| ReadError::at(opening, cause, "export the file again");
     let (start, end) =
         header.start.zip(header.end).ok_or_else(|| damaged("no TYD line dates this block"))?;
-    let (mut times, mut column) = (Vec::new(), Column::new(&header.name, &header.unit));
+    let group = match header.datum.as_str() {
+        "" | "NVT" => header.place.clone(),
+        datum => format!("{} [{datum}]", header.place),
+    };
+    let frame = |name: String| Frame {
+        group: group.clone(),
+        columns: vec![Column::new(name, &header.unit)],
+        ..Frame::default()
+    };
+    let mut frames = match header.extremes {
+        true => ["HW", "LW"].map(|kind| frame(format!("{} {kind}", header.name))).into(),
+        false => vec![frame(header.name.clone())],
+    };
     let (mut next, mut cut) = (start, false);
     for (number, line) in lines {
         for entry in line.split_inclusive(|&byte| byte == b':') {
@@ -82,23 +109,32 @@ fn read_values<'a>(
             };
             let fields: Vec<_> =
                 entry.split(|&byte| byte == b';').map(<[u8]>::trim_ascii).collect();
-            let (time, pair) = match (header.step, fields.as_slice()) {
+            let (time, pair, level) = match (header.step, fields.as_slice()) {
                 (Some(_), _) if cut || next > end => {
                     return Err(damaged("the values of this block do not fit its TYD line"));
                 }
                 (Some(step), &[pair]) => {
                     next += step;
-                    (Some(next - step), pair)
+                    (Some(next - step), pair, None)
                 }
-                (_, &[date, hour, .., pair]) => (time(date, hour), pair),
+                (_, &[date, hour, pair, level]) if header.extremes => {
+                    (time(date, hour), pair, Some(level))
+                }
+                (_, &[date, hour, .., pair]) => (time(date, hour), pair, None),
                 _ => return Err(damaged("the values of this block have neither a step nor times")),
             };
             let mut pair = pair.split(|&byte| byte == b'/').map(either);
-            match (time, pair.next().flatten(), pair.next().unwrap_or(Some(0.0))) {
+            let (first, quality) = (pair.next().flatten(), pair.next().unwrap_or(Some(0.0)));
+            match (time, level.map_or(first, either), quality) {
+                // The hump between two low waters is neither a high nor a low one.
+                (Some(_), Some(_), Some(_)) if level.is_some() && first == Some(HUMP) => {}
                 (Some(time), Some(value), Some(quality)) => {
                     let gap = quality == GAP || value.abs() >= MISSING;
-                    column.push(if gap { f64::NAN } else { value }, quality >= REJECTED_FROM);
-                    times.push(time);
+                    let frame =
+                        &mut frames[usize::from(level.is_some() && first != Some(HIGH_WATER))];
+                    frame.columns[0]
+                        .push(if gap { f64::NAN } else { value }, quality >= REJECTED_FROM);
+                    frame.times.push(time);
                 }
                 _ => batch.rejected.add(number, time.map_or(Fault::Time, |_| Fault::Number), entry),
             }
@@ -108,12 +144,7 @@ fn read_values<'a>(
     if header.step.is_some() && next <= end {
         return Err(damaged("this block has fewer values than its TYD line calls for"));
     }
-    batch.frames.push(Frame {
-        group: header.place.clone(),
-        times,
-        columns: vec![column],
-        lines: Vec::new(),
-    });
+    batch.frames.extend(frames);
     Ok(())
 }
 

@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use super::Content;
 use crate::ingest::clock::Zone;
-use crate::ingest::encoding::{fold, lines, without_bom};
-use crate::ingest::frame::{Batch, Column, Dating, Description, Fault, Frame};
+use crate::ingest::encoding::{after_padding, fold, lines, without_bom};
+use crate::ingest::fill::Fills;
+use crate::ingest::frame::{Batch, Column, Dating, Description, Frame};
 use crate::ingest::number::either;
+use crate::ingest::rejected::Fault;
 use crate::ingest::table::cells::{cells, is_blank, stops_short};
 use crate::ingest::table::grid::commonest;
 use crate::ingest::table::time::{Field, TimeColumns};
@@ -43,7 +45,6 @@ impl Default for RecognitionOptions {
 
 /// The largest number that an array may have.
 const MAX_ID: u32 = 1023;
-const SENTINELS: [f64; 4] = [6999.0, -6999.0, 99_999.0, -99_999.0];
 
 /// The rows of one array: line number and text.
 type Rows<'a> = Vec<(u64, &'a [u8])>;
@@ -63,7 +64,9 @@ fn fields(line: &[u8], separator: u8) -> Vec<&[u8]> {
 /// The rows by array, and those that belong to none.
 fn arrays(text: &[u8], separator: u8) -> (BTreeMap<u32, Rows<'_>>, Rows<'_>) {
     let (mut arrays, mut strays) = (BTreeMap::<_, Rows<'_>>::new(), Vec::new());
-    for row @ (_, line) in (1..).zip(lines(text)).filter(|(_, line)| !is_blank(line)) {
+    for row @ (_, line) in
+        (1..).zip(lines(text).map(after_padding)).filter(|(_, line)| !is_blank(line))
+    {
         let first = line.split(|&byte| byte == separator).next().unwrap_or_default();
         match str::from_utf8(first).ok().and_then(|id| id.trim_matches([' ', '"']).parse().ok()) {
             Some(id @ 1..=MAX_ID) => arrays.entry(id).or_default().push(row),
@@ -163,13 +166,11 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<Content, ReadError
             frame.times.extend(time.map(|(time, _)| time));
             frame.lines.extend(time.map(|_| number));
             for ((column, value), (at, _)) in frame.columns.iter_mut().zip(values).zip(&named) {
-                column.push(
-                    if SENTINELS.contains(&value) { f64::NAN } else { value },
-                    cut && at + 1 == width,
-                );
+                column.push(value, cut && at + 1 == width);
             }
             before = line;
         }
+        frame.columns.iter_mut().for_each(|column| Fills::campbell().remove(column));
         batch.frames.push(frame);
     }
     rejected.sort_by_key(|(number, ..)| *number);

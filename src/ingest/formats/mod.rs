@@ -5,6 +5,7 @@ mod columnar;
 mod dia;
 mod mixed;
 mod piezometer;
+mod rdb;
 mod shom;
 mod tide;
 mod tob;
@@ -12,13 +13,13 @@ mod uhslc;
 mod weather;
 mod workbook;
 mod xle;
+mod zrxp;
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-use super::clock::Zone;
-use super::encoding::{decode, fold, without_bom};
+use super::encoding::{decode, without_bom};
 use super::frame::{Batch, Description};
 use super::table::Dialect;
 use super::table::grid::Grid;
@@ -27,8 +28,33 @@ use super::{Options, ReadError};
 /// An export that is no text table, once opened.
 pub(super) enum Content {
     Read(Description, Batch),
-    /// Transcribed as text for the table reader, with the name of what it came in.
-    Table(Option<&'static str>, Vec<u8>),
+    /// Transcribed as text for the table reader.
+    Table(Transcript, Vec<u8>),
+}
+
+/// What a file says that the text of its table does not.
+#[derive(Default)]
+pub(super) struct Transcript {
+    /// None for a text that was read as it is.
+    pub format: Option<&'static str>,
+    pub logger: Option<String>,
+    pub zeroed: bool,
+    pub days_from_1904: bool,
+}
+
+impl Transcript {
+    fn of(format: &'static str) -> Self {
+        Self { format: Some(format), ..Self::default() }
+    }
+
+    pub fn amend(&self, mut dialect: Dialect) -> Dialect {
+        if let Some(format) = self.format {
+            format.clone_into(&mut dialect.description.format);
+        }
+        dialect.description.logger = self.logger.clone().or(dialect.description.logger);
+        dialect.description.zeroed |= self.zeroed;
+        Dialect { days_from_1904: self.days_from_1904, ..dialect }
+    }
 }
 
 type Reader = fn(&[u8], &Options) -> Result<Content, ReadError>;
@@ -37,12 +63,17 @@ type Reader = fn(&[u8], &Options) -> Result<Content, ReadError>;
 const OPENING_BYTES: usize = 512;
 /// This many control characters among them make it a binary file.
 const BINARY_CONTROLS: usize = 3;
+/// A run of at least this many NUL bytes may be what a power cut leaves in a text.
+const PADDING: usize = 4;
 
 /// The reader of a format that is not a text table, from the start of a file.
 pub(super) fn whole(start: &[u8], options: &Options) -> Result<Option<Reader>, ReadError> {
     let refuse = |what: &str, remedy: &str| Err(ReadError::new(format!("it is {what}"), remedy));
     let text = without_bom(start).trim_ascii_start();
-    let opening = decode(&text[..text.len().min(OPENING_BYTES)]).to_ascii_lowercase();
+    let runs = text.chunk_by(|a, b| (*a == 0) == (*b == 0));
+    let unpadded = runs.filter(|run| run[0] != 0 || run.len() < PADDING).flatten();
+    let opening =
+        decode(&Vec::from_iter(unpadded.copied().take(OPENING_BYTES))).to_ascii_lowercase();
     let opens = |marks: &[&str]| marks.iter().any(|mark| opening.starts_with(mark));
     Ok(Some(match start {
         [b'P', b'K', 3, 4, ..] => workbook::read,
@@ -55,7 +86,8 @@ pub(super) fn whole(start: &[u8], options: &Options) -> Result<Option<Reader>, R
         }
         _ if text.is_empty() => return refuse("empty", "copy or export it again"),
         _ if opens(&["\"tob1\"", "\"tob2\"", "\"tob3\""]) => tob::read,
-        _ if opens(&["[idt;"]) => dia::read,
+        _ if opens(&["[idt;", "[w3h]"]) => dia::read,
+        _ if zrxp::recognise(text) => zrxp::read,
         _ if opens(&["<"]) && opening.contains("<body_xle") => xle::read,
         _ if opens(&["<", "{", "[{", "[[", "%pdf"]) => {
             return refuse(
@@ -109,6 +141,7 @@ pub(super) fn dialect(grid: &mut Grid<'_>) -> Dialect {
         piezometer::hobo,
         piezometer::in_situ,
         piezometer::keller,
+        rdb::usgs,
         tide::refmar,
         tide::noos,
         tide::waterinfo,
@@ -128,41 +161,11 @@ pub(super) fn dialect(grid: &mut Grid<'_>) -> Dialect {
             b',' | b';' | b'|' => "CSV",
             _ => "text table",
         };
-        Dialect::new(format, grid.stated_zone())
+        Dialect { is_makers: false, ..Dialect::new(format, grid.stated_zone()) }
     })
 }
 
-/// Text from above a table, without the spaces, comment marks, quotes and separators around it.
-fn trim(text: &str) -> String {
-    text.trim_matches(|c: char| c.is_whitespace() || "#\",;".contains(c)).to_owned()
-}
-
 impl Grid<'_> {
-    /// The value of a `key : value` or `key = value` above the table, by the key's folded name.
-    fn property(&self, keys: &[&str]) -> Option<String> {
-        self.preamble.iter().find_map(|line| {
-            let line = decode(line);
-            // Several properties may share a line.
-            std::iter::once(&*line)
-                .filter(|line| !line.contains(" ; "))
-                .chain(line.split([';', ',', '\t']))
-                .find_map(|property| {
-                    let (key, value) = property.split_once([':', '=', ',', ';', '\t'])?;
-                    keys.contains(&fold(&trim(key)).as_str()).then(|| trim(value))
-                })
-        })
-    }
-
-    fn stated_zone(&self) -> Zone {
-        let stated = self.property(&["timezone", "fuseauhoraire", "temps"]);
-        stated.map_or(Zone::Unstated, |zone| Zone::from_text(&zone))
-    }
-
-    /// The lines above the table, trimmed.
-    fn remarks(&self) -> Vec<String> {
-        self.preamble.iter().map(|line| trim(&decode(line))).collect()
-    }
-
     /// Gives each column that has no unit the one that a provider's documentation states.
     fn set_units(&mut self, unit_of: impl Fn(&str) -> &'static str) {
         self.units.resize(self.width, String::new());

@@ -66,7 +66,16 @@ pub(super) fn diver(grid: &mut Grid<'_>) -> Option<Dialect> {
     // The field is free text, so it only suggests a clock and does not state one.
     dialect.description.usual_clock =
         grid.property(&["instrumentnumber"]).filter(|text| text.starts_with("UTC"));
+    dialect.description.zeroed =
+        grid.property(&["instrumenttype"]).is_some_and(|own| is_zeroed(&own));
+    grid.former_names.clear();
     Some(dialect)
+}
+
+/// Whether a Solinst logger of this type reads zero at 950 cm of water, less its altitude's share:
+/// the Gold, the Junior and the LTC Edge do (Solinst's user guide, 1.2.2).
+pub(super) fn is_zeroed(instrument: &str) -> bool {
+    ["ltgold", "ltjr", "ltcjr", "ltcedge"].contains(&fold(instrument).as_str())
 }
 
 /// Solinst's CSV, in which a channel's unit follows its name above the table.
@@ -109,6 +118,7 @@ pub(super) fn hobo(grid: &mut Grid<'_>) -> Option<Dialect> {
             grid.set_unit(at, unit.trim());
         }
     }
+    grid.former_names.clear();
     Some(Dialect { ragged: true, ..Dialect::new("HOBO CSV", Zone::Unstated) })
 }
 
@@ -119,7 +129,8 @@ pub(super) fn in_situ(grid: &mut Grid<'_>) -> Option<Dialect> {
     Some(Dialect { elapsed, ..Dialect::new("In-Situ CSV", Zone::Steady) })
 }
 
+/// Keller's loggers, by the names of their channels.
 pub(super) fn keller(grid: &mut Grid<'_>) -> Option<Dialect> {
-    grid.column(&["p1"]).and(grid.column(&["tob1"]))?;
+    grid.column(&["p1", "p2", "p1-p2", "pbaro"]).and(grid.column(&["tob1", "tob2", "tbaro"]))?;
     Some(Dialect::new("Keller", Zone::Unstated))
 }

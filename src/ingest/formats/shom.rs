@@ -1,10 +1,11 @@
 //! Shom's tide tables: a row a day, with two high waters and their coefficients, and two low waters.
 
 use super::Content;
-use crate::ingest::clock::{Clock, Zone};
+use crate::ingest::clock::Zone;
 use crate::ingest::encoding::{decode, fold, lines, without_bom};
-use crate::ingest::frame::{Batch, Column, Description, Fault, Frame};
+use crate::ingest::frame::{Batch, Column, Description, Frame};
 use crate::ingest::number::either;
+use crate::ingest::rejected::Fault;
 use crate::ingest::stamp::{DateOrder, Stamp, time_of_day};
 use crate::ingest::table::cells::{cells, is_blank, words};
 use crate::ingest::{Options, ReadError};
@@ -88,9 +89,5 @@ fn stated_zone(line: &str) -> Option<Zone> {
     let (_, system) = line.split_once("systemehoraire:")?;
     let system = system.trim_matches([',', ';', '"']);
     let paris = system.contains("legale") && system.contains("+1") && system.contains("+2");
-    Some(if paris {
-        Zone::Stated(Clock::Legal(chrono_tz::Europe::Paris))
-    } else {
-        Zone::from_text(system)
-    })
+    Some(Zone::from_text(if paris { "Europe/Paris" } else { system }))
 }

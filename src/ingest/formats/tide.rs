@@ -3,6 +3,7 @@
 use super::dia;
 use crate::ingest::clock::Zone;
 use crate::ingest::encoding::{decode, fold};
+use crate::ingest::fill::Fills;
 use crate::ingest::number::{Decimal, either};
 use crate::ingest::stamp::DateOrder;
 use crate::ingest::table::grid::Grid;
@@ -52,7 +53,10 @@ pub(super) fn waterinfo(grid: &mut Grid<'_>) -> Option<Dialect> {
     Some(Dialect {
         values: Some(vec![value]),
         groups: labels.iter().filter_map(|names| grid.column(names)).collect(),
-        sentinels: vec![dia::MISSING, -dia::MISSING],
+        variants: ["hoedanigheidcode", "procestype"]
+            .iter()
+            .filter_map(|name| grid.column(&[name]))
+            .collect(),
         quality: Vec::from_iter(flag.map(|flag| Quality { value, flag, rejects })),
         usual_order: Some(DateOrder::Dmy),
         ..Dialect::new("waterinfo", Zone::Unstated).usual_clock("+01:00")
@@ -86,7 +90,7 @@ pub(super) fn bodc(grid: &mut Grid<'_>) -> Option<Dialect> {
     Some(Dialect {
         values: Some((FIRST_LEVEL..grid.width).collect()),
         letters: Some(FlagLetters { missing: b"N", rejected: b"M" }),
-        sentinels: vec![-99.0],
+        fills: Fills::stated(-99.0),
         decimal: Some(Decimal::Point),
         ..Dialect::new("BODC", Zone::Unstated).usual_clock("UTC")
     })
@@ -112,7 +116,7 @@ pub(super) fn gesla(grid: &mut Grid<'_>) -> Option<Dialect> {
     let utc = after("TIME ZONE HOURS").and_then(|hours| either(hours.as_bytes())) == Some(0.0);
     Some(Dialect {
         values: Some(vec![2]),
-        sentinels: vec![null],
+        fills: Fills::stated(null),
         quality: quality.into_iter().filter(|quality| quality.flag < grid.width).collect(),
         ..Dialect::new("GESLA", if utc { Zone::UTC } else { Zone::Unstated })
     })
@@ -127,7 +131,8 @@ pub(super) fn meds(grid: &mut Grid<'_>) -> Option<Dialect> {
 pub(super) fn uhslc_csv(grid: &mut Grid<'_>) -> Option<Dialect> {
     let dialect = Dialect::new("UHSLC CSV", Zone::Unstated).usual_clock("UTC");
     if grid.column(&["uhslcid"]).is_some() {
-        return Some(Dialect { values: Some(vec![grid.column(&["sealevel"])?]), ..dialect });
+        let groups = Vec::from_iter(grid.column(&["stationname"]));
+        return Some(Dialect { values: Some(vec![grid.column(&["sealevel"])?]), groups, ..dialect });
     }
     // What each column of the classic table may hold.
     let bounds = [1800..=2200, 1..=12, 1..=31, 0..=23, -32_767..=32_767];

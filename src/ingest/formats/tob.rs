@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
-use super::Content;
-use super::campbell::SENTINELS;
+use super::{Content, campbell};
 use crate::ingest::clock::{DAY, HOUR, MINUTE, SECOND, Zone};
-use crate::ingest::frame::{Batch, Column, Description, Fault, Frame, RejectedRows};
+use crate::ingest::fill::Fills;
+use crate::ingest::frame::{Batch, Column, Description, Frame};
+use crate::ingest::rejected::{Fault, RejectedRows};
 use crate::ingest::table::cells::words;
+use crate::ingest::table::heading;
 use crate::ingest::{Options, ReadError};
 
 /// 1990-01-01, from which the loggers count.
@@ -135,9 +137,10 @@ pub(super) fn read(bytes: &[u8], _: &Options) -> Result<Content, ReadError> {
         body = &body[end + 1..];
         ReadError::check_columns(words.len()).map(|()| words)
     };
-    let format = line()?[0].to_uppercase();
+    let first = line()?;
+    let format = first[0].to_uppercase();
     let table = if format == "TOB1" { Vec::new() } else { line()? };
-    let (names, units, _, kinds) = (line()?, line()?, line()?, line()?);
+    let (names, units, processing, kinds) = (line()?, line()?, line()?, line()?);
     let mut fields: Vec<Field> = Vec::new();
     for kind in &kinds {
         let field = Field::new(kind, fields.last().map_or(0, |last| last.start + last.size));
@@ -163,8 +166,10 @@ pub(super) fn read(bytes: &[u8], _: &Options) -> Result<Content, ReadError> {
             field.with_likely_byte_order(&records),
         );
         for value in records.iter().map(|(_, record)| field.value(record)) {
-            column.push(if SENTINELS.contains(&value) { f64::NAN } else { value }, false);
+            column.push(value, false);
         }
+        column.traits.averaged = processing.get(at).map(|own| heading::says_averaged(own));
+        Fills::campbell().remove(&mut column);
         column
     };
     let columns =
@@ -174,7 +179,9 @@ pub(super) fn read(bytes: &[u8], _: &Options) -> Result<Content, ReadError> {
         columns: columns.map(column).collect(),
         ..Frame::default()
     };
-    Ok(Content::Read(Description::new(&format, Zone::Unstated), Batch::of(frame, rejected)))
+    let logger = campbell::logger(&first);
+    let description = Description { logger, ..Description::new(&format, Zone::Unstated) };
+    Ok(Content::Read(description, Batch::of(frame, rejected)))
 }
 
 /// Each record with its time.

@@ -3,7 +3,8 @@
 use super::Content;
 use crate::ingest::clock::{HOUR, Zone};
 use crate::ingest::encoding::{decode, lines, without_bom};
-use crate::ingest::frame::{Batch, Column, Description, Fault, Frame};
+use crate::ingest::frame::{Batch, Column, Description, Frame};
+use crate::ingest::rejected::Fault;
 use crate::ingest::stamp::midnight;
 use crate::ingest::{Options, ReadError};
 

@@ -4,7 +4,7 @@ use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, Reader, Xlsx};
 
-use super::{Content, guarded, quoted};
+use super::{Content, Transcript, guarded, quoted};
 use crate::ingest::encoding::fold;
 use crate::ingest::{Options, ReadError};
 
@@ -30,7 +30,13 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<Content, ReadError
         let most = sheets.iter().map(|(_, numbers)| *numbers).max().unwrap_or(0);
         sheets.retain(|(_, numbers)| *numbers == most || NOTES_RATIO * numbers > most);
         match <[_; 1]>::try_from(sheets) {
-            Ok([(text, _)]) => Ok(Content::Table(Some("xlsx"), text.into_bytes())),
+            Ok([(text, _)]) => {
+                let days_from_1904 = book.has_1904_epoch();
+                Ok(Content::Table(
+                    Transcript { days_from_1904, ..Transcript::of("xlsx") },
+                    text.into_bytes(),
+                ))
+            }
             Err(_) => Err(ReadError::new(
                 format!("one of its sheets must be chosen: {}", names.join(", ")),
                 "set `sheet` in its [[source]] (--sheet for inspect)",

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use quick_xml::Reader;
 use quick_xml::events::Event;
 
-use super::{Content, quoted};
+use super::{Content, Transcript, piezometer, quoted};
 use crate::ingest::encoding::{decode, without_bom};
 use crate::ingest::{Options, ReadError};
 
@@ -22,6 +22,7 @@ pub(super) fn read(bytes: &[u8], _: &Options) -> Result<Content, ReadError> {
     let mut channels = BTreeMap::<usize, [String; 2]>::new();
     let (mut path, mut text) = (Vec::new(), String::new());
     let (mut sample, mut rows) = (BTreeMap::new(), String::new());
+    let mut transcript = Transcript::of("Solinst XLE");
     let broken =
         |cause: &dyn std::fmt::Display| ReadError::damaged(format!("its XML is broken: {cause}"));
     loop {
@@ -44,6 +45,10 @@ pub(super) fn read(bytes: &[u8], _: &Options) -> Result<Content, ReadError> {
                 if let (Some(Ok(number)), Some(field)) = (number.map(str::parse), field) {
                     ReadError::check_limit(channels.len() as u64, MAX_CHANNELS, "channels")?;
                     value.trim().clone_into(&mut channels.entry(number).or_default()[field]);
+                } else if tag == "instrument_type" {
+                    transcript.zeroed = piezometer::is_zeroed(&value);
+                } else if tag == "serial_number" {
+                    transcript.logger = Some(value.trim().to_owned());
                 } else if parent == "log" {
                     let value = value.trim();
                     sample.insert(
@@ -74,8 +79,5 @@ pub(super) fn read(bytes: &[u8], _: &Options) -> Result<Content, ReadError> {
     let names: String = channels.values().map(|[name, _]| format!(",{}", quoted(name))).collect();
     let units: String =
         channels.values().map(|[_, unit]| format!(",{}", quoted(&format!("({unit})")))).collect();
-    Ok(Content::Table(
-        Some("Solinst XLE"),
-        format!("Date,Time,ms{names}\n,,{units}\n{rows}").into_bytes(),
-    ))
+    Ok(Content::Table(transcript, format!("Date,Time,ms{names}\n,,{units}\n{rows}").into_bytes()))
 }

@@ -37,6 +37,11 @@ pub(in crate::ingest) struct Gap {
 }
 
 impl Cadence {
+    /// Whether the time between two rows is a gap, at this usual step.
+    pub fn is_gap(between: i64, step: i64) -> bool {
+        between.saturating_mul(2) > step.saturating_mul(Options::default().gap_half_steps)
+    }
+
     /// A gap must be long against the usual step on both of its sides, so that a logger whose
     /// interval is changed shows none.
     pub fn of(times: &[Instant]) -> Self {

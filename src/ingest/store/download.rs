@@ -13,7 +13,8 @@ use super::row_set::RowSet;
 use super::runs::{self, Run, Timing};
 use super::span::enclosing_span;
 use crate::ingest::Source;
-use crate::ingest::frame::{Description, RejectedRows};
+use crate::ingest::frame::Description;
+use crate::ingest::rejected::{Oddities, RejectedRows};
 use crate::series::Instant;
 
 /// A download's number in its store, from 1. It is never given twice.
@@ -46,18 +47,28 @@ impl Lineage {
     }
 }
 
-/// How a source's files are read: `<digest of its options>@<program's version>@<source's name>`.
+/// Raised whenever the readers come to read some file otherwise, so that the exports in the folders
+/// are read again. Release 0.1.0 had none.
+const READERS: u32 = 2;
+
+/// How a source's files are read: `<digest of its options>@<version>+<readers>@<source's name>`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct ReadSettings(String);
 
 impl ReadSettings {
     pub fn of(source: &Source) -> Self {
         let options = blake3::hash(source.options.signature().as_bytes());
-        Self(format!("{}@{}@{}", &options.to_hex()[..12], env!("CARGO_PKG_VERSION"), source.name))
+        let version = env!("CARGO_PKG_VERSION");
+        Self(format!("{}@{version}+{READERS}@{}", &options.to_hex()[..12], source.name))
     }
 
     pub fn has_options_of(&self, other: &Self) -> bool {
         self.0.split('@').next() == other.0.split('@').next()
+    }
+
+    /// Whether the same bytes give the same rows under both.
+    pub fn reads_as(&self, other: &Self) -> bool {
+        self.0.split('@').take(2).eq(other.0.split('@').take(2))
     }
 
     pub fn as_str(&self) -> &str {
@@ -113,6 +124,8 @@ pub(super) struct Block {
     /// Tells when a file that has grown still starts with this block; empty if it cannot.
     pub key: String,
     pub rejected: RejectedRows,
+    #[serde(default, skip_serializing_if = "Oddities::is_empty")]
+    pub oddities: Oddities,
     pub parts: Vec<Arc<Part>>,
 }
 
@@ -168,6 +181,12 @@ impl Download {
     pub fn rejected(&self) -> RejectedRows {
         let mut all = RejectedRows::default();
         self.blocks.iter().for_each(|block| all.extend(&block.rejected));
+        all
+    }
+
+    pub fn oddities(&self) -> Oddities {
+        let mut all = Oddities::default();
+        self.blocks.iter().for_each(|block| all.extend(&block.oddities));
         all
     }
 

@@ -166,5 +166,5 @@ fn store(
     let from = Provenance { export: &task.path, format };
     let parts =
         part::write(root, &task.source.name, &from, batch.frames).map_err(Failure::Store)?;
-    Ok(Block { key, rejected: batch.rejected, parts })
+    Ok(Block { key, rejected: batch.rejected, oddities: batch.oddities, parts })
 }

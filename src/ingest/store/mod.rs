@@ -37,7 +37,7 @@ pub(crate) use download::DownloadId;
 pub(crate) use holdings::{DownloadState, DownloadSummary, holdings, set_withdrawn};
 pub(crate) use notice::{MisdatedRun, Notice, SupersededDownload, Unread};
 pub(crate) use origin::StoreMatch;
-pub(super) use part::Part;
+pub(super) use part::{Heading, Part};
 pub(crate) use runs::Place;
 pub(super) use slice::Slice;
 pub(super) use update::update;

@@ -26,7 +26,7 @@ use serde::{Deserialize, Serialize};
 use super::runs::{self, Place, Timing};
 use super::span::enclosing_span;
 use super::{FORMAT, StoreError, disk};
-use crate::ingest::frame::{Column, Frame};
+use crate::ingest::frame::{Column, Frame, Traits};
 use crate::series::Instant;
 
 /// The codes of a `_flag` column; 0 is a sound value.
@@ -65,6 +65,8 @@ pub(in crate::ingest) struct Heading {
     /// Whether it holds no value at all.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub empty: bool,
+    #[serde(flatten)]
+    pub traits: Traits,
 }
 
 /// Where the rows come from.
@@ -151,6 +153,7 @@ fn write_one(
         unit: column.unit.clone(),
         flagged: !column.flagged.is_empty(),
         empty: column.values.iter().all(|value| value.is_nan()),
+        traits: column.traits.clone(),
     };
     let times = &frame.times;
     let distinct = times.is_sorted_by(|a, b| a < b) || times.is_sorted_by(|a, b| a > b);
@@ -263,6 +266,11 @@ impl Part {
         Ok(())
     }
 
+    /// The usual time between its rows, if its file had enough of them to tell.
+    pub fn step(&self) -> Option<i64> {
+        Some(self.timing.step).filter(|&step| step > 0)
+    }
+
     pub(super) fn is_damaged(&self) -> bool {
         self.stamp == DAMAGED
     }
@@ -310,6 +318,7 @@ impl Part {
             Some(Column {
                 values: leaf(1 + 2 * at)?.as_primitive_opt::<Float64Type>()?.values().to_vec(),
                 flagged: flags.filter(|(_, flag)| **flag == REJECTED).map(|(row, _)| row).collect(),
+                traits: self.columns[at].traits.clone(),
                 ..Column::new(&self.columns[at].name, &self.columns[at].unit)
             })
         };

@@ -27,13 +27,13 @@ impl Default for Options {
 }
 
 /// Adds `new`, which `task` has read, to the downloads of its file. One that brings the same rows as
-/// the last takes its place and its number. `same_options` says that the last was read as this one.
+/// the last takes its place and its number. `same_reading` says that the last was read as this one.
 pub(super) fn add_download(
     root: &Path,
     task: &Task<'_>,
     downloads: &mut Vec<Download>,
     NewDownload { download: new, appended }: NewDownload,
-    same_options: bool,
+    same_reading: bool,
 ) -> Result<(), StoreError> {
     let Some(mut old) = downloads.pop() else {
         downloads.push(new);
@@ -42,11 +42,11 @@ pub(super) fn add_download(
     let same_bytes = old.digest == new.digest;
     let is_referenced = downloads.last().is_some_and(|earlier| !earlier.shared.is_empty());
     let (id, taken, withdrawn) = (old.id, old.taken, old.withdrawn);
-    if same_bytes && same_options && !is_referenced {
+    if same_bytes && same_reading && !is_referenced {
         downloads.push(Download { id, taken, withdrawn, ..new });
         return Ok(());
     }
-    let in_doubt = !same_options || old.parts().iter().any(|(_, part)| part.is_damaged());
+    let in_doubt = !same_reading || old.parts().iter().any(|(_, part)| part.is_damaged());
     let grown = in_doubt && (same_bytes || old.is_prefix_of(&task.file));
     // The parts of a file that has only grown need not be read to be compared, and a damaged one
     // cannot be.
@@ -58,7 +58,7 @@ pub(super) fn add_download(
     if old.rows == new.rows && old.shared == [SharedRows { here: 0, there: 0, rows: old.rows }] {
         downloads.push(Download { id, taken, withdrawn, ..new });
     } else {
-        let misread = !same_options && grown && old.shared_rows().len() < old.rows;
+        let misread = !same_reading && grown && old.shared_rows().len() < old.rows;
         old.reread = same_bytes || misread;
         downloads.extend([old, new]);
     }

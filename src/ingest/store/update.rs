@@ -197,7 +197,14 @@ impl Refresh<'_> {
                 Err(Failure::Store(error)) => return Err(error),
                 Err(Failure::Export(cause)) => cause,
             };
-            skipped.push(SkippedExport { source, path, cause, kept: kept.is_some() });
+            // Rows that earlier readers got from bytes which these refuse were misread.
+            let was_misread = |export: &Lineage| {
+                matches!(cause, ReadError::Content { .. })
+                    && !export.reading.reads_as(&change.task.reading)
+                    && export.latest().is_prefix_of(&change.task.file)
+            };
+            let kept = kept.is_some_and(|export| !was_misread(export));
+            skipped.push(SkippedExport { source, path, cause, kept });
         }
 
         let renamed = self.renamed(&old, &unchanged, &fresh);
@@ -206,10 +213,10 @@ impl Refresh<'_> {
         let mut left: Vec<_> = old.iter().cloned().map(Some).collect();
         for ((change, NewDownload { download, appended }), from) in fresh.into_iter().zip(renamed) {
             let Task { path, stamp, reading, .. } = &change.task;
-            let (mut downloads, mut same_options) = (Vec::new(), true);
+            let (mut downloads, mut same_reading) = (Vec::new(), true);
             for at in change.export.filter(|at| !moved.contains(at)).into_iter().chain(from) {
                 downloads.extend(left[at].take().into_iter().flat_map(|export| export.downloads));
-                same_options = old[at].reading.has_options_of(reading);
+                same_reading = old[at].reading.reads_as(reading);
             }
             let download = Download {
                 id: manifest.last_id + 1,
@@ -219,7 +226,7 @@ impl Refresh<'_> {
             };
             // A renamed file follows its own last download, and not the one that it overwrote.
             let taken = NewDownload { download, appended: appended && from.is_none() };
-            add_download(self.root, &change.task, &mut downloads, taken, same_options)?;
+            add_download(self.root, &change.task, &mut downloads, taken, same_reading)?;
             let (path, stamp, reading) = (path.clone(), Some(stamp.clone()), reading.clone());
             let export = Lineage { path, stamp, reading, downloads };
             manifest.last_id = manifest.last_id.max(export.latest().id);

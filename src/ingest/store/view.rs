@@ -14,7 +14,8 @@ use super::span::enclosing_span;
 use super::strays::{self, Strays};
 use super::supersede::Overlay;
 use super::{MisdatedRun, Notice, StoreError, SupersededDownload};
-use crate::ingest::frame::{Description, RejectedRows};
+use crate::ingest::frame::Description;
+use crate::ingest::rejected::{Oddities, RejectedRows};
 use crate::ingest::{Cache, Source, Zone};
 use crate::series::Instant;
 
@@ -29,6 +30,7 @@ pub(in crate::ingest) struct Entry {
     pub present: bool,
     pub rows: usize,
     pub rejected: RejectedRows,
+    pub oddities: Oddities,
     pub slices: Vec<Arc<Slice>>,
 }
 
@@ -165,6 +167,7 @@ impl View {
                     present: is_present(export, download),
                     rows: remainder.rows,
                     rejected: download.rejected(),
+                    oddities: download.oddities(),
                     slices: remainder.slices.into_iter().map(Arc::new).collect(),
                 });
             }

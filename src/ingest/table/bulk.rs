@@ -6,19 +6,21 @@ use std::sync::Arc;
 use polars::prelude::{CsvParseOptions, CsvReadOptions, DataType, Field, Schema, SerReader};
 
 use super::Layout;
-use crate::ingest::frame::{Batch, Dating, RejectedRows};
+use super::values::Value;
+use crate::ingest::frame::{Batch, Dating};
 use crate::ingest::number::Decimal;
-
-/// Values tested for sentinels at once without a branch, so that vector instructions can be used.
-const CHUNK: usize = 64;
+use crate::ingest::rejected::RejectedRows;
 
 impl Layout {
     /// None unless every line is a sound row, so that both readers give the same batch.
     pub(super) fn read_bulk(&self, body: &[u8], first_line: u64) -> Option<Batch> {
-        let dialect = &self.dialect;
-        let plain = dialect.quality.is_empty() && dialect.groups.is_empty();
-        let wide = self.channel.is_none() && self.unit.is_none() && dialect.elapsed.is_none();
-        let delimited = b",;\t|".contains(&self.separator) && self.decimal == Decimal::Point;
+        let (dialect, [track]) = (&self.dialect, self.tracks.as_slice()) else { return None };
+        let is_plain = |value: &Value| {
+            value.flags.is_empty() && value.unit_column.is_none() && value.decimal == Decimal::Point
+        };
+        let plain = dialect.quality.is_empty() && track.values.iter().all(is_plain);
+        let wide = self.channel.is_none() && dialect.groups.is_empty() && dialect.elapsed.is_none();
+        let delimited = b",;\t|".contains(&self.separator) && memchr::memchr(0, body).is_none();
         let dated = dialect.description.dating > Dating::None;
         if !(plain && wide && delimited && dated && body.ends_with(b"\n")) {
             return None;
@@ -30,7 +32,7 @@ impl Layout {
             return None;
         }
         let mut kinds = vec![DataType::String; self.width];
-        self.values.iter().for_each(|value| kinds[value.at] = DataType::Float64);
+        track.values.iter().for_each(|value| kinds[value.at] = DataType::Float64);
         let field =
             |(at, kind): (usize, DataType)| Field::new(format!("column_{}", at + 1).into(), kind);
         let table = CsvReadOptions::default()
@@ -44,9 +46,9 @@ impl Layout {
             .ok()
             .filter(|table| table.height() == rows)?;
 
-        let mut frame = self.frame(&[]);
+        let mut frame = self.frame(track, &[]);
         let mut stamps = Vec::new();
-        for &(at, _) in &self.time.fields {
+        for &(at, _) in &track.time.fields {
             stamps.push((at, table.select_at_idx(at)?.str().ok()?.iter()));
         }
         let mut cells: Vec<&[u8]> = vec![&[]; self.width];
@@ -56,28 +58,20 @@ impl Layout {
             for (at, column) in &mut stamps {
                 cells[*at] = column.next()??.as_bytes();
             }
-            frame.times.push(self.time_of(|at| cells[at])?);
+            frame.times.push(self.time_of(track, |at| cells[at])?);
         }
-        for (value, column) in self.values.iter().zip(&mut frame.columns) {
+        for (value, column) in track.values.iter().zip(&mut frame.columns) {
             column.values.reserve_exact(rows);
-            let smallest_mark =
-                value.sentinels.iter().fold(f64::INFINITY, |least, mark| least.min(mark.abs()));
             for chunk in table.select_at_idx(value.at)?.f64().ok()?.downcast_iter() {
-                if chunk.validity().is_some() {
-                    column
-                        .values
-                        .extend(chunk.iter().map(|x| x.map_or(f64::NAN, |&x| value.screen(x))));
-                } else {
-                    for values in chunk.values().chunks(CHUNK) {
-                        if values.iter().fold(true, |all, x| all & (x.abs() < smallest_mark)) {
-                            column.values.extend_from_slice(values);
-                        } else {
-                            column.values.extend(values.iter().map(|&x| value.screen(x)));
-                        }
+                match chunk.validity() {
+                    Some(_) => {
+                        column.values.extend(chunk.iter().map(|x| x.map_or(f64::NAN, |&x| x)))
                     }
+                    None => column.values.extend_from_slice(chunk.values()),
                 }
             }
         }
+        track.remove_fills(&mut frame);
         let ends = Some([*frame.times.first()?, *frame.times.last()?]);
         Some(Batch { ends, ..Batch::of(frame, RejectedRows::default()) })
     }
@@ -97,13 +91,14 @@ mod tests {
     fn polars_and_the_row_reader_agree_or_polars_stands_aside() {
         let layout = Layout::find(
             format!("{HEADER}{ROWS}").as_bytes(),
+            None,
             &Options::default(),
-            formats::dialect,
+            &formats::dialect,
         )
         .unwrap();
         let read = |last: &str| {
             let body = format!("{ROWS}\"2021-06-14 01:00:00\",2,{last}\r\n{ROWS}");
-            let by_row = layout.read_rows(body.as_bytes(), 4).unwrap();
+            let by_row = layout.read_rows(body.as_bytes(), 4, &[]).unwrap();
             // NaN equals nothing, so the batches are compared as text.
             layout
                 .read_bulk(body.as_bytes(), 4)

@@ -96,9 +96,8 @@ pub(super) fn is_one_of(cell: &[u8], words: &[&str]) -> bool {
     words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(cell))
 }
 
-pub(in crate::ingest) fn without_suffix<'a>(cell: &'a [u8], suffix: &str) -> &'a [u8] {
-    if suffix.is_empty() {
-        return cell;
-    }
-    cell.strip_suffix(suffix.as_bytes()).map_or(cell, <[u8]>::trim_ascii_end)
+/// Whether a cell says that there is no value: a blank, dashes, or a word such as NaN.
+pub(super) fn is_missing(cell: &[u8]) -> bool {
+    let words = ["nan", "na", "n/a", "#n/a", "null", "none", "mm", "inf", "-inf", "nd"];
+    !cell.iter().any(u8::is_ascii_alphanumeric) || is_one_of(cell, &words)
 }

@@ -1,14 +1,14 @@
-//! Where a table stands in a text: its separator, its first row and its header.
+//! Where a table stands in a text: its first row, and its columns.
 
 use std::collections::BTreeMap;
 
 use super::cells::{NO_SEPARATOR, cells, is_blank, is_comment, is_one_of, words};
-use super::heading;
+use super::notation::is_reading;
+use super::{heading, separator};
 use crate::ingest::ReadError;
-use crate::ingest::encoding::decode;
-use crate::ingest::number::{self, Decimal, ambiguous_mark};
+use crate::ingest::encoding::{decode, fold};
+use crate::ingest::number::{Decimal, ambiguous_mark};
 use crate::ingest::stamp::{Stamp, time_of_day};
-use crate::units::Unit;
 
 /// The lines at the start of a file in which its table is sought.
 pub(super) const SEARCHED_LINES: usize = 3000;
@@ -17,16 +17,12 @@ pub(super) const SEARCHED_LINES: usize = 3000;
 struct Options {
     /// The rows that the layout is learnt from.
     sample_rows: usize,
-    /// The lines on which each separator is tried.
-    separator_lines: usize,
-    /// The table has a separator if the best one splits more than one of those lines in this many.
-    separated_one_in: usize,
-    /// With fewer lines than this, one that it splits is enough.
-    few_lines: usize,
     /// The table is dated if more than one row in this many has a date.
     dated_one_in: usize,
     /// The lines below a possible first row that may show it to be a title.
     lookahead_lines: usize,
+    /// The last lines above the rows, of which one may name more columns than the rows have.
+    header_lines: usize,
     /// The bytes at the start of a line in which the heading of a time column is sought.
     heading_bytes: usize,
 }
@@ -35,17 +31,16 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             sample_rows: 200,
-            separator_lines: 60,
-            separated_one_in: 4,
-            few_lines: 40,
             dated_one_in: 4,
             lookahead_lines: 3,
+            header_lines: 3,
             heading_bytes: 24,
         }
     }
 }
 
 /// A table's header and first rows, as cells whose meaning is not yet known.
+#[derive(Default)]
 pub(in crate::ingest) struct Grid<'a> {
     pub separator: u8,
     /// The lines before the first row.
@@ -55,9 +50,15 @@ pub(in crate::ingest) struct Grid<'a> {
     pub width: usize,
     /// Whether most rows leave out their last, empty cells.
     pub ragged: bool,
+    /// The cells of a row, where the header names more columns than any row fills.
+    pub filled_width: Option<usize>,
     /// One a column, or none without a header.
     pub names: Vec<String>,
     pub units: Vec<String>,
+    /// How a logger made each column's values, such as `Avg`; none if no line says.
+    pub processing: Vec<String>,
+    /// What release 0.1.0 named the columns, which it took from the last line; none if the same.
+    pub former_names: Vec<String>,
 }
 
 impl<'a> Grid<'a> {
@@ -70,8 +71,7 @@ impl<'a> Grid<'a> {
             .filter(|line| !is_blank(line) && !is_comment(line));
         let numeric = filled.filter(|line| line.iter().any(u8::is_ascii_digit));
         let tail: Vec<_> = numeric.take(options.sample_rows).copied().collect();
-        let tried = &tail[..tail.len().min(options.separator_lines)];
-        let grid = Self::with(head, &tail, separator(tried, options), options)?;
+        let grid = Self::with(head, &tail, separator::find(&tail), options)?;
         let headed = grid
             .preamble
             .iter()
@@ -80,7 +80,7 @@ impl<'a> Grid<'a> {
         match decimal {
             _ if !grid.may_be_split_at_decimal_commas() => Ok(grid),
             Some(Decimal::Point) => Ok(grid),
-            None if !headed => Err(ambiguous_mark(&grid.sample[0].join(&b','))),
+            None if !headed => Err(ambiguous_mark(grid.first_line(), &grid.sample[0].join(&b','))),
             _ => Self::with(head, &tail, NO_SEPARATOR, options),
         }
     }
@@ -95,26 +95,28 @@ impl<'a> Grid<'a> {
         let split = |line: &&'a [u8]| cells(line, separator);
         let mut rows: Vec<_> = tail.iter().map(|line| cells(line, separator)).collect();
         ReadError::check_columns(rows.iter().map(Vec::len).min().unwrap_or(0))?;
-        let date_of = |row: &[&[u8]]| row.iter().position(|cell| Stamp::parse(cell).is_some());
-        let has_number = |row: &[&[u8]]| row.iter().any(|cell| is_number(cell));
+        let date_of = |row: &[&[u8]]| row.iter().position(|cell| is_moment(cell));
+        let has_number = |row: &[&[u8]]| row.iter().any(|cell| is_reading(cell));
         rows.retain(|row| has_number(row) || date_of(row).is_some());
         // Rows are told from notes and titles by a date beside a number, or else by their numbers.
         let dated = |row: &Vec<&[u8]>| date_of(row).filter(|_| has_number(row));
         let with_date = || rows.iter().filter(|row| date_of(row).is_some()).count();
         let date = commonest(rows.iter().filter_map(dated))
             .filter(|_| options.dated_one_in * with_date() > rows.len());
-        rows.retain(|row| date.is_none() || date_of(row) == date);
+        let has_date =
+            |row: &[&[u8]]| date.and_then(|at| row.get(at)).is_some_and(|c| is_moment(c));
+        rows.retain(|row| date.is_none() || has_date(row));
         let width = commonest(rows.iter().map(Vec::len)).ok_or_else(no_table)?;
         ReadError::check_columns(width)?;
         rows.retain(|row| row.len() == width);
         let numeric: Vec<_> = (0..if date.is_none() { width } else { 0 })
-            .filter(|&at| 2 * rows.iter().filter(|row| is_number(row[at])).count() > rows.len())
+            .filter(|&at| 2 * rows.iter().filter(|row| is_reading(row[at])).count() > rows.len())
             .collect();
-        let has_date = |row: &[&[u8]]| date.is_some() && date_of(row) == date;
         let is_row = |row: &[&[u8]]| match date {
             Some(_) => has_date(row) && (has_number(row) || row.len() == width),
             None => {
-                let found = numeric.iter().filter(|&&at| row.get(at).is_some_and(|c| is_number(c)));
+                let found =
+                    numeric.iter().filter(|&&at| row.get(at).is_some_and(|c| is_reading(c)));
                 let found = found.count();
                 row.len() == width && (2 * found > numeric.len() || found > 0 && numeric.len() == 2)
             }
@@ -130,103 +132,91 @@ impl<'a> Grid<'a> {
         };
         let mut body = (0..head.len()).find(opens).ok_or_else(no_table)?;
         // Damaged or empty first rows belong to the table, where they are counted.
+        let is_misdated = |row: &[&[u8]]| {
+            let cell = date.and_then(|at| row.get(at)).filter(|_| row.len() == width);
+            cell.is_some_and(|cell| cell.iter().filter(|c| c.is_ascii_digit()).count() >= 6) && has_number(row)
+        };
         while let Some(above) = head[..body].iter().rposition(|line| !is_blank(line))
             && !is_comment(head[above])
             && let row = split(&head[above])
-            && (has_date(&row) || above > 0 && row.iter().all(|cell| is_placeholder(cell)))
+            && (has_date(&row)
+                || above > 0 && (is_misdated(&row) || row.iter().all(|cell| is_placeholder(cell))))
         {
             body = above;
         }
-        let sample = head[body..].iter().filter(|line| !skipped(line)).map(split);
-        let sample = sample
-            .filter(|row| row.len() == width && is_row(row))
-            .take(options.sample_rows)
-            .collect();
-        let preamble = &head[..body];
-        let mut grid = Self {
-            separator,
-            preamble,
-            sample,
-            width,
-            ragged: false,
-            names: vec![],
-            units: vec![],
-        };
+        let mut grid = Self { separator, preamble: &head[..body], width, ..Self::default() };
+        let rows = || head[body..].iter().filter(|line| !skipped(line)).map(split);
+        if let Some(named) = grid.named_width(date, options) {
+            ReadError::check_columns(named)?;
+            grid.ragged =
+                rows().any(|row| row.len() > width && row.len() <= named && has_date(&row));
+            (grid.width, grid.filled_width) = (named, Some(width).filter(|_| !grid.ragged));
+        }
+        let sample = rows().filter(|row| (width..=grid.width).contains(&row.len()) && is_row(row));
+        grid.sample = sample.take(options.sample_rows).collect();
+        grid.sample.iter_mut().for_each(|row| row.resize(grid.width, &[]));
         if grid.sample.is_empty() {
             return Err(no_table());
-        }
-        let header =
-            preamble.iter().rfind(|line| !is_blank(line)).map(|line| words(line, separator));
-        let named = header
-            .and_then(|names| names.iter().rposition(|name| !name.is_empty()))
-            .map_or(0, |last| last + 1);
-        let is_full = |line: &&'a [u8]| {
-            Some(split(line)).is_some_and(|row| row.len() == named && has_date(&row))
-        };
-        if named > width && separator != b' ' && head[body..].iter().any(is_full) {
-            ReadError::check_columns(named)?;
-            (grid.width, grid.ragged) = (named, true);
-            grid.sample.iter_mut().for_each(|row| row.resize(named, &[]));
         }
         grid.read_header();
         Ok(grid)
     }
 
-    /// Names are on the last full line above the rows, or on the one before if that holds units.
-    fn read_header(&mut self) {
-        let ruler = |line: &[u8]| line.iter().all(|byte| b"#-=+|_ \t,;".contains(byte));
-        // A logger's line that says how each column was sampled.
-        let processing = |line: &[u8]| {
-            words(line, self.separator).iter().any(|word| word == "Smp")
-                || words(line, self.separator).iter().filter(|word| *word == "Avg").count() > 1
-        };
-        let mut above = self
-            .preamble
-            .iter()
-            .rev()
-            .filter(|line| !is_blank(line) && !ruler(line) && !processing(line));
-        let Some(last) = above.next().and_then(|line| self.fit(line)) else { return };
-        let filled = |row: &[String]| row.iter().filter(|word| !word.is_empty()).count();
-        let before = above.next().and_then(|line| self.fit(line));
-        let skips_time = |names: &[String]| {
-            names.iter().zip(&last).any(|(name, below)| below.is_empty() && heading::is_time(name))
-        };
-        match before.filter(|before| filled(before) >= filled(&last).max(self.width.min(2))) {
-            Some(names) if heading::are_units(&last) || skips_time(&names) => {
-                self.units = last.iter().map(|unit| heading::bare_unit(unit)).collect();
-                self.names = names;
-            }
-            _ => self.names = last,
-        }
+    /// The columns that the header names, if they are more than the rows have and it heads the
+    /// column of dates with a time, or is the last line.
+    fn named_width(&self, date: Option<usize>, options: &Options) -> Option<usize> {
+        let above = self.preamble.iter().rev().filter(|line| !is_blank(line));
+        let mut headers = above.take(options.header_lines).enumerate();
+        headers.find_map(|(rank, line)| {
+            let names = words(line, self.separator);
+            let named = names.iter().rposition(|name| !name.is_empty())? + 1;
+            let is_header =
+                heading::mentions_time(names.get(date?)?) || rank == 0 && !is_comment(line);
+            let has_dates = names.iter().any(|name| is_moment(name.as_bytes()));
+            (named > self.width && self.separator != b' ' && is_header && !has_dates)
+                .then_some(named)
+        })
     }
 
-    /// A header line as one word a column, if it can be.
-    pub fn fit(&self, line: &[u8]) -> Option<Vec<String>> {
-        let mut names = words(line, self.separator);
-        if self.separator == b' ' && names.iter().any(|word| word == ":" || word == "=") {
-            return None;
-        }
-        if self.separator == b' ' {
-            names = heading::rejoin(names, line, self.width);
-        }
-        let row = &self.sample[0];
-        let used = self.sample.iter().filter_map(|row| row.iter().rposition(|c| !c.is_empty()));
-        let used = used.max().map_or(0, |last| last + 1);
-        if names.len() + 1 == self.width && used == self.width {
-            let time = (1..self.width)
-                .find(|&at| Stamp::parse(row[at - 1]).is_some() && time_of_day(row[at]).is_some());
-            match time {
-                Some(at) if self.separator == b' ' => names.insert(at, "time".to_owned()),
-                // R leaves the column of row numbers without a name.
-                _ if self.is_counter(0) && (self.separator != b',' || line.starts_with(b"\"")) => {
-                    names.insert(0, String::new())
-                }
-                _ => return None,
-            }
-        }
-        let fits = names.len() >= used && names.iter().skip(self.width).all(String::is_empty);
-        names.resize(self.width, String::new());
-        fits.then_some(names)
+    /// The number of its first row's line.
+    pub fn first_line(&self) -> u64 {
+        self.preamble.len() as u64 + 1
+    }
+
+    /// A column's heading; empty if it has none.
+    pub fn name(&self, at: usize) -> &str {
+        self.names.get(at).map_or("", String::as_str)
+    }
+
+    /// The first cells of a column.
+    pub fn cells(&self, at: usize) -> impl Iterator<Item = &'a [u8]> + Clone {
+        self.sample.iter().map(move |row| row[at])
+    }
+
+    /// Whether over half of a column's first cells that are not empty pass a test.
+    pub fn mostly(&self, at: usize, test: impl Fn(&[u8]) -> bool) -> bool {
+        let filled = self.cells(at).filter(|cell| !cell.is_empty());
+        2 * filled.clone().filter(|cell| test(cell)).count() > filled.count()
+    }
+
+    /// The first column with one of these folded names.
+    pub fn column(&self, names: &[&str]) -> Option<usize> {
+        let bare = |name: &str| fold(heading::name(name));
+        names.iter().find_map(|wanted| {
+            self.names.iter().position(|name| fold(name) == *wanted || bare(name) == *wanted)
+        })
+    }
+
+    /// The column that a key of the source names.
+    pub(super) fn named_by_user(&self, name: &str, key: &str) -> Result<usize, ReadError> {
+        let former = || self.former_names.iter().position(|own| fold(own) == fold(name));
+        self.column(&[&fold(name)]).or_else(former).ok_or_else(|| {
+            let known = self.names.join(", ");
+            ReadError::new(
+                format!("`{key}` names no column \"{name}\""),
+                format!("use one of {known}"),
+            )
+        })
     }
 
     /// Whether a column counts the rows: whole numbers that rise, mostly by one.
@@ -243,7 +233,7 @@ impl<'a> Grid<'a> {
         let digits = |cell: &&[u8]| cell.iter().all(|byte| byte.is_ascii_digit() || *byte == b'-');
         (self.separator, self.width) == (b',', 2)
             && self.names.is_empty()
-            && self.sample.iter().all(|row| is_number(row[0]) && row.iter().all(digits))
+            && self.sample.iter().all(|row| is_reading(row[0]) && row.iter().all(digits))
     }
 }
 
@@ -259,7 +249,7 @@ fn is_followed_by_rows(
         next.take(options.lookahead_lines).map(|line| cells(line, separator)).collect();
     let like = |row: &Vec<&[u8]>| is_row(row) || row.iter().all(|cell| is_placeholder(cell));
     let titles =
-        |row: &Vec<&[u8]>| row.iter().all(|cell| !is_number(cell) && Stamp::parse(cell).is_none());
+        |row: &Vec<&[u8]>| row.iter().all(|cell| !is_reading(cell) && Stamp::parse(cell).is_none());
     next.first().is_none_or(|row| like(row) || !titles(row)) || !next.iter().any(like)
 }
 
@@ -280,17 +270,9 @@ fn below_header(lines: &[&[u8]], options: &Options) -> usize {
     headers.find(|&at| lines[at + 1..].iter().any(dated)).map_or(0, |at| at + 1)
 }
 
-/// A number, which may be followed by a provider's quality letter or by its unit.
-fn is_number(cell: &[u8]) -> bool {
-    match cell {
-        [number @ .., b'A'..=b'Z'] if number.contains(&b'.') => number::is_number(number),
-        [b'0'..=b'9' | b'-', .., last] if last.is_ascii_alphabetic() => {
-            let (number, unit) =
-                cell.split_at(cell.iter().rposition(|&byte| byte == b' ').unwrap_or(0));
-            number::is_number(number) && Unit::parse(&decode(unit)).is_ok()
-        }
-        _ => number::is_number(cell),
-    }
+/// A date, or a time of day: a sheet may give the date on the first row of each day only.
+pub(super) fn is_moment(cell: &[u8]) -> bool {
+    Stamp::parse(cell).is_some() || cell.contains(&b':') && time_of_day(cell).is_some()
 }
 
 fn is_placeholder(cell: &[u8]) -> bool {
@@ -309,40 +291,4 @@ pub(in crate::ingest) fn commonest(values: impl Iterator<Item = usize>) -> Optio
     let mut counts = BTreeMap::new();
     values.for_each(|value| *counts.entry(value).or_insert(0_usize) += 1);
     counts.into_iter().max_by_key(|&(_, count)| count).map(|(value, _)| value)
-}
-
-/// The first separator that yields dates or numbers on over half as many lines as the best one. A
-/// comma gives way to spaces if those leave fewer cells with several numbers in them.
-fn separator(lines: &[&[u8]], options: &Options) -> u8 {
-    let clean = |cell: &[u8]| {
-        is_number(cell) || Stamp::parse(cell).is_some() || time_of_day(cell).is_some()
-    };
-    let score = |separator: u8| {
-        let good = |line: &&&[u8]| {
-            if separator != b' ' && !line.contains(&separator) {
-                return false;
-            }
-            let row = cells(line, separator);
-            row.len() > 1 && row.iter().any(|cell| clean(cell))
-        };
-        lines.iter().filter(good).count()
-    };
-    let unsplit_cells = |separator: u8| {
-        let is_unsplit = |cell: &&[u8]| {
-            let joined = |pair: &[u8]| b", ".contains(&pair[0]) && pair[1].is_ascii_digit();
-            !clean(cell) && cell.windows(2).any(joined)
-        };
-        lines.iter().flat_map(|line| cells(line, separator)).filter(is_unsplit).count()
-    };
-    let scores = [b';', b'\t', b'|', b',', b' '].map(|separator| (separator, score(separator)));
-    let best = scores.iter().map(|(_, score)| *score).max().unwrap_or(0);
-    let is_separated =
-        options.separated_one_in * best > lines.len() || lines.len() < options.few_lines;
-    match scores.iter().find(|(_, score)| *score > 0 && 2 * score > best) {
-        Some((b',', _)) if unsplit_cells(b',') > 0 && unsplit_cells(b' ') < unsplit_cells(b',') => {
-            b' '
-        }
-        Some(&(separator, _)) if is_separated => separator,
-        _ => NO_SEPARATOR,
-    }
 }

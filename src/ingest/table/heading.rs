@@ -1,7 +1,7 @@
-//! What a column's heading says besides its name: a unit, or a time zone.
+//! What a column's heading says besides its name: a unit, a time, or the order of a date.
 
-use crate::ingest::clock::Zone;
-use crate::ingest::encoding::{decode, fold};
+use crate::ingest::DateOrder;
+use crate::ingest::encoding::{decode, fold, has_word, is_among};
 use crate::units::Unit;
 
 /// The name and the remark of `Level (m)`, `Level [m]`, `Level:m` or `Level, m`.
@@ -56,15 +56,29 @@ pub(in crate::ingest) fn bare_unit(written: &str) -> String {
     .to_owned()
 }
 
+/// Whether a word is a unit that an export may use, be it one that nothing here converts.
+pub(in crate::ingest) fn is_unit(word: &str) -> bool {
+    const UNCONVERTED: &str = "v mv µv uv kv volt volts a ma µa ohm ohms kohm ω kω mv/v w kw db dbm \
+                               ppm ppt psu ntu µs/cm μs/cm us/cm ms/cm mg/l %rh l/s w/m2 w/m²";
+    let opens = word.starts_with(|c: char| c.is_alphabetic() || "%°".contains(c));
+    // `T1` and `H2` are names.
+    let is_indexed = word.ends_with(|c: char| c.is_ascii_digit()) && !word.contains('/');
+    opens
+        && !is_indexed
+        && (Unit::of_export(word).is_some() || is_among(&word.to_lowercase(), UNCONVERTED))
+}
+
+/// Whether a heading or a label says that units follow.
+pub(super) fn names_unit(heading: &str) -> bool {
+    has_word(heading, "unit units unite unites uom eenheid einheit einheiten unidad unita")
+}
+
 /// Whether a header line gives units rather than names.
 pub(in crate::ingest) fn are_units(words: &[String]) -> bool {
     /// At least one word in this many must be a unit or a date format.
     const ONE_IN: usize = 3;
     let filled: Vec<_> = words.iter().filter(|word| !word.is_empty()).collect();
-    let is_unit = |word: &&&String| {
-        word.starts_with(['(', '['])
-            || !word.ends_with(|c: char| c.is_ascii_digit()) && Unit::parse(word).is_ok()
-    };
+    let is_unit = |word: &&&String| word.starts_with(['(', '[']) || is_unit(word);
     let dating = |word: &&&String| {
         let word = fold(word);
         word.contains("yy") || word.contains("hh") || ["utc", "ts", "-"].contains(&word.as_str())
@@ -76,6 +90,11 @@ pub(in crate::ingest) fn are_units(words: &[String]) -> bool {
         && ONE_IN * (units + filled.iter().filter(dating).count()) >= filled.len()
 }
 
+/// Whether a logger's word for a column's processing is that of a mean: plain, or of a wind vector.
+pub(in crate::ingest) fn says_averaged(processing: &str) -> bool {
+    ["Avg", "WVc"].iter().any(|mean| processing.eq_ignore_ascii_case(mean))
+}
+
 /// Whether a heading names the time of the rows.
 pub(in crate::ingest) fn is_time(heading: &str) -> bool {
     let name = fold(name(heading));
@@ -83,15 +102,28 @@ pub(in crate::ingest) fn is_time(heading: &str) -> bool {
     starts.iter().any(|start| name.starts_with(start))
 }
 
-/// The zone in the heading of a time column: `Time (UTC)`, `Date Time, GMT-10:00`, `time_utc`.
-pub(super) fn zone(heading: &str) -> Zone {
-    let upper = heading.to_ascii_uppercase();
-    let starts = |at: usize| !upper[..at].ends_with(|c: char| c.is_alphabetic());
-    let found = ["UTC", "GMT", "TU", "UT"]
-        .iter()
-        .find_map(|name| upper.match_indices(name).map(|(at, _)| at).find(|&at| starts(at)));
-    let written = found.map(|at| &heading[at..]).or(parts(heading).map(|(_, remark)| remark));
-    written.map_or(Zone::Unstated, |zone| Zone::from_text(zone.trim_end_matches([')', ']'])))
+/// Whether a heading speaks of a time anywhere in it, as `Anchor 3 Time` does.
+pub(super) fn mentions_time(heading: &str) -> bool {
+    let words = "time times timestamp datetime date ts epoch unix utc heure horodatage zeit \
+                 zeitstempel zeitpunkt uhrzeit datum tijd tijdstip fecha hora";
+    is_time(heading) || has_word(heading, words)
+}
+
+/// The order that a pattern in a text states: `y/m/d`, `Date (MM-DD-YY)`, `jj/mm/aaaa`, `JJ.MM.TT`.
+pub(super) fn date_order(text: &str) -> Option<DateOrder> {
+    let text = text.to_lowercase();
+    text.split(|c: char| !c.is_alphabetic() && !"/.-".contains(c)).find_map(|pattern| {
+        let mut letters = Vec::from_iter(pattern.chars().filter(|c| c.is_alphabetic()));
+        let is_pattern = letters.len() >= 6 || pattern.matches(['/', '.', '-']).count() == 2;
+        letters.dedup();
+        match String::from_iter(letters).as_str() {
+            _ if !is_pattern => None,
+            "dmy" | "jma" | "tmj" | "dmj" | "dma" | "gma" => Some(DateOrder::Dmy),
+            "mdy" | "mja" | "mtj" | "mda" => Some(DateOrder::Mdy),
+            "ymd" | "amj" | "jmt" | "jmd" | "amd" => Some(DateOrder::Ymd),
+            _ => None,
+        }
+    })
 }
 
 /// The words of a space-separated header, put back together where names hold spaces.
@@ -106,10 +138,19 @@ pub(in crate::ingest) fn rejoin(words: Vec<String>, line: &[u8], width: usize) -
             _ => names.push(word),
         }
     }
-    if names.len() <= width {
+    // Names that end in their unit are whole, even if more follow than the rows have cells.
+    let is_whole = |name: &String| is_time(name) || name.ends_with([')', ']']);
+    if names.len() <= width || names[..width].iter().all(is_whole) && !is_time(&names[width - 1]) {
         return names;
     }
     let line = decode(line).replace('\t', "  ");
     let wide = line.trim_start_matches('#').split("  ").map(str::trim);
     wide.filter(|name| !name.is_empty()).map(str::to_owned).collect()
+}
+
+/// The line of an RDB file that gives each column's width and type, as `20d` or `14n`.
+pub(in crate::ingest) fn gives_widths(line: &[String]) -> bool {
+    let is_width =
+        |word: &String| word.strip_suffix(['s', 'd', 'n']).is_some_and(|n| n.parse::<u8>().is_ok());
+    line.len() > 1 && line.iter().all(is_width)
 }

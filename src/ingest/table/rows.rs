@@ -3,14 +3,19 @@
 use std::collections::HashMap;
 
 use super::Layout;
-use super::cells::{is_blank, is_comment, is_one_of, split, stops_short, text, without_suffix};
+use super::cells::{is_blank, is_comment, is_one_of, split, stops_short, text};
+use super::dialect::FlagLetters;
+use super::flags::Codes;
 use super::heading::bare_unit;
-use super::layout::{FlagLetters, MAX_ELAPSED, Value};
+use super::layout::{MAX_ELAPSED, Track};
+use super::notation::Reading;
+use super::values::Value;
 use crate::ingest::ReadError;
 use crate::ingest::clock::Zone;
 use crate::ingest::encoding::{fold, lines, without_bom};
-use crate::ingest::frame::{Batch, Column, Dating, Fault, Frame};
+use crate::ingest::frame::{Batch, Column, Dating, Frame};
 use crate::ingest::number;
+use crate::ingest::rejected::{Fault, OddityKind};
 
 /// Below this many bytes, starting polars costs more than it saves.
 const BULK: usize = 1 << 20;
@@ -22,102 +27,243 @@ const LONGEST_MISSING_MARK: usize = 4;
 const REPEATABLE_LINES: usize = 100;
 
 impl Layout {
-    /// Reads a block of whole lines, the first of which has the number `first_line`.
-    pub fn read(&self, block: &[u8], first_line: u64) -> Result<Batch, ReadError> {
-        let skipped = if first_line == 1 { self.preamble.len() } else { 0 };
-        let Some(first) = lines(block).nth(skipped) else { return Ok(Batch::default()) };
-        let body = &block[first.as_ptr().addr() - block.as_ptr().addr()..];
-        let first_line = first_line + skipped as u64;
-        match (body.len() >= BULK).then(|| self.read_bulk(body, first_line)).flatten() {
-            Some(batch) => Ok(batch),
-            None => self.read_rows(body, first_line),
-        }
+    /// Reads whole lines, the first of which has the number `first_line`. `date` is the last one
+    /// written before them.
+    pub(super) fn read(
+        &self,
+        body: &[u8],
+        first_line: u64,
+        date: &[u8],
+    ) -> Result<Batch, ReadError> {
+        let bulk = (body.len() >= BULK).then(|| self.read_bulk(body, first_line)).flatten();
+        bulk.map_or_else(|| self.read_rows(body, first_line, date), Ok)
     }
 
-    pub(super) fn read_rows(&self, body: &[u8], first_line: u64) -> Result<Batch, ReadError> {
-        let mut batch = Batch::default();
-        let mut frames = HashMap::new();
-        let (mut cells, mut values, mut key) = (Vec::new(), Vec::new(), Vec::new());
-        let labels: Vec<_> =
-            self.dialect.groups.iter().chain(&self.channel).chain(&self.unit).collect();
-        let (mut before, mut index): (&[u8], _) = (&[], 0);
+    pub(super) fn read_rows(
+        &self,
+        body: &[u8],
+        first_line: u64,
+        date: &[u8],
+    ) -> Result<Batch, ReadError> {
+        let labels = |track: &Track| {
+            let units = track.values.iter().filter_map(|value| value.unit_column);
+            let keys =
+                self.dialect.groups.iter().chain(&self.dialect.variants).chain(&self.channel);
+            keys.copied().chain(units).collect()
+        };
+        let state = |track| TrackState { labels: labels(track), date, ..TrackState::default() };
+        let tracks = self.tracks.iter().map(state).collect();
+        let mut reader = Reader {
+            layout: self,
+            tracks,
+            owners: Vec::new(),
+            batch: Batch::default(),
+            verdicts: HashMap::new(),
+            values: Vec::new(),
+        };
+        let (mut cells, mut before): (_, &[u8]) = (Vec::new(), &[]);
+        let is_padded = memchr::memchr(0, body).is_some();
         for (number, line) in (first_line..).zip(lines(body)) {
-            ReadError::check_line_length(line.len())?;
-            let line = without_bom(line);
-            if is_blank(line) {
-                continue;
-            }
-            let whole = split(line, self.separator, &mut cells);
-            let row =
-                if whole { self.read_row(&mut cells, &mut values) } else { Err(Fault::Fields) };
-            let time = match row {
-                Ok(time) => time,
-                Err(fault) => {
-                    if !self.is_header_or_remark(line, &cells, number)? {
-                        batch.rejected.add(number, fault, line);
-                    }
+            // A run of NUL bytes ends a row, and may have cut it, as the end of the file may.
+            for piece in
+                without_bom(line).splitn(if is_padded { usize::MAX } else { 1 }, |&byte| byte == 0)
+            {
+                ReadError::check_line_length(piece.len())?;
+                if is_blank(piece) {
                     continue;
                 }
-            };
-            let unended = line.as_ptr_range().end == body.as_ptr_range().end;
-            if unended && self.ends_in_a_reading() && stops_short(line, before, self.separator) {
-                values.last_mut().into_iter().for_each(|(_, flagged)| *flagged = true);
-            }
-            before = line;
-            if batch.frames.is_empty()
-                || !labels.iter().map(|&&at| cells[at]).eq(key.iter().copied())
-            {
-                key.clear();
-                key.extend(labels.iter().map(|&&at| cells[at]));
-                index = frames.get(&key).copied().unwrap_or(batch.frames.len());
-            }
-            if index == batch.frames.len() {
-                ReadError::check_columns((index + 1) * self.values.len().min(COUNTED_COLUMNS))?;
-                frames.insert(key.clone(), index);
-                batch.frames.push(self.frame(&cells));
-            }
-            let frame = &mut batch.frames[index];
-            for (column, &(value, flagged)) in frame.columns.iter_mut().zip(&values) {
-                column.push(value, flagged);
-            }
-            if let Some(time) = time {
-                frame.times.push(time);
-                frame.lines.push(number);
-                batch.note_time(time);
+                let end = piece.as_ptr_range().end;
+                let is_short = || stops_short(piece, before, self.separator);
+                let is_padded = end != line.as_ptr_range().end && piece.last() != Some(&b'\r');
+                let is_cut = end == body.as_ptr_range().end && is_short();
+                let fault = match split(piece, self.separator, &mut cells) {
+                    _ if is_padded && is_short() => Some(Fault::Cut),
+                    true => reader.row(&mut cells, number, is_cut)?,
+                    false => Some(Fault::Fields),
+                };
+                match fault {
+                    None => before = piece,
+                    Some(fault) => reader.reject(piece, &cells, number, fault)?,
+                }
             }
         }
-        Ok(batch)
+        for (frame, &track) in reader.batch.frames.iter_mut().zip(&reader.owners) {
+            self.tracks[track].remove_fills(frame);
+        }
+        Ok(reader.batch)
     }
 
-    /// Gives the row's time, and fills `values` with each reading and whether it is flagged.
-    fn read_row(
+    pub(super) fn time_of<'a>(
         &self,
-        cells: &mut Vec<&[u8]>,
-        values: &mut Vec<(f64, bool)>,
-    ) -> Result<Option<i64>, Fault> {
-        let spare = cells.iter().skip(self.width).any(|cell| !cell.is_empty());
-        if spare || cells.len() < self.needed && !self.dialect.ragged {
-            return Err(Fault::Fields);
+        track: &Track,
+        cell: impl Fn(usize) -> &'a [u8],
+    ) -> Option<i64> {
+        let (written, offset) = track.time.read(&cell)?;
+        if let Some(at) = self.dialect.elapsed {
+            let seconds = number::parse(cell(at), track.values[0].decimal);
+            let seconds = seconds.filter(|s| (0.0..MAX_ELAPSED).contains(s))?;
+            return Some(self.origin + (seconds * 1e3).round() as i64 * 1000);
         }
-        cells.resize(self.width, &[]);
-        let time = match self.dialect.description.dating {
-            Dating::None => None,
-            _ => Some(self.time_of(|at| cells[at]).ok_or(Fault::Time)?),
-        };
-        values.clear();
-        for value in &self.values {
-            let (mut cell, mut flagged) = (without_suffix(cells[value.at], &value.suffix), false);
-            if let (Some(FlagLetters { missing, rejected }), [number @ .., letter]) =
-                (self.dialect.letters, cell)
-                && letter.is_ascii_uppercase()
-            {
-                cell = if missing.contains(letter) { &[] } else { number };
-                flagged = rejected.contains(letter);
+        let per_row = self.dialect.description.zone == Zone::PerRow;
+        (per_row == offset.is_some()).then(|| written - offset.unwrap_or(0) + track.shift)
+    }
+
+    /// An empty frame for the rows that have these labels.
+    pub(super) fn frame(&self, track: &Track, cells: &[&[u8]]) -> Frame {
+        let column = |value: &Value| {
+            let unit = value.unit_column.map(|at| bare_unit(&text(cells[at])));
+            let unit = unit.filter(|unit| !unit.is_empty()).unwrap_or(value.notation.unit.clone());
+            let mut column =
+                Column { traits: value.traits.clone(), ..Column::new(&value.name, unit) };
+            if let Some(channel) = self.channel.map(|at| text(cells[at])) {
+                let full = format!("{channel} {}", value.name);
+                (column.name, column.traits.aliases) = match track.values.len() {
+                    1 => (channel, vec![full, column.name]),
+                    _ => (full, vec![column.name]),
+                };
             }
-            let read = number::parse(cell, self.decimal).or(value.unproven.then_some(f64::NAN));
-            let mut flags = self.dialect.quality.iter().filter(|quality| quality.value == value.at);
-            flagged |= flags.any(|quality| (quality.rejects)(cells, quality.flag));
-            values.push((value.screen(read.ok_or(Fault::Number)?), flagged));
+            column
+        };
+        let join = |columns: &[usize]| {
+            let labels =
+                columns.iter().map(|&at| text(cells[at].strip_suffix(b".0").unwrap_or(cells[at])));
+            Vec::from_iter(labels.filter(|label| !label.is_empty())).join(" ")
+        };
+        let group = match (join(&self.dialect.groups), join(&self.dialect.variants)) {
+            (group, variant) if variant.is_empty() => group,
+            (group, variant) => format!("{group} [{variant}]"),
+        };
+        Frame { group, columns: track.values.iter().map(column).collect(), ..Frame::default() }
+    }
+}
+
+impl Track {
+    pub(super) fn remove_fills(&self, frame: &mut Frame) {
+        self.values
+            .iter()
+            .zip(&mut frame.columns)
+            .for_each(|(value, column)| value.fills.remove(column));
+    }
+}
+
+#[derive(Default)]
+struct TrackState<'a> {
+    /// The columns that send a row to its frame, and the frames by their cells in them.
+    labels: Vec<usize>,
+    frames: HashMap<Vec<&'a [u8]>, usize>,
+    /// Those of the last row.
+    key: Vec<&'a [u8]>,
+    frame: Option<usize>,
+    time: Option<i64>,
+    /// The last date written; empty once the rows under it have gone past midnight.
+    date: &'a [u8],
+}
+
+struct Reader<'a> {
+    layout: &'a Layout,
+    tracks: Vec<TrackState<'a>>,
+    batch: Batch,
+    /// The track of each frame.
+    owners: Vec<usize>,
+    /// Whether each code met in a column rejects its value.
+    verdicts: HashMap<(usize, &'a [u8]), Option<bool>>,
+    /// The readings of the row in hand, and whether each is flagged.
+    values: Vec<(f64, bool)>,
+}
+
+impl<'a> Reader<'a> {
+    /// Takes in the readings of a row, and gives the fault of any that it could not.
+    fn row(
+        &mut self,
+        cells: &mut Vec<&'a [u8]>,
+        line: u64,
+        is_cut: bool,
+    ) -> Result<Option<Fault>, ReadError> {
+        let layout = self.layout;
+        let spare = cells.iter().skip(layout.width).any(|cell| !cell.is_empty());
+        if spare || cells.len() < layout.needed && !layout.dialect.ragged {
+            return Ok(Some(Fault::Fields));
+        }
+        let last = cells.len() - 1;
+        cells.resize(layout.width, &[]);
+        let mut fault = None;
+        for (rank, track) in layout.tracks.iter().enumerate() {
+            // Beside longer channels, a short one has ended.
+            let has_ended = layout.tracks.len() > 1
+                && track.values.iter().all(|own| !cells[own.at].iter().any(u8::is_ascii_digit))
+                && cells[track.time.fields[0].0].is_empty();
+            if has_ended {
+                continue;
+            }
+            match self
+                .time(rank, cells)
+                .and_then(|time| Ok((time, self.readings(track, cells, line)?)))
+            {
+                Ok((time, ())) => {
+                    let may_be_cut = is_cut && layout.dialect.description.dating == Dating::Time;
+                    if let Some(cut) =
+                        track.values.iter().position(|own| may_be_cut && own.at == last)
+                    {
+                        self.values[cut].1 = true;
+                    }
+                    self.push(rank, cells, time, line)?;
+                }
+                Err(own) => fault = Some(own),
+            }
+        }
+        Ok(fault)
+    }
+
+    fn time(&mut self, rank: usize, cells: &[&'a [u8]]) -> Result<Option<i64>, Fault> {
+        let (layout, state) = (self.layout, &mut self.tracks[rank]);
+        let track = &layout.tracks[rank];
+        if layout.dialect.description.dating == Dating::None {
+            return Ok(None);
+        }
+        let Some(direction) = track.carries_date else {
+            return layout.time_of(track, |at| cells[at]).map(Some).ok_or(Fault::Time);
+        };
+        let column = track.time.fields[0].0;
+        if !cells[column].is_empty() {
+            (state.date, state.time) = (cells[column], None);
+        }
+        let time = layout.time_of(track, |at| if at == column { state.date } else { cells[at] });
+        let time = time.ok_or(Fault::Time)?;
+        if state.time.replace(time).is_some_and(|before| direction * (time - before) < 0) {
+            state.date = &[];
+            return Err(Fault::Time);
+        }
+        Ok(Some(time))
+    }
+
+    /// Fills `values`.
+    fn readings(&mut self, track: &'a Track, cells: &[&'a [u8]], line: u64) -> Result<(), Fault> {
+        let layout = self.layout;
+        self.values.clear();
+        for value in &track.values {
+            let cell = cells[value.at];
+            let reading = value.notation.read(cell, value.decimal);
+            if reading.is_none() && value.lenient {
+                self.batch.oddities.add(&value.name, OddityKind::Cell, line, cell);
+            }
+            let blank = value.lenient.then_some(Reading { value: f64::NAN, mark: None });
+            let Reading { value: mut number, mark } = reading.or(blank).ok_or(Fault::Number)?;
+            let mut flagged = match (mark, layout.dialect.letters) {
+                (Some([letter]), Some(FlagLetters { missing, rejected })) => {
+                    number = if missing.contains(letter) { f64::NAN } else { number };
+                    rejected.contains(letter)
+                }
+                (Some(mark), _) => {
+                    self.rejects(&value.marks, (value.at, mark), OddityKind::Mark, line)
+                }
+                (None, _) => false,
+            };
+            for (at, codes) in value.flags.iter().filter(|_| !number.is_nan()) {
+                flagged |= self.rejects(codes, (*at, cells[*at]), OddityKind::Code, line);
+            }
+            let mut own = layout.dialect.quality.iter().filter(|quality| quality.value == value.at);
+            flagged |= own.any(|quality| (quality.rejects)(cells, quality.flag));
+            self.values.push((number, flagged));
         }
         // In an undated table, a line of words is a remark or a total.
         let worded = |value: &Value| cells[value.at].len() > LONGEST_MISSING_MARK;
@@ -125,85 +271,108 @@ impl Layout {
             "total", "sum", "somme", "mean", "average", "moyenne", "max", "maximum", "min",
             "minimum",
         ];
-        let is_sum = |cell: &&[u8]| is_one_of(cell, &sums);
-        if time.is_none()
-            && (values.iter().all(|v| v.0.is_nan()) && self.values.iter().any(worded)
-                || cells.iter().take(1).any(is_sum))
+        if layout.dialect.description.dating == Dating::None
+            && (self.values.iter().all(|own| own.0.is_nan()) && track.values.iter().any(worded)
+                || is_one_of(cells[0], &sums))
         {
             return Err(Fault::Number);
         }
-        Ok(time)
+        Ok(())
     }
 
-    pub(super) fn time_of<'a>(&self, cell: impl Fn(usize) -> &'a [u8]) -> Option<i64> {
-        let (written, offset) = self.time.read(&cell)?;
-        if let Some(at) = self.dialect.elapsed {
-            let seconds =
-                number::parse(cell(at), self.decimal).filter(|s| (0.0..MAX_ELAPSED).contains(s))?;
-            return Some(self.origin + (seconds * 1e3).round() as i64 * 1000);
+    /// Whether a code in a column rejects its value. One of unknown meaning is noted.
+    fn rejects(
+        &mut self,
+        codes: &Codes,
+        (at, code): (usize, &'a [u8]),
+        kind: OddityKind,
+        line: u64,
+    ) -> bool {
+        let verdict = *self.verdicts.entry((at, code)).or_insert_with(|| codes.rejects(code));
+        verdict.unwrap_or_else(|| {
+            let name =
+                self.layout.names.get(at).cloned().unwrap_or_else(|| format!("column {}", at + 1));
+            self.batch.oddities.add(&name, kind, line, code);
+            kind == OddityKind::Mark
+        })
+    }
+
+    /// Adds `values` to the frame that has the row's labels.
+    fn push(
+        &mut self,
+        rank: usize,
+        cells: &[&'a [u8]],
+        time: Option<i64>,
+        line: u64,
+    ) -> Result<(), ReadError> {
+        let (layout, state, frames) = (self.layout, &mut self.tracks[rank], &mut self.batch.frames);
+        // In a wide table, a unit that is left blank is still that of the row before.
+        let is_same = |(&at, known): (&usize, &&[u8])| {
+            cells[at] == *known
+                || cells[at].is_empty()
+                    && layout.channel.is_none()
+                    && layout.dialect.groups.is_empty()
+        };
+        let index = match state.frame.filter(|_| state.labels.iter().zip(&state.key).all(is_same)) {
+            Some(index) => index,
+            None => {
+                state.key.clear();
+                state.key.extend(state.labels.iter().map(|&at| cells[at]));
+                state.frames.get(&state.key).copied().unwrap_or(frames.len())
+            }
+        };
+        if index == frames.len() {
+            ReadError::check_columns((index + 1) * self.values.len().min(COUNTED_COLUMNS))?;
+            state.frames.insert(state.key.clone(), index);
+            frames.push(layout.frame(&layout.tracks[rank], cells));
+            self.owners.push(rank);
         }
-        let per_row = self.dialect.description.zone == Zone::PerRow;
-        (per_row == offset.is_some()).then(|| written - offset.unwrap_or(0))
+        state.frame = Some(index);
+        let frame = &mut frames[index];
+        for (column, &(value, flagged)) in frame.columns.iter_mut().zip(&self.values) {
+            column.push(value, flagged);
+        }
+        if let Some(time) = time {
+            frame.times.push(time);
+            frame.lines.push(line);
+            self.batch.note_time(time);
+        }
+        Ok(())
     }
 
-    /// Whether a line is a comment, the closing line, or the header again where files were joined.
-    fn is_header_or_remark(
-        &self,
+    /// Counts a line, unless it is a comment, the closing line, or the header again.
+    fn reject(
+        &mut self,
         line: &[u8],
         cells: &[&[u8]],
         number: u64,
-    ) -> Result<bool, ReadError> {
-        let closes = self.dialect.footer.is_some_and(|footer| line.starts_with(footer.as_bytes()));
-        if closes || self.preamble.iter().take(REPEATABLE_LINES).any(|known| known == line) {
-            return Ok(true);
+        fault: Fault,
+    ) -> Result<(), ReadError> {
+        let layout = self.layout;
+        let closes =
+            layout.dialect.footer.is_some_and(|footer| line.starts_with(footer.as_bytes()));
+        if closes || layout.preamble.iter().take(REPEATABLE_LINES).any(|known| known == line) {
+            return Ok(());
         }
         let same = |at: usize| {
-            let pair = self.names.get(at).zip(cells.get(at));
+            let pair = layout.names.get(at).zip(cells.get(at));
             pair.is_some_and(|(name, cell)| fold(name) == fold(&text(cell)))
         };
-        if self.time.fields.first().is_some_and(|&(at, _)| same(at) && !self.names[at].is_empty()) {
-            if (0..self.needed).all(same) {
-                return Ok(true);
-            }
+        let time = layout.tracks[0].time.fields.first().map(|&(at, _)| at);
+        if time.is_some_and(|at| same(at) && !layout.names[at].is_empty()) {
             let remedy = "split the file there, so that each part has one header";
-            return Err(ReadError::at(number, "a second header names other columns", remedy));
-        }
-        Ok(is_comment(line))
-    }
-
-    fn ends_in_a_reading(&self) -> bool {
-        self.dialect.description.dating == Dating::Time
-            && self.values.last().is_some_and(|value| value.at + 1 == self.width)
-    }
-
-    /// An empty frame for the rows that have these labels.
-    pub(super) fn frame(&self, cells: &[&[u8]]) -> Frame {
-        let column = |value: &Value| {
-            let name = match self.channel.map(|at| text(cells[at])) {
-                Some(channel) if self.values.len() == 1 => channel,
-                Some(channel) => format!("{channel} {}", value.name),
-                None => value.name.clone(),
+            return match (0..layout.needed).all(same) {
+                true => Ok(()),
+                false => Err(ReadError::at(number, "a second header names other columns", remedy)),
             };
-            let unit = self.unit.map(|at| bare_unit(&text(cells[at])));
-            let own = self.values.len() > 1 && !value.unit.is_empty();
-            Column::new(name, unit.filter(|u| !u.is_empty() && !own).unwrap_or(value.unit.clone()))
-        };
-        let group: Vec<_> = self
-            .dialect
-            .groups
-            .iter()
-            .map(|&at| text(cells[at].strip_suffix(b".0").unwrap_or(cells[at])))
-            .collect();
-        let columns = self.values.iter().map(column).collect();
-        Frame { group: group.join(" ").trim().to_owned(), columns, ..Frame::default() }
-    }
-}
-
-impl Value {
-    /// NaN for a sentinel.
-    pub(super) fn screen(&self, value: f64) -> f64 {
-        let marked =
-            self.sentinels.iter().fold(!value.is_finite(), |any, &mark| any | (mark == value));
-        if marked { f64::NAN } else { value }
+        }
+        if !is_comment(line) {
+            self.batch.rejected.add(number, fault, line);
+            let label = cells.get(time.unwrap_or(0)).or(cells.first()).copied().unwrap_or_default();
+            let is_remark = label.first().is_some_and(u8::is_ascii_alphabetic)
+                && label.iter().filter(|c| c.is_ascii_digit()).count() < 4;
+            self.batch.rejected.remarks += u64::from(is_remark);
+        }
+        Ok(())
     }
 }

@@ -7,17 +7,9 @@ use nalgebra::Complex;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::stencil::{LONGEST_STEP, values_at};
-use super::turns::{Turn, falling_tides};
 use crate::kinds::quay::model::{Sensors, Tides};
 use crate::series::{Instant, Period, Series};
-use crate::units::HOUR;
-
-/// The period of the principal lunar tide, s, to two more decimals of an hour than
-/// [`TIDE_PERIOD`](crate::monitoring::tidal::TIDE_PERIOD).
-const M2: f64 = 12.420_6 * HOUR;
-/// An ebb that lasts longer than this belongs to a diurnal tide, of twice that period.
-const DIURNAL_EBB: f64 = 0.8 * M2;
+use crate::statistics::tide::{DIURNAL_EBB, LONGEST_STEP, M2, Turn, falling_tides, values_at};
 
 /// One falling tide. Every change is taken between the same two instants; NaN is absent.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -3,8 +3,6 @@
 //! A long record is reduced a stretch at a time, so it never has to be in memory whole.
 
 mod ebbs;
-mod stencil;
-mod turns;
 
 use std::ops::Range;
 

@@ -11,14 +11,14 @@ use crate::units::MINUTE;
 /// Readings are taken this far each way, and at least two on each side.
 const REACH: f64 = 45.0 * MINUTE;
 /// Readings further apart cannot describe a tide.
-pub(super) const LONGEST_STEP: f64 = 65.0 * MINUTE;
+pub(crate) const LONGEST_STEP: f64 = 65.0 * MINUTE;
 /// A shorter break between frequent readings is not a gap.
 const SHORT_BREAK: f64 = 15.0 * MINUTE;
 /// Between those two bounds, a break of more than this many of the logger's steps is a gap.
 const GAP_IN_STEPS: f64 = 1.5;
 
 /// Least-squares weights of some rows: four for each, one for each power of time.
-pub(super) struct Stencil(Vec<(usize, [f64; 4])>);
+pub(crate) struct Stencil(Vec<(usize, [f64; 4])>);
 
 impl Stencil {
     /// The stencil at `instant`, on the rows that `usable` accepts. None near a gap.
@@ -92,7 +92,7 @@ impl Stencil {
 }
 
 /// The value of each channel at `instant`; NaN near a gap.
-pub(super) fn values_at(channels: &[Series], instant: Instant) -> Vec<f64> {
+pub(crate) fn values_at(channels: &[Series], instant: Instant) -> Vec<f64> {
     let mut values = Vec::with_capacity(channels.len());
     for logger in channels.chunk_by(|a, b| Arc::ptr_eq(&a.times, &b.times)) {
         let shared = Stencil::new(&logger[0].times, instant, |_| true);
@@ -109,7 +109,7 @@ pub(super) fn values_at(channels: &[Series], instant: Instant) -> Vec<f64> {
 }
 
 #[cfg(test)]
-pub(super) mod tests {
+pub(crate) mod tests {
     use super::*;
     use crate::units::HOUR;
 

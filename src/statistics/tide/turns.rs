@@ -31,13 +31,13 @@ impl Default for Options {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Turn {
+pub(crate) struct Turn {
     pub instant: Instant,
     pub level: f64,
 }
 
 /// Each high water with the low water that follows it, where no gap could hide a turn.
-pub(super) fn falling_tides(tide: &Series) -> Vec<(Turn, Turn)> {
+pub(crate) fn falling_tides(tide: &Series) -> Vec<(Turn, Turn)> {
     let options = Options::default();
     let readings: Vec<(Instant, f64)> = tide.valid().collect();
     let level = mean(readings.iter().map(|reading| reading.1));
@@ -84,7 +84,7 @@ fn refine(tide: &Series, mut instant: Instant, sign: f64, options: &Options) -> 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kinds::quay::record::stencil::tests::cosine_tide;
+    use crate::statistics::tide::stencil::tests::cosine_tide;
 
     #[test]
     fn ebbs_of_a_cosine_have_its_times_and_range_at_any_step() {

@@ -1,5 +1,7 @@
 //! Dates and times of day as exports write them.
 
+mod worded;
+
 use chrono::NaiveDate;
 
 use super::clock::{self, DAY, HOUR, MINUTE, SECOND};
@@ -8,8 +10,6 @@ use super::encoding::{decode, fold};
 /// The years that a date may have.
 const FIRST_YEAR: u32 = 1500;
 pub(super) const LAST_YEAR: u32 = 2499;
-/// The bytes of the name of a month or a weekday are fewer than this.
-const NAME_BYTES: usize = 12;
 /// The digits that always fit in a `u32`.
 const MAX_DIGITS: usize = 9;
 
@@ -38,22 +38,17 @@ pub(super) struct Stamp {
 
 impl Stamp {
     pub fn parse(cell: &[u8]) -> Option<Self> {
+        Self::in_figures(cell).or_else(|| worded::parse(cell))
+    }
+
+    /// The usual spellings, which are read without an allocation: `2021-06-30 14:05`, `30/6/21`.
+    fn in_figures(cell: &[u8]) -> Option<Self> {
         let mut rest = cell;
-        let Some((first, width)) = digits(&mut rest) else { return Self::worded(cell) };
-        let (&mark, after) = rest.split_first()?;
-        if !matches!(mark, b'-' | b'/' | b'.' | b' ') || !matches!(width, 1 | 2 | 4) {
-            return None;
-        }
+        let (first, width) = digits(&mut rest)?;
+        let &[mark @ (b'-' | b'/' | b'.'), ref after @ ..] = rest else { return None };
         rest = after;
-        let mut order = (width == 4).then_some(DateOrder::Ymd);
-        let second = match digits(&mut rest) {
-            Some((second, 1 | 2)) if mark != b' ' => second,
-            Some(_) => return None,
-            None => {
-                order = order.or(Some(DateOrder::Dmy));
-                month(&mut rest, mark)?
-            }
-        };
+        let order = (width == 4).then_some(DateOrder::Ymd);
+        let (second, 1 | 2) = digits(&mut rest)? else { return None };
         rest = rest.strip_prefix(&[mark])?;
         let (third, last_width) = digits(&mut rest)?;
         if !matches!((width, last_width), (4, 1 | 2) | (1 | 2, 2 | 4)) {
@@ -73,32 +68,22 @@ impl Stamp {
         Some(Self { fields: [first, second, third], order, time, offset })
     }
 
-    /// `Jan 13, 2021 10:00`, or any date after the name of its weekday.
-    fn worded(cell: &[u8]) -> Option<Self> {
-        let (word, rest) = str::from_utf8(cell).ok()?.split_once(' ')?;
-        let rest = Some(rest.replacen(", ", " ", 1)).filter(|_| word.len() < NAME_BYTES)?;
-        let (day, rest) = rest
-            .split_once(' ')
-            .filter(|(day, _)| day.starts_with(|c: char| c.is_ascii_digit()))?;
-        let reordered = Self::parse(format!("{day} {word} {rest}").as_bytes());
-        reordered.or_else(|| {
-            Self::parse(format!("{day} {rest}").as_bytes()).filter(|_| word.ends_with(','))
-        })
-    }
-
     /// `YYYYMMDD`, with hours, minutes and seconds as far as they go.
     pub fn compact(cell: &[u8]) -> Option<Self> {
         let (date, rest) = cell.split_at_checked(8)?;
         let (date, 8) = digits(&mut &*date)? else { return None };
-        let rest = rest.strip_prefix(b"T").or(rest.strip_prefix(b" ")).unwrap_or(rest);
-        let (rest, offset) = rest.strip_suffix(b"Z").map_or((rest, None), |rest| (rest, Some(0)));
+        let rest = match rest {
+            [b'T' | b' ' | b'_', after @ ..] | after => after,
+        };
+        let zone = rest.iter().position(|byte| b"Z+-U".contains(byte));
+        let (rest, offset) = match zone.map(|at| rest.split_at(at)) {
+            Some((time @ [_, ..], zone)) => (time.trim_ascii(), Some(clock::offset_of_row(zone)?)),
+            Some(([], [b'-', time @ ..])) => (time, None),
+            _ => (rest, None),
+        };
         let time = match (digits(&mut &*rest), rest.len()) {
             (None, 0) => None,
-            (Some((h, 2)), 2) => Some(hour_minute(h, 0)?),
-            (Some((hm, 4)), 4) => Some(hour_minute(hm / 100, hm % 100)?),
-            (Some((hms, 6)), 6) if hms % 100 < 60 => {
-                Some(hour_minute(hms / 10_000, hms / 100 % 100)? + i64::from(hms % 100) * SECOND)
-            }
+            (Some((packed, width)), length) if width == length => Some(unpacked(packed, width)?),
             _ => Some(time_of_day(rest)?.0),
         };
         let fields = [date / 10_000, date / 100 % 100, date % 100];
@@ -143,22 +128,38 @@ pub(super) fn hour_minute(hour: u32, minute: u32) -> Option<i64> {
     (minute < 60 && time <= DAY).then_some(time)
 }
 
+/// The time of day that `hh`, `hhmm` or `hhmmss` stands for, by its count of digits.
+pub(super) fn unpacked(packed: u32, width: usize) -> Option<i64> {
+    match width {
+        2 => hour_minute(packed, 0),
+        4 => hour_minute(packed / 100, packed % 100),
+        6 if packed % 100 < 60 => {
+            let time = unpacked(packed / 100, 4)? + i64::from(packed % 100) * SECOND;
+            (time <= DAY).then_some(time)
+        }
+        _ => None,
+    }
+}
+
 /// `14:05`, `14h05`, `2:05:30.25 PM` or `14:05:30+01:00`: the time of day, and the offset.
 pub(super) fn time_of_day(cell: &[u8]) -> Option<(i64, Option<i64>)> {
     let mut rest = cell;
     let (hour, 1 | 2) = digits(&mut rest)? else { return None };
-    let [b':' | b'h' | b'H', after @ ..] = rest else { return None };
+    let [b':' | b'h' | b'H', after @ ..] = rest else {
+        return Some((meridiem(hour_minute(hour, 0)?, rest.trim_ascii_start())?, None));
+    };
     rest = after;
     if rest.is_empty() && !cell.ends_with(b":") {
         return Some((hour_minute(hour, 0)?, None));
     }
-    let (minute, 2) = digits(&mut rest)? else { return None };
-    let mut time = hour_minute(hour, minute)?;
+    // A minute of one digit may have been cut, unless seconds follow it.
+    let (minute, width @ (1 | 2)) = digits(&mut rest)? else { return None };
+    let mut time = hour_minute(hour, minute).filter(|_| width == 2 || rest.starts_with(b":"))?;
     if let [b':', after @ ..] = rest {
         rest = after;
-        let (second @ 0..=60, 2) = digits(&mut rest)? else { return None };
+        let (second @ 0..=60, 1 | 2) = digits(&mut rest)? else { return None };
         time += i64::from(second) * SECOND;
-        if let [b'.' | b',', after @ ..] = rest {
+        if let [b'.' | b',', after @ ..] | [b':', after @ ..] = rest {
             rest = after;
             let (fraction, width) = digits(&mut rest)?;
             time += i64::from(fraction) * SECOND / 10_i64.pow(width as u32);
@@ -172,11 +173,9 @@ pub(super) fn time_of_day(cell: &[u8]) -> Option<(i64, Option<i64>)> {
         time = meridiem(time, &suffix.as_bytes()[..2])?;
         suffix.drain(..2);
     }
-    let named = ["UTC", "GMT", "Z"].iter().find_map(|utc| suffix.strip_prefix(utc));
-    let offset = match (named, suffix.as_str()) {
-        (Some(""), _) => Some(0),
-        (None, "") => None,
-        (named, whole) => Some(clock::offset(named.unwrap_or(whole).as_bytes())?),
+    let offset = match suffix.as_bytes() {
+        [] => None,
+        zone => Some(clock::offset_of_row(zone)?),
     };
     (time <= DAY).then_some((time, offset))
 }
@@ -198,19 +197,6 @@ fn digits(rest: &mut &[u8]) -> Option<(u32, usize)> {
     (width > 0).then_some((value, width))
 }
 
-/// Takes the English or French name of a month from the front.
-fn month(rest: &mut &[u8], mark: u8) -> Option<u32> {
-    const MONTHS: [&str; 12] = [
-        "jan", "feb fev", "mar", "apr avr", "may mai", "jun juin", "jul juil", "aug aou", "sep",
-        "oct", "nov", "dec",
-    ];
-    let (name, after) = rest.split_at(rest.iter().take(NAME_BYTES).position(|&byte| byte == mark)?);
-    *rest = after;
-    let name = fold(&decode(name));
-    let index = MONTHS.iter().position(|known| known.split(' ').any(|k| name.starts_with(k)))?;
-    Some(index as u32 + 1)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -230,6 +216,24 @@ mod tests {
             "Feb 3, 2021 0h",
             "Wed, 03 Feb 2021 00:00:00 GMT",
             "2021-02-03T01:00:00.000+01:00",
+            "3Feb2021 0000",
+            "2021FEB02 2400",
+            "03FEB2021:00:00:00",
+            "Wed Feb  3 00:00:00 2021",
+            "Tue Feb 02 19:00:00 EST 2021",
+            "Wed Feb 03 2021 01:00:00 GMT+0100 (Central European Standard Time)",
+            "February 3rd, 2021 at 12 AM",
+            "mar. 2 févr. 2021 24:00",
+            "03/Feb/2021:01:00:00 +0100",
+            "00:00 03/02/2021",
+            "3.2.2021 00.00.00",
+            "2021-02-03_00-00-00",
+            "2021-02-03 0:0:0",
+            "2021-02-03T01:00:00+01:00[Europe/Paris]",
+            "2021-02-02 16:00 PST",
+            "2021年2月3日 0:00",
+            "20210203T010000+0100",
+            "20210203-000000",
             "2021020224",
             "202102030000",
         ] {
@@ -242,7 +246,17 @@ mod tests {
 
     #[test]
     fn numbers_and_impossible_times_are_no_stamps() {
-        for written in ["1.234.567", "12.5", "2021-02-03 24:30", "2021-02-03 10:6", "1 234 567"] {
+        for written in [
+            "1.234.567",
+            "12.5",
+            "2021-02-03 24:30",
+            "2021-02-03 10:6",
+            "1 234 567",
+            "10 12 2021",
+            "Marker 3 2021",
+            "March 2021",
+            "2021-02-03 10:00 CST",
+        ] {
             assert_eq!(Stamp::parse(written.as_bytes()), None, "{written}");
         }
         assert_eq!(Stamp::parse(b"2021-02-30").unwrap().midnight(DateOrder::Dmy), None);

@@ -1,0 +1,129 @@
+//! Which mark is the decimal one, from the cells that only one mark reads.
+
+use super::notation::bare;
+use crate::ingest::ReadError;
+use crate::ingest::number::{self, Decimal};
+
+const MARKS: [Decimal; 2] = [Decimal::Point, Decimal::Comma];
+
+struct Options {
+    /// The rows that are looked at in any case.
+    fewest_rows: usize,
+    /// No more are needed once one mark has this many more witnesses than the other.
+    decisive_lead: usize,
+    /// A lone witness, which may be a slip, does not turn this many numbers into thousands.
+    many: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { fewest_rows: 200, decisive_lead: 20, many: 10 }
+    }
+}
+
+/// What the cells of one column show, for the point and for the comma.
+#[derive(Clone, Default)]
+struct Tally {
+    /// Cells that only this mark reads, such as `0,985`.
+    witnesses: [usize; 2],
+    /// Cells such as `1,250`, in which this mark may be either.
+    open: [usize; 2],
+    /// Whether it has three bare digits, which beside `1,250` suggest a mark of thousands.
+    hundreds: bool,
+}
+
+pub(in crate::ingest) struct Evidence {
+    separator: u8,
+    columns: Vec<(usize, Tally)>,
+    rows: usize,
+    /// The first open cell with each mark, and its line.
+    examples: [Option<(u64, Vec<u8>)>; 2],
+}
+
+impl Evidence {
+    pub fn new(separator: u8, columns: impl IntoIterator<Item = usize>) -> Self {
+        let columns = columns.into_iter().map(|at| (at, Tally::default())).collect();
+        Self { separator, columns, rows: 0, examples: [None, None] }
+    }
+
+    pub fn add(&mut self, line: u64, row: &[&[u8]]) {
+        self.rows += 1;
+        for (at, tally) in &mut self.columns {
+            let cell = bare(row[*at]);
+            let Some(mark) = cell.iter().find_map(|byte| b".,".iter().position(|m| m == byte))
+            else {
+                tally.hundreds |= cell.strip_prefix(b"-").unwrap_or(cell).len() == 3;
+                continue;
+            };
+            match MARKS.map(|decimal| number::parse(cell, decimal).is_some()) {
+                [true, true] => {
+                    tally.open[mark] += 1;
+                    self.examples[mark].get_or_insert_with(|| (line, cell.to_vec()));
+                }
+                [false, false] => {}
+                [_, comma] => tally.witnesses[usize::from(comma)] += 1,
+            }
+        }
+    }
+
+    fn total(&self, counts: fn(&Tally) -> [usize; 2]) -> [usize; 2] {
+        [0, 1].map(|mark| self.columns.iter().map(|(_, tally)| counts(tally)[mark]).sum())
+    }
+
+    /// Whether more rows could change nothing: one mark is well ahead, and no column would be read
+    /// in thousands on the word of the others alone.
+    pub fn is_enough(&self) -> bool {
+        let Options { fewest_rows, decisive_lead, .. } = Options::default();
+        if !self.rows.is_multiple_of(fewest_rows) {
+            return false;
+        }
+        let [mut points, commas] = self.total(|tally| tally.witnesses);
+        if self.separator == b',' {
+            points += self.total(|tally| tally.open)[0];
+        }
+        let losing = usize::from(points > commas);
+        let is_sure =
+            |tally: &Tally| tally.open[losing] == 0 || tally.witnesses.iter().any(|&n| n > 1);
+        points.abs_diff(commas) >= decisive_lead && self.columns.iter().all(|(_, own)| is_sure(own))
+    }
+
+    /// The mark that more cells call for.
+    pub fn shown(&self) -> Option<Decimal> {
+        let [points, commas] = self.total(|tally| tally.witnesses);
+        (points != commas).then_some(MARKS[usize::from(commas > points)])
+    }
+
+    /// The file's mark. Where no cell shows it, the separator and the unmarked cells decide, or the
+    /// user must. `ungrouped` says that the format has no marks between thousands.
+    pub fn settle(&self, ungrouped: bool) -> Result<Decimal, ReadError> {
+        let (witnesses, open) = (self.total(|own| own.witnesses), self.total(|own| own.open));
+        let refuse = |mark: usize| {
+            let (line, cell) = self.examples[mark].clone().unwrap_or_default();
+            Err(number::ambiguous_mark(line, &cell))
+        };
+        let grouped = self.columns.iter().any(|(_, own)| own.hundreds && own.open != [0, 0]);
+        match (self.shown(), open) {
+            (_, [0, commas]) if commas > 0 && ungrouped && witnesses[0] <= witnesses[1].max(1) => Ok(Decimal::Comma),
+            (Some(mark), _) => {
+                let other = usize::from(mark == Decimal::Point);
+                let is_lone = witnesses[1 - other] == 1 && open[other] >= Options::default().many;
+                if is_lone { refuse(other) } else { Ok(mark) }
+            }
+            (None, [0, 0]) => {
+                Ok(if self.separator == b';' { Decimal::Comma } else { Decimal::Point })
+            }
+            (None, [_, 0]) if ungrouped || !grouped || self.separator == b',' => Ok(Decimal::Point),
+            (None, [0, _]) if !grouped && self.separator == b';' => Ok(Decimal::Comma),
+            (None, [_, commas]) => refuse(usize::from(commas > 0)),
+        }
+    }
+
+    /// A column's mark: the file's, unless its own cells call for the other and never for that one.
+    pub fn of_column(&self, at: usize, file: Decimal) -> Decimal {
+        let other = usize::from(file == Decimal::Point);
+        let differs = |(column, Tally { witnesses, .. }): &(usize, Tally)| {
+            *column == at && witnesses[1 - other] == 0 && witnesses[other] > 1
+        };
+        if self.columns.iter().any(differs) { MARKS[other] } else { file }
+    }
+}

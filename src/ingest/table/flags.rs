@@ -1,0 +1,274 @@
+//! Quality codes, in a column of their own or on a number: whose they are, and what they mean.
+
+use std::collections::BTreeMap;
+
+use super::cells::{is_missing, text};
+use super::grid::Grid;
+use super::heading;
+use crate::ingest::encoding::{fold, has_word, is_among, tokens};
+use crate::ingest::number::either;
+
+// Words of headings, folded.
+const CONTROLS: &str = "qc qf qartod qaqc qcflag";
+const FLAGS: &str = "flag flags quality qual qualite qualifier qualifiers qualification kwaliteit \
+                     qualitat calidad qcode";
+const STATES: &str = "status statut state etat valid validity validite valide grade cd";
+/// Words that go with those, and name no channel.
+const GENERAL: &str = "value values valeur data code codes libelle label agg aggregate primary obs \
+                       observation measurement mesure reading result record row sensor capteur device \
+                       logger time date is of de du la q opc";
+
+// Words of codes and of their legends, folded.
+const BAD: &str = "bad suspect suspicious invalid poor fail failed failure rejected reject missing \
+                   doubtful questionable error err fault faulty erroneous unusable uncertain \
+                   unreliable malfunction spike stuck offline overrange underrange timeout \
+                   douteux douteuse mauvais mauvaise invalide erreur errone erronee defaut rejete \
+                   rejetee manquant manquante suspecte incertain incertaine schlecht fehler fehlerhaft \
+                   ungultig gestort afgekeurd onbetrouwbaar hiaat";
+const GOOD: &str =
+    "good ok okay valid pass passed normal correct reliable bon bonne valide gut gultig goed";
+const UNJUDGED: &str = "unchecked estimated estimate provisional preliminary approved validated verified \
+                        raw interpolated corrected evaluated checked fair excellent estime estimee \
+                        qualifiee brute provisoire corrigee validee geschatzt ungepruft gepruft";
+
+/// Whether words reject a value; None if they do not say.
+fn rejects(words: &str) -> Option<bool> {
+    let is_negated = has_word(words, "not no non pas nicht kein");
+    match (has_word(words, BAD), has_word(words, GOOD)) {
+        (true, _) => Some(!is_negated),
+        _ if has_word(words, UNJUDGED) => Some(false),
+        _ if fold(words).contains("outofrange") || fold(words) == "nodata" => Some(true),
+        (_, true) => Some(is_negated),
+        _ => None,
+    }
+}
+
+/// The codes that a file or its format explains, each with whether it rejects a value.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Legend(BTreeMap<String, bool>);
+
+impl Legend {
+    /// The most characters of a code in a legend.
+    const LONGEST_CODE: usize = 3;
+
+    /// From remarks such as `1 = good, 4 = bad`, `E: estimated` or `a star means estimated`.
+    pub fn of(grid: &Grid<'_>, documented: &[(&str, bool)]) -> Self {
+        let mut codes = BTreeMap::new();
+        for line in grid.remarks() {
+            for entry in line.split([',', ';', '|']) {
+                let mut pairs = ["=", ":", " - ", "(", "  ", "\t", " means "]
+                    .iter()
+                    .filter_map(|joint| entry.rsplit_once(joint));
+                let explained = pairs.find_map(|(code, words)| {
+                    let code = code
+                        .split([' ', ':', '('])
+                        .rfind(|word| !word.is_empty())?
+                        .trim_matches(['"', '\'']);
+                    Some((code, rejects(words)?)).filter(|_| code.len() <= Self::LONGEST_CODE)
+                });
+                let mut signs = [
+                    ("*", "star asterisk asterisque etoile"),
+                    ("&", "ampersand"),
+                    ("?", ""),
+                    ("#", ""),
+                ]
+                .into_iter();
+                let is_named = |(sign, names): &(&str, &str)| {
+                    has_word(entry, names)
+                        || entry
+                            .split_whitespace()
+                            .any(|word| word.trim_matches(['"', '\'', '(', ')']) == *sign)
+                };
+                let named = || Some((signs.find(is_named)?.0, rejects(entry)?));
+                codes.extend(explained.or_else(named).map(|(code, bad)| (code.to_owned(), bad)));
+            }
+        }
+        codes.extend(documented.iter().map(|&(code, bad)| (code.to_owned(), bad)));
+        Self(codes)
+    }
+
+    /// A code, or several together as in `P:e`.
+    fn rejects(&self, code: &str) -> Option<bool> {
+        self.0.get(code).copied().or_else(|| {
+            let each =
+                Vec::from_iter(code.split([':', ',', ' ']).map(|own| self.0.get(own).copied()));
+            if each.contains(&Some(true)) {
+                Some(true)
+            } else {
+                each.into_iter().reduce(Option::and)?
+            }
+        })
+    }
+}
+
+/// What numbers mean in a column of flags.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Scale {
+    Unknown,
+    /// QARTOD, Copernicus and SeaDataNet: 3 is suspect, 4 bad and 9 missing.
+    Ocean,
+    /// OPC: good from 192.
+    Opc,
+    /// Hub'Eau's qualification: 12 is doubtful.
+    Sandre,
+    /// 1 or true for a valid reading.
+    Validity,
+}
+
+impl Scale {
+    fn of(heading: &str, usual: &str) -> Self {
+        match either(usual.as_bytes()).filter(|x| x.fract() == 0.0).map(|x| x as i64) {
+            _ if has_word(heading, "valid validity validite valide") => Self::Validity,
+            Some(192) => Self::Opc,
+            Some(12 | 16 | 20) if has_word(heading, "qualification") => Self::Sandre,
+            Some(0..=9) | None if has_word(heading, CONTROLS) => Self::Ocean,
+            Some(1 | 2) if has_word(heading, FLAGS) => Self::Ocean,
+            _ => Self::Unknown,
+        }
+    }
+
+    /// Where 0 is the usual code, the column is as likely to count faults from 1.
+    fn rejects(self, code: &str, usual: &str) -> Option<bool> {
+        let whole = |code: &str| match fold(code).as_str() {
+            "true" | "yes" | "oui" | "vrai" => Some(1),
+            "false" | "no" | "non" | "faux" => Some(0),
+            _ => either(code.as_bytes()).filter(|x| x.fract() == 0.0).map(|x| x as i64),
+        };
+        match (self, whole(code)?) {
+            (Self::Ocean, 3 | 4 | 9)
+            | (Self::Opc, 0..192)
+            | (Self::Sandre, 12)
+            | (Self::Validity, 0) => Some(true),
+            (Self::Ocean, 1 | 2 | 5..=8) if whole(usual) != Some(0) => Some(false),
+            (Self::Opc, 192..256) | (Self::Sandre, 16 | 20 | 30) | (Self::Validity, 1) => {
+                Some(false)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// What the codes of one column mean.
+#[derive(Clone, Debug)]
+pub(super) struct Codes {
+    /// The codes that the user says reject a value.
+    listed: Option<Vec<String>>,
+    legend: Legend,
+    scale: Scale,
+    /// The commonest among the first rows. Unless it is known to be bad, it is that of sound values.
+    usual: String,
+}
+
+impl Codes {
+    pub fn new<'a>(
+        heading: &str,
+        first: impl Iterator<Item = &'a [u8]>,
+        legend: &Legend,
+        listed: Option<&Vec<String>>,
+    ) -> Self {
+        let mut counts = BTreeMap::new();
+        first.for_each(|code| *counts.entry(code).or_insert(0_usize) += 1);
+        let usual = counts.into_iter().max_by_key(|&(_, count)| count);
+        let usual = usual.map(|(code, _)| text(code)).unwrap_or_default();
+        Self {
+            listed: listed.cloned(),
+            legend: legend.clone(),
+            scale: Scale::of(heading, &usual),
+            usual,
+        }
+    }
+
+    /// Whether a code rejects its value; None if that is not known.
+    pub fn rejects(&self, code: &[u8]) -> Option<bool> {
+        let code = text(code);
+        if let Some(listed) = &self.listed {
+            let number = |code: &str| either(code.as_bytes()).filter(|x| x.is_finite());
+            let is_it = |own: &String| {
+                own.eq_ignore_ascii_case(&code)
+                    || number(own).is_some() && number(own) == number(&code)
+            };
+            return Some(listed.iter().any(is_it));
+        }
+        let by_custom = match code.as_str() {
+            "e" | "E" | "~" => Some(false),
+            "<" | ">" | "?" => Some(true),
+            _ => (code == self.usual
+                || is_missing(code.as_bytes())
+                    && !code.contains(['*', '&', '#', '!', '@', '$', '^', '+']))
+            .then_some(false),
+        };
+        (self.legend.rejects(&code))
+            .or_else(|| self.scale.rejects(&code, &self.usual))
+            .or_else(|| rejects(&code))
+            .or(by_custom)
+    }
+}
+
+/// Whether a column is one of flags: by its heading and short codes, or by its words alone.
+pub(super) fn is_flag_column(grid: &Grid<'_>, at: usize) -> bool {
+    let name = grid.name(at);
+    let mut codes = Vec::from_iter(grid.cells(at).filter(|cell| !is_missing(cell)));
+    codes.sort_unstable();
+    codes.dedup();
+    let has_unit = heading::is_unit(&heading::unit(name))
+        || grid.units.get(at).is_some_and(|unit| heading::is_unit(unit));
+    let is_measured = has_unit
+        || codes.iter().any(|code| either(code).is_some_and(|x| x.is_finite() && x.fract() != 0.0));
+    let is_verdict =
+        |code: &&[u8]| tokens(&text(code)).len() <= 2 && rejects(&text(code)).is_some();
+    let are_verdicts =
+        codes.iter().all(is_verdict) && codes.iter().any(|code| has_word(&text(code), GOOD));
+    !is_measured && (is_flag_word(name) || are_verdicts)
+}
+
+fn is_flag_word(text: &str) -> bool {
+    [CONTROLS, FLAGS, STATES].iter().any(|words| has_word(text, words))
+}
+
+/// The `readings` that a column of flags speaks of: the one that it is named after; or else those
+/// between it and the flags before it; or all of them, if it is the only one.
+pub(super) fn owners(
+    grid: &Grid<'_>,
+    at: usize,
+    flags: &[usize],
+    readings: &[usize],
+) -> Vec<usize> {
+    let words = |at: usize| tokens(heading::without_unit(grid.name(at)).unwrap_or(grid.name(at)));
+    let stem = |at: usize| Vec::from_iter(words(at).into_iter().filter(|word| !is_flag_word(word)));
+    let is_general = |at: &usize| {
+        stem(*at).iter().all(|word| is_among(word, GENERAL) || word.parse::<u8>().is_ok())
+    };
+    let own = stem(at);
+    let telling = Vec::from_iter(own.iter().filter(|word| !is_among(word, GENERAL)));
+    let nearest = |test: &dyn Fn(usize) -> bool| {
+        readings
+            .iter()
+            .copied()
+            .filter(|&other| test(other))
+            .min_by_key(|&other| (words(other).len(), other > at, other.abs_diff(at)))
+    };
+    let named = nearest(&|other| !own.is_empty() && words(other) == own).or_else(|| {
+        nearest(&|other| {
+            !telling.is_empty() && telling.iter().all(|word| words(other).contains(word))
+        })
+    });
+    let before = flags.iter().copied().filter(|&other| other < at).max();
+    let between = readings.iter().copied().filter(|&other| other < at && Some(other) > before);
+    let is_alone = flags.iter().filter(|other| is_general(other)).count() == 1;
+    match named {
+        Some(reading) => vec![reading],
+        None if is_general(&at) && (is_alone || readings.len() == 1) => readings.to_vec(),
+        None if is_general(&at) && readings.first() > flags.first() => {
+            Vec::from_iter(readings.iter().copied().find(|&other| other > at))
+        }
+        None if is_general(&at) => match between.clone().next() {
+            Some(_) => between.collect(),
+            None => Vec::from_iter(readings.iter().copied().rfind(|&other| other < at)),
+        },
+        // `WL_QC` is the flag of `Water level`, while `Pump status` and `Signal quality` are nobody's.
+        None if has_word(grid.name(at), CONTROLS) || has_word(grid.name(at), "flag") => {
+            Vec::from_iter(readings.iter().copied().find(|&other| other + 1 == at))
+        }
+        None => Vec::new(),
+    }
+}

@@ -1,0 +1,167 @@
+//! What the lines above a table state: its clock, its units, its fill values, the order of its dates.
+
+use super::grid::{Grid, is_moment};
+use super::heading;
+use crate::ingest::DateOrder;
+use crate::ingest::clock::{self, Clock, Zone};
+use crate::ingest::encoding::{decode, fold, has_word, is_among, tokens};
+use crate::ingest::number::either;
+
+// Keys, folded and without their punctuation.
+const ZONES: &str = "timezone fuseauhoraire fuseau temps tz zeitzone tijdzone zonahoraria clock \
+                     timereference timestandard timebase tstimezone datatimezone";
+const OFFSETS: &str = "utcoffset offsetutc offsetfromutc offsettoutc gmtoffset timezoneoffset tzoffset \
+                       decalageutc decalagehoraire";
+const UNITS: &str = "tsunitsymbol unitsymbol valueunits valueunit unit units unite unitedemesure uom \
+                     dataunits dataunit unitofmeasure unitofmeasurement measurementunit engineeringunits \
+                     einheit eenheid unidad tsunitname unitname parameterunit parameterunits";
+const FILLS: &str = "fillvalue missingvalue nodata nodatavalue nullvalue invalidvalue missingdatavalue \
+                     missingvaluecode missingcode rinval valeurmanquante fehlwert";
+/// Keys that say which series a table holds.
+const SERIES: &str = "stationname stationno stationid station tsid tsname tspath parametertypename \
+                      parameter site sensor channel";
+
+/// Text from above a table, without the spaces, comment marks, quotes and separators around it.
+fn trim(text: &str) -> String {
+    text.trim_matches(|c: char| c.is_whitespace() || "#\",;".contains(c)).to_owned()
+}
+
+/// Whether a number is one that nobody would give as a count: `-888`, `7777`, `1e30`.
+fn looks_like_a_mark(word: &str) -> bool {
+    let digits = Vec::from_iter(word.bytes().filter(u8::is_ascii_digit));
+    let is_repeated = digits.len() > 2 && digits[..3].iter().all(|digit| *digit == digits[0]);
+    word.starts_with('-') || word.contains(['e', 'E']) || is_repeated
+}
+
+impl Grid<'_> {
+    /// The lines above the table, trimmed.
+    pub fn remarks(&self) -> Vec<String> {
+        self.preamble.iter().map(|line| trim(&decode(line))).collect()
+    }
+
+    /// Each `key : value` or `key = value` above the table, with the key folded.
+    fn properties(&self) -> impl Iterator<Item = (String, String)> {
+        self.preamble.iter().flat_map(|line| {
+            let line = decode(line);
+            // Several properties may share a line.
+            let whole = std::iter::once(&*line).filter(|line| !line.contains(" ; "));
+            let pairs = whole.chain(line.split([';', ',', '\t'])).filter_map(|property| {
+                let (key, value) = property.split_once([':', '=', ',', ';', '\t'])?;
+                Some((fold(&trim(key)), trim(value)))
+            });
+            Vec::from_iter(pairs)
+        })
+    }
+
+    /// The value of a property, by its key's folded name.
+    pub fn property(&self, keys: &[&str]) -> Option<String> {
+        self.properties().find(|(key, _)| keys.contains(&key.as_str())).map(|(_, value)| value)
+    }
+
+    /// The values under any of these keys, those of the first key first.
+    fn stated(&self, keys: &str) -> Vec<String> {
+        let rank = |key: &str| {
+            let key = heading::name(key).replace(|c: char| !c.is_alphanumeric(), "");
+            keys.split(' ').position(|known| known == key)
+        };
+        let mut found =
+            Vec::from_iter(self.properties().filter_map(|(key, value)| Some((rank(&key)?, value))));
+        found.sort_by_key(|(rank, _)| *rank);
+        found.into_iter().map(|(_, value)| value).collect()
+    }
+
+    pub fn stated_zone(&self) -> Zone {
+        // Windows names a zone by its winter offset, as in `(UTC+01:00) Brussels, Paris`.
+        let is_seasonal = |text: &str| {
+            text.starts_with('(') && !text.ends_with(')') && !text.starts_with("(UTC)")
+                || has_word(text, "dst daylight summer ete legale sommerzeit")
+                    && !has_word(text, "no not without sans ohne")
+        };
+        let zone = |text: &String| match Zone::from_text(text) {
+            Zone::Stated(Clock::Fixed(_)) if is_seasonal(text) => Zone::Unstated,
+            zone => zone,
+        };
+        let hours = |text: &String| {
+            let offset = either(text.trim_end_matches(['h', ' ']).as_bytes())
+                .and_then(clock::offset_in_hours);
+            offset.map_or_else(|| zone(text), |offset| Zone::Stated(Clock::Fixed(offset)))
+        };
+        // As in `All times are in UTC+10`; a line that has a time of its own speaks of that one.
+        let is_sentence = |line: &&String| {
+            has_word(line, "times timestamps dates heures horodatages zeiten tijden")
+                && has_word(line, "in en are sont")
+                && !line.split_whitespace().any(|word| is_moment(word.as_bytes()))
+        };
+        let (zones, offsets, remarks) = (self.stated(ZONES), self.stated(OFFSETS), self.remarks());
+        let sentences = remarks.iter().filter(is_sentence).filter(|_| zones.is_empty());
+        let all =
+            zones.iter().map(zone).chain(offsets.iter().map(hours)).chain(sentences.map(zone));
+        all.fold(Zone::Unstated, Zone::or)
+    }
+
+    pub(super) fn stated_order(&self) -> Option<DateOrder> {
+        let formats = self.remarks().into_iter().filter(|line| has_word(line, "format formats"));
+        formats.into_iter().find_map(|line| heading::date_order(&line))
+    }
+
+    /// The unit that is stated for a table of one channel.
+    pub(super) fn stated_unit(&self) -> Option<String> {
+        let units = self.stated(UNITS).into_iter().map(|unit| heading::bare_unit(&unit));
+        units.into_iter().find(|unit| heading::is_unit(unit))
+    }
+
+    /// The units that are stated for columns by name, as in `Level: m` or `Level unit = m`.
+    pub(super) fn stated_units(&self) -> Vec<Option<String>> {
+        let units = self.properties().map(|(key, value)| (key, heading::bare_unit(&value)));
+        let units = Vec::from_iter(units.filter(|(_, unit)| unit.len() > 1 || unit == "m"));
+        let of = |name: &String| {
+            let name =
+                Some(fold(name)).filter(|name| !name.is_empty() && !heading::is_time(name))?;
+            let is_its = |key: &str| {
+                key.strip_prefix(&name).is_some_and(|rest| rest.is_empty() || is_among(rest, UNITS))
+            };
+            units
+                .iter()
+                .find(|(key, unit)| is_its(key) && heading::is_unit(unit))
+                .map(|(_, unit)| unit.clone())
+        };
+        self.names.iter().map(of).collect()
+    }
+
+    /// The fill values that a key declares, or a sentence such as `-888 marks a missing value`.
+    pub(super) fn stated_fills(&self) -> Vec<f64> {
+        let number = |word: &str| {
+            either(word.trim_end_matches(['.', ',']).as_bytes()).filter(|x| x.is_finite())
+        };
+        let speaks_of_gaps = |line: &&String| {
+            let words = "missing nodata fill invalid manquant manquante manquantes manquants lacune \
+                         lacunes absente fehlwert fehlwerte fehlende ontbrekende";
+            has_word(line, words)
+                || tokens(line)
+                    .windows(2)
+                    .any(|pair| pair[0] == "no" && is_among(&pair[1], "data value reading"))
+        };
+        let mut fills = Vec::from_iter(self.stated(FILLS).iter().filter_map(|value| number(value)));
+        for line in self.remarks().iter().filter(speaks_of_gaps) {
+            let words = line.split(|c: char| c.is_whitespace() || ":;=()[]\"'".contains(c));
+            let words = words.flat_map(|word| {
+                if number(word).is_some() { vec![word] } else { word.split(',').collect() }
+            });
+            fills.extend(words.filter(|word| looks_like_a_mark(word)).filter_map(number));
+        }
+        fills
+    }
+
+    /// What says which series the table holds.
+    pub(super) fn stated_series(&self) -> Vec<String> {
+        self.stated(SERIES)
+    }
+
+    pub(super) fn stated_logger(&self) -> Option<String> {
+        let keys = "serialnumber serialno stationname station sitename site loggername logger";
+        let header = |value: &String| {
+            self.names.iter().any(|name| !name.is_empty() && value.starts_with(name.as_str()))
+        };
+        self.stated(keys).into_iter().find(|value| !value.is_empty() && !header(value))
+    }
+}
