@@ -128,7 +128,8 @@ impl Fills {
             if sign * end > 0.0 && is_doubtful(end) {
                 let readings = column.values.iter().filter(|&&x| !is_doubtful(x));
                 let farthest = readings.map(|x| sign * x).filter(|x| !x.is_nan()).reduce(f64::max);
-                let reach = farthest.map_or(if sign > 0.0 { AIR_PRESSURE } else { 0.0 }, |x| APART * x.max(0.0));
+                let reach = farthest
+                    .map_or(if sign > 0.0 { AIR_PRESSURE } else { 0.0 }, |x| APART * x.max(0.0));
                 column.blank(|x| sign * x > reach);
             }
         }
@@ -165,7 +166,14 @@ mod tests {
 
     #[test]
     fn a_doubtful_mark_is_a_reading_among_its_like() {
-        for readings in [[998.2, 999.9], [9950.0, 9999.0], [-80.0, -99.0], [0.9e10, 1e10], [10_000.0, 2.5], [999.0, 999.0]] {
+        for readings in [
+            [998.2, 999.9],
+            [9950.0, 9999.0],
+            [-80.0, -99.0],
+            [0.9e10, 1e10],
+            [10_000.0, 2.5],
+            [999.0, 999.0],
+        ] {
             assert_eq!(kept(&Fills::default(), &readings), readings);
         }
         assert_eq!(kept(&Fills::default(), &[3.5, 999.9, 9999.0]), [3.5]);

@@ -260,12 +260,14 @@ fn fuzz(folder: &str, rounds: u64) {
 #[test]
 fn damaged_files_are_read_or_refused_without_a_panic() {
     fuzz("tests/fixtures/exports", 150);
+    fuzz("tests/fixtures/layouts", 100);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn slow_fuzzing_finds_no_panic() {
     fuzz("tests/fixtures/exports", 20_000);
+    fuzz("tests/fixtures/layouts", 10_000);
 }
 
 #[test]

@@ -63,17 +63,15 @@ type Reader = fn(&[u8], &Options) -> Result<Content, ReadError>;
 const OPENING_BYTES: usize = 512;
 /// This many control characters among them make it a binary file.
 const BINARY_CONTROLS: usize = 3;
-/// A run of at least this many NUL bytes may be what a power cut leaves in a text.
-const PADDING: usize = 4;
+/// In a text, the runs of NUL bytes that power cuts may leave among them.
+const PADDINGS: usize = 8;
 
 /// The reader of a format that is not a text table, from the start of a file.
 pub(super) fn whole(start: &[u8], options: &Options) -> Result<Option<Reader>, ReadError> {
     let refuse = |what: &str, remedy: &str| Err(ReadError::new(format!("it is {what}"), remedy));
     let text = without_bom(start).trim_ascii_start();
-    let runs = text.chunk_by(|a, b| (*a == 0) == (*b == 0));
-    let unpadded = runs.filter(|run| run[0] != 0 || run.len() < PADDING).flatten();
-    let opening =
-        decode(&Vec::from_iter(unpadded.copied().take(OPENING_BYTES))).to_ascii_lowercase();
+    let runs = text.chunk_by(|a, b| *a == 0 && *b == 0).map(|run| run[0]);
+    let opening = decode(&Vec::from_iter(runs.take(OPENING_BYTES))).to_ascii_lowercase();
     let opens = |marks: &[&str]| marks.iter().any(|mark| opening.starts_with(mark));
     Ok(Some(match start {
         [b'P', b'K', 3, 4, ..] => workbook::read,
@@ -95,7 +93,7 @@ pub(super) fn whole(start: &[u8], options: &Options) -> Result<Option<Reader>, R
                 "export the readings as a table, such as CSV",
             );
         }
-        _ if opening.chars().filter(|&c| c < '\t').count() >= BINARY_CONTROLS => {
+        _ if is_binary(&opening) => {
             return refuse(
                 "a binary file of an unknown format",
                 "docs/formats.md lists those that are read",
@@ -107,6 +105,15 @@ pub(super) fn whole(start: &[u8], options: &Options) -> Result<Option<Reader>, R
         _ if mixed::recognise(text, options) => mixed::read,
         _ => return Ok(None),
     }))
+}
+
+/// From the opening of a file, in which each run of NUL bytes has been cut down to one.
+fn is_binary(opening: &str) -> bool {
+    let count = |test: fn(&char) -> bool| opening.chars().filter(test).count();
+    let (runs, controls) = (count(|&c| c == '\0'), count(|c| ('\u{1}'..'\t').contains(c)));
+    // The mark that ends a text has nothing but padding after it.
+    let is_ended = opening.trim_end_matches(['\0', '\u{1a}', '\r', '\n']).contains('\u{1a}');
+    controls >= BINARY_CONTROLS || runs > PADDINGS || runs > 0 && is_ended
 }
 
 /// Runs another crate's parser, which may panic on a damaged file.

@@ -132,7 +132,11 @@ pub(super) fn uhslc_csv(grid: &mut Grid<'_>) -> Option<Dialect> {
     let dialect = Dialect::new("UHSLC CSV", Zone::Unstated).usual_clock("UTC");
     if grid.column(&["uhslcid"]).is_some() {
         let groups = Vec::from_iter(grid.column(&["stationname"]));
-        return Some(Dialect { values: Some(vec![grid.column(&["sealevel"])?]), groups, ..dialect });
+        return Some(Dialect {
+            values: Some(vec![grid.column(&["sealevel"])?]),
+            groups,
+            ..dialect
+        });
     }
     // What each column of the classic table may hold.
     let bounds = [1800..=2200, 1..=12, 1..=31, 0..=23, -32_767..=32_767];

@@ -103,7 +103,9 @@ impl Evidence {
         };
         let grouped = self.columns.iter().any(|(_, own)| own.hundreds && own.open != [0, 0]);
         match (self.shown(), open) {
-            (_, [0, commas]) if commas > 0 && ungrouped && witnesses[0] <= witnesses[1].max(1) => Ok(Decimal::Comma),
+            (_, [0, commas]) if commas > 0 && ungrouped && witnesses[0] <= witnesses[1].max(1) => {
+                Ok(Decimal::Comma)
+            }
             (Some(mark), _) => {
                 let other = usize::from(mark == Decimal::Point);
                 let is_lone = witnesses[1 - other] == 1 && open[other] >= Options::default().many;

@@ -134,7 +134,8 @@ impl<'a> Grid<'a> {
         // Damaged or empty first rows belong to the table, where they are counted.
         let is_misdated = |row: &[&[u8]]| {
             let cell = date.and_then(|at| row.get(at)).filter(|_| row.len() == width);
-            cell.is_some_and(|cell| cell.iter().filter(|c| c.is_ascii_digit()).count() >= 6) && has_number(row)
+            cell.is_some_and(|cell| cell.iter().filter(|c| c.is_ascii_digit()).count() >= 6)
+                && has_number(row)
         };
         while let Some(above) = head[..body].iter().rposition(|line| !is_blank(line))
             && !is_comment(head[above])

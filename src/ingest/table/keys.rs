@@ -83,16 +83,19 @@ pub(super) fn find(
     options: &Options,
 ) -> Result<Keys, ReadError> {
     let grid = body.grid;
-    let named = |name: &Option<String>, key| name.as_ref().map(|n| grid.named_by_user(n, key)).transpose();
+    let named =
+        |name: &Option<String>, key| name.as_ref().map(|n| grid.named_by_user(n, key)).transpose();
     let channel = named(&options.channel_column, "channel_column")?;
     let value = named(&options.value_column, "value_column")?;
     let listed = value.or(grid.column(VALUES));
     let is_free = |at: &usize| candidates.words.contains(at) || candidates.numbers.contains(at);
-    let headed = Vec::from_iter(CHANNELS.iter().filter_map(|name| grid.column(&[name])).filter(is_free));
+    let headed =
+        Vec::from_iter(CHANNELS.iter().filter_map(|name| grid.column(&[name])).filter(is_free));
     let station = grid.column(STATIONS).filter(|&at| is_free(&at) && channel != Some(at));
     let tried = candidates.in_order(grid, listed);
 
-    let mut search = Search { grid, candidates, rows: Labels::default(), limits: Limits::default() };
+    let mut search =
+        Search { grid, candidates, rows: Labels::default(), limits: Limits::default() };
     let is_dated = !time.fields.is_empty();
     if is_dated && !(tried.is_empty() && headed.is_empty()) {
         let columns = tried.iter().chain(&headed).chain(&channel).chain(&station).copied();
@@ -100,7 +103,8 @@ pub(super) fn find(
     }
     let mut keys = Keys { channel, value, groups: Vec::from_iter(station) };
     if channel.is_none() {
-        keys.channel = headed.into_iter().find(|&at| search.names_channels(at, listed.is_some(), is_dated));
+        keys.channel =
+            headed.into_iter().find(|&at| search.names_channels(at, listed.is_some(), is_dated));
         keys.value = value.or(listed.filter(|_| keys.channel.is_some()));
     }
     let declared = declared_keys(grid);
@@ -108,7 +112,8 @@ pub(super) fn find(
         let known = Vec::from_iter(keys.channel.iter().chain(&keys.groups).copied());
         // Beside a column of channels, a device is named even where a file holds only one.
         let is_long = keys.channel.is_some() && keys.value.is_some();
-        let is_said = declared.contains(&at) || is_long && search.names_device(at) && repeats(grid, at);
+        let is_said =
+            declared.contains(&at) || is_long && search.names_device(at) && repeats(grid, at);
         match known.contains(&at) || !(is_said || search.parts_rows(at, &known)) {
             true => {}
             false if known.is_empty() => keys.channel = Some(at),
@@ -135,16 +140,25 @@ impl Candidates {
     /// Those worth trying, the likeliest first. Numbers must be whole and repeat, under a heading
     /// that suggests a key or beside a `listed` column of values; or else be depths.
     fn in_order(&self, grid: &Grid<'_>, listed: Option<usize>) -> Vec<usize> {
-        let is_suggested = |at: usize| has_word(grid.name(at), DEVICES) || has_word(grid.name(at), IDENTIFIERS);
+        let is_suggested =
+            |at: usize| has_word(grid.name(at), DEVICES) || has_word(grid.name(at), IDENTIFIERS);
         let may_label = |&at: &usize| {
             let is_whole = grid.mostly(at, |cell| cell.iter().all(u8::is_ascii_digit));
             let is_depth = has_word(grid.name(at), "depth profondeur");
-            listed != Some(at) && repeats(grid, at) && (is_depth || is_whole && (listed.is_some() || is_suggested(at)))
+            listed != Some(at)
+                && repeats(grid, at)
+                && (is_depth || is_whole && (listed.is_some() || is_suggested(at)))
         };
         let words = self.words.iter().copied().filter(|&at| !grid.mostly(at, is_moment));
         let mut all = Vec::from_iter(words.chain(self.numbers.iter().copied().filter(may_label)));
         // InfluxDB's `table` numbers the series anew in each export.
-        all.sort_by_key(|at| (grid.name(*at) == "table", self.numbers.contains(at), !has_word(grid.name(*at), DEVICES)));
+        all.sort_by_key(|at| {
+            (
+                grid.name(*at) == "table",
+                self.numbers.contains(at),
+                !has_word(grid.name(*at), DEVICES),
+            )
+        });
         all
     }
 }
@@ -169,10 +183,15 @@ impl Search<'_> {
     /// Whether a column under one of the usual headings of channels does name them.
     fn names_channels(&self, at: usize, has_values: bool, is_dated: bool) -> bool {
         let Candidates { words, numbers } = self.candidates;
-        let is_narrow = is_dated && self.is_worded(at) && words.len() + numbers.len() <= self.limits.narrow_table;
+        let is_narrow = is_dated
+            && self.is_worded(at)
+            && words.len() + numbers.len() <= self.limits.narrow_table;
         let is_own = |own: Parting| own.labels == self.rows.len() && own.told_apart == 0;
-        let counts_rows = is_dated && self.rows.parting(at, &[]).is_none_or(is_own) && (!self.is_worded(at) || self.grid.name(at) == "id");
-        let is_label = self.is_worded(at) || self.grid.mostly(at, |cell| cell.iter().all(u8::is_ascii_digit));
+        let counts_rows = is_dated
+            && self.rows.parting(at, &[]).is_none_or(is_own)
+            && (!self.is_worded(at) || self.grid.name(at) == "id");
+        let is_label =
+            self.is_worded(at) || self.grid.mostly(at, |cell| cell.iter().all(u8::is_ascii_digit));
         (has_values || is_narrow) && !counts_rows || is_label && self.parts_rows(at, &[])
     }
 
@@ -182,7 +201,8 @@ impl Search<'_> {
         let (rows, Limits { repeated_one_in, left_one_in, .. }) = (self.rows.len(), &self.limits);
         self.rows.parting(at, known).is_some_and(|own| {
             let is_thorough = self.is_worded(at) || left_one_in * own.left <= own.told_apart;
-            let tells_apart = own.told_apart > 0 && repeated_one_in * own.told_apart >= rows && is_thorough;
+            let tells_apart =
+                own.told_apart > 0 && repeated_one_in * own.told_apart >= rows && is_thorough;
             let interleaves = own.overlaps && 2 * own.labels <= rows;
             tells_apart || interleaves && (self.names_device(at) || own.takes_turns)
         })

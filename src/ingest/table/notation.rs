@@ -105,7 +105,8 @@ impl Notation {
         numbers.iter().for_each(|(_, tail)| *counts.entry(*tail).or_insert(0) += 1);
         let is_own_unit = |tail: &[u8]| {
             let word = decode(tail);
-            let is_word = word.chars().count() > 1 && word.chars().all(|c| c.is_alphabetic() || "/%°²³.".contains(c));
+            let is_word = word.chars().count() > 1
+                && word.chars().all(|c| c.is_alphabetic() || "/%°²³.".contains(c));
             match word.chars().count() {
                 _ if multiplier(tail).is_some() && (notation.shortened || tail.len() > 1) => false,
                 // A lone letter is a mark, if the header gives a unit of another kind.
@@ -137,7 +138,8 @@ impl Notation {
 
     /// Whether a number is nearer to the column's others once it is multiplied.
     fn fits(&self, number: f64, factor: f64) -> bool {
-        number.abs() >= 1.0 && (self.largest_bare == 0.0 || number * number * factor < self.largest_bare.powi(2))
+        number.abs() >= 1.0
+            && (self.largest_bare == 0.0 || number * number * factor < self.largest_bare.powi(2))
     }
 
     /// NaN for a blank or a word, and None for digits that make no reading.

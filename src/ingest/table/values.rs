@@ -50,7 +50,8 @@ pub(super) struct Roles {
 
 impl Roles {
     pub fn of(grid: &Grid<'_>, dialect: &Dialect, free: &[usize], listed: &Listed) -> Self {
-        let are_units = |at: usize| grid.mostly(at, |cell| heading::is_unit(&heading::bare_unit(&text(cell))));
+        let are_units =
+            |at: usize| grid.mostly(at, |cell| heading::is_unit(&heading::bare_unit(&text(cell))));
         // A blank column may come to hold readings; but `%` and `mm` are no blanks.
         let is_symbol = |at: usize| are_units(at) && !grid.cells(at).any(|cell| cell == b"MM");
         let (numbers, words): (Vec<_>, Vec<_>) =
@@ -69,10 +70,12 @@ impl Roles {
                 grid.column(&["unit", "units", "unite", "uom", "eenheid", "eenheidcode"])
                     == Some(*at);
             is_usual
-                || heading::names_unit(name) && (are_units(*at) || !has_word(name, "id name no code"))
+                || heading::names_unit(name)
+                    && (are_units(*at) || !has_word(name, "id name no code"))
                 || are_units(*at) && is_plain && numbers.contains(&at.wrapping_sub(1))
         };
-        let units = Vec::from_iter(words.iter().copied().filter(|at| !flags.contains(at) && is_unit(at)));
+        let units =
+            Vec::from_iter(words.iter().copied().filter(|at| !flags.contains(at) && is_unit(at)));
         let words =
             words.into_iter().filter(|at| !flags.contains(at) && !units.contains(at)).collect();
         Self { numbers, words, flags, units }

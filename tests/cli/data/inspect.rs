@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::support::{Folder, assert_near, project, shared};
 
-fn channel<'a>(file: &'a Value, name: &str) -> &'a Value {
+pub(super) fn channel<'a>(file: &'a Value, name: &str) -> &'a Value {
     let found = file["channels"].as_array().unwrap().iter().find(|channel| channel["name"] == name);
     found.unwrap_or_else(|| panic!("no {name} in {file}"))
 }
@@ -15,7 +15,7 @@ fn fixture(name: &str) -> Value {
         .json()
 }
 
-fn inspect(content: impl AsRef<[u8]>, options: &[&str]) -> crate::support::Ran {
+pub(super) fn inspect(content: impl AsRef<[u8]>, options: &[&str]) -> crate::support::Ran {
     let folder = Folder::new();
     folder.write("export.txt", content);
     folder.run(&[&["inspect", "--json", "export.txt"], options].concat())
@@ -28,12 +28,15 @@ toaci1.dat        | TOACI1               | Level              |         | 1    |
 tob1.dat          | TOB1                 | Level              | m       | 1    |        | 0
 tob1.dat          | TOB1                 | Single             | m       | 1    |        | 0
 tob1.dat          | TOB1                 | Double             | m       | 1    |        | 0
+tob2.dat          | TOB2                 | Level              | m       | 1    |        | 0
+tob2.dat          | TOB2                 | Single             | m       | 1    |        | 0
 tob3.dat          | TOB3                 | Level              | m       | 1    |        | 0
 tob3.dat          | TOB3                 | Single             | m       | 1    |        | 0
 mixed.dat         | Campbell mixed array | array 101, field 6 |         | 1    |        | 0
 refmar.txt        | REFMAR               | Valeur             | m       | 1    | +00:00 | 0
 refmar-spaced.txt | REFMAR               | Valeur             | m       | 1    | +00:00 | 0
 rws.dia           | DIA                  | WATHTE             | cm      | 100  |        | 0
+rws.wia           | DIA                  | WATHTE             | cm      | 100  |        | 0
 rws.noos          | NOOS                 | waterlevel         | m       | 1    | +00:00 | 0
 waterinfo.csv     | waterinfo            | NUMERIEKEWAARDE    | cm      | 100  |        | 0
 noaa.csv          | NOAA CO-OPS          | Water Level        |         | 1    |        | 1
@@ -58,6 +61,11 @@ knmi.txt          | KNMI                 | P                  | 0.1 hPa | 100  |
 long.csv          | CSV                  | Level              | m       | 1    |        | 0
 spaced.txt        | text table           | Level (m)          | m       | 1    |        | 0
 book.xlsx         | xlsx                 | Level (m)          | m       | 1    |        | 0
+book-1904.xlsx    | xlsx                 | Level (m)          | m       | 1    |        | 0
+gzip.parquet      | Parquet              | Level (m)          | m       | 1    | +00:00 | 0
+lz4.parquet       | Parquet              | Level (m)          | m       | 1    | +00:00 | 0
+brotli.parquet    | Parquet              | Level (m)          | m       | 1    | +00:00 | 0
+zstd.parquet      | Parquet              | Level (m)          | m       | 1    | +00:00 | 0
 table.parquet     | Parquet              | Level (m)          | m       | 1    | +00:00 | 0";
 
 #[test]
@@ -79,6 +87,7 @@ fn every_format_gives_the_same_six_readings() {
         let expected = json!({
             "name": heading, "unit": Some(unit).filter(|unit| !unit.is_empty()), "rows": 6, "valid": 5,
             "mean": 12.0 * scale / 5.0, "min": 0.5 * scale, "max": 4.75 * scale, "flagged": flagged.parse::<u8>().unwrap(),
+            "first": ends[0], "last": ends[1],
         });
         assert_eq!(*channel(&file, heading), expected, "{name}");
     }
@@ -98,6 +107,65 @@ fn half_days_tide_tables_and_lists_are_read() {
         json!([channel(&file, "WDIR")["valid"], channel(&file, "PRES")["valid"]]),
         json!([6, 6])
     );
+}
+
+/// The levels are those that hatyan 2.14 reads, less the hump between two low waters.
+#[test]
+fn high_and_low_waters_are_two_channels() {
+    for file in ["extremes.dia", "extremes.wia"].map(fixture) {
+        let figures = |name| ["unit", "valid", "min", "max"].map(|key| &channel(&file, name)[key]);
+        assert_eq!(json!(figures("WATHTE HW")), json!(["cm", 3, 118.0, 140.0]));
+        assert_eq!(json!(figures("WATHTE LW")), json!(["cm", 3, -72.0, -60.0]));
+    }
+}
+
+/// Hourly rows of a tide whose ranges run from 2 m to 6 m, from this day of 2021 on.
+fn tide(logger: &str, days: std::ops::Range<i64>) -> String {
+    let row = |hour: i64| {
+        let wave = |period: f64| (std::f64::consts::TAU * hour as f64 / period).cos();
+        let time = chrono::DateTime::from_timestamp(1_609_459_200 + 3600 * hour, 0).unwrap();
+        let level = 400.0 + 200.0 * wave(12.420_6) + 100.0 * wave(12.0);
+        format!("{},{level:.0},{}\n", time.format("%F %T"), hour * hour % 17)
+    };
+    let rows = String::from_iter((24 * days.start..24 * days.end).map(row));
+    format!("TOA5,{logger}\nTIMESTAMP,Sea,Gap\nTS,cm,mm\n,Smp,Smp\n{rows}")
+}
+
+#[test]
+fn a_tides_ranges_are_those_of_its_two_waves() {
+    let tides = &inspect(tide("North", 0..177), &[]).json()["tides"];
+    assert_eq!(json!([tides[0]["channel"], tides[1]]), json!(["Sea", null]));
+    // The range is 2·|2 + e^(iθ)|, with θ spread evenly, over 705.8 ebbs a year.
+    let range = |share: f64| 2.0 * (5.0 + 4.0 * (std::f64::consts::PI * share).cos()).sqrt();
+    for (key, share) in [("largest_m", 0.0), ("median_m", 0.5), ("smallest_m", 1.0)] {
+        assert_near(&tides[0][key], range(share), 0.02);
+    }
+    assert_eq!(tides[0]["reached"][1]["ebbs_a_year"], 150);
+    assert_near(&tides[0]["reached"][1]["range_m"], range(150.0 / 705.8), 0.02);
+}
+
+#[test]
+fn many_files_are_summed_up_by_logger() {
+    let folder = Folder::new();
+    for week in [0, 1, 2, 4, 5] {
+        folder.write(&format!("exports/n{week}.dat"), tide("North", 7 * week..7 * week + 7));
+    }
+    folder.write("exports/s0.dat", tide("South", 0..7));
+    let page = folder.run(&["inspect", "exports"]).succeeded().stdout;
+    assert_eq!(page.matches("Format").count(), 2, "{page}");
+    for shown in ["5 files", "North", "840/840", "1, the longest 7.042 d", "150 a year", "s0.dat"] {
+        assert!(page.contains(shown), "{page}");
+    }
+    let lines = |options: &[&str]| {
+        let text = folder.run(&[&["inspect", "exports", "--json"], options].concat()).stdout;
+        Vec::from_iter(text.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()))
+    };
+    let north = &lines(&["--by-logger"])[0];
+    assert_eq!(
+        json!([north["logger"], north["rows"], channel(north, "Sea")["last"], lines(&[]).len()]),
+        json!(["North", 840, "2021-02-11T23:00:00", 6])
+    );
+    assert_eq!(folder.run(&["inspect", "exports", "--each"]).stdout.matches("Format").count(), 6);
 }
 
 #[test]

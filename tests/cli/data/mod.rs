@@ -4,9 +4,12 @@ mod history;
 mod init;
 mod inspect;
 mod latest;
+mod layouts;
 mod names;
 mod shown;
+mod stated;
 mod store;
+mod submerged;
 mod unattended;
 
 use serde_json::Value;

@@ -77,3 +77,20 @@ fn a_store_of_format_2_opens_with_its_withdrawal_and_its_misdated_row() {
     assert!(found(&result, "withdrawn_downloads")[0].contains("download 6 of"));
     assert_eq!(figures(&result), figures(&fixture("format-1").assess("quay.toml")));
 }
+
+#[test]
+fn what_the_release_misread_is_put_right_while_its_export_is_there() {
+    for added in ["", "2021-06-16 00:00,3.5,1\n"] {
+        let folder = fixture("format-1-misread");
+        folder.write("levels.csv", folder.read("levels.csv") + added);
+        for gone in [false, false, true] {
+            if gone {
+                std::fs::remove_file(folder.path("levels.csv")).unwrap();
+            }
+            let result = folder.assess("levels.toml");
+            let record = &result["actions"][0]["record"];
+            assert_eq!(json!([record["readings"], record["min"], record["max"]]), json!([60 + added.len().min(1), 1.0, 5.0]));
+            assert_eq!(found(&result, "superseded_rows"), [""; 0]);
+        }
+    }
+}
