@@ -15,13 +15,20 @@ fn same_time(found: &Value, expected: &Value) -> bool {
 #[test]
 fn each_kind_of_layout_gives_its_figures() {
     let path = |name: &str| project(&format!("tests/fixtures/layouts/{name}"));
-    let cases: Vec<Value> = serde_json::from_slice(&std::fs::read(path("expected.json")).unwrap()).unwrap();
+    let cases: Vec<Value> =
+        serde_json::from_slice(&std::fs::read(path("expected.json")).unwrap()).unwrap();
     assert_eq!(cases.len(), 26);
     // Its two units are two entries: `a_channel_keeps_its_value_when_its_unit_changes` has it.
     for case in cases.iter().filter(|case| case["kind"] != "unit-change") {
-        let file = Folder::new().run(&["inspect", "--json", &path(case["file"].as_str().unwrap())]).json();
+        let file =
+            Folder::new().run(&["inspect", "--json", &path(case["file"].as_str().unwrap())]).json();
         let holds = |found: &Value, expected: &Value| {
-            let near = |key: &str| found[key].as_f64().zip(expected[key].as_f64()).is_some_and(|(a, b)| (a - b).abs() <= 1e-6 * b.abs().max(1.0));
+            let near = |key: &str| {
+                found[key]
+                    .as_f64()
+                    .zip(expected[key].as_f64())
+                    .is_some_and(|(a, b)| (a - b).abs() <= 1e-6 * b.abs().max(1.0))
+            };
             expected.as_object().unwrap().iter().all(|(key, value)| match key.as_str() {
                 "mean" | "min" | "max" => near(key),
                 "first" | "last" => same_time(&found[key], value),
@@ -30,11 +37,15 @@ fn each_kind_of_layout_gives_its_figures() {
             })
         };
         let mut channels = case["channels"].as_array().unwrap().iter();
-        let is_found = |expected| file["channels"].as_array().unwrap().iter().any(|own| holds(own, expected));
+        let is_found =
+            |expected| file["channels"].as_array().unwrap().iter().any(|own| holds(own, expected));
         assert!(holds(&file, case) && channels.all(is_found), "{case}\n{file}");
     }
     let result = Folder::new().assess(&path("hertz.toml"));
-    assert_eq!(json!([result["actions"][0]["unit"], result["actions"][0]["record"]["max"]]), json!(["Hz", 2422.0]));
+    assert_eq!(
+        json!([result["actions"][0]["unit"], result["actions"][0]["record"]["max"]]),
+        json!(["Hz", 2422.0])
+    );
 }
 
 /// `@` stands for the day, and `|` for the end of a line.
@@ -76,14 +87,22 @@ fn a_flag_falls_on_the_channel_that_it_speaks_of() {
         ("time,A,B|@10:00,1.5,2.5|@11:00,1.5&,2.5E|@12:00,1.5,2.5", [1, 0]),
     ] {
         let file = inspect(table(text), &[]).json();
-        assert_eq!(json!(["A", "B"].map(|name| &channel(&file, name)["flagged"])), json!(flagged), "{text}");
+        assert_eq!(
+            json!(["A", "B"].map(|name| &channel(&file, name)["flagged"])),
+            json!(flagged),
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn a_header_of_several_lines_gives_names_and_units() {
     for (text, name, unit) in [
-        (",Rod 1,,Rod 2,|Time,Force,Temp,Force,Temp|,kN,C,MN,C|@10:00,1,2,3,4", "Rod 2 Force", "MN"),
+        (
+            ",Rod 1,,Rod 2,|Time,Force,Temp,Force,Temp|,kN,C,MN,C|@10:00,1,2,3,4",
+            "Rod 2 Force",
+            "MN",
+        ),
         (",Rod 1,Level|Time,kN,m|@10:00,1,2", "Level", "m"),
         ("Time,Rod 1,Level|Serial,1204,1207|Unit,kN,m|@10:00,1,2", "Rod 1", "kN"),
         ("Date Time Level [m] Aux [mA]|@10:00 1.5|@11:00 1.6", "Level [m]", "m"),
@@ -100,7 +119,10 @@ fn what_cannot_be_settled_is_refused_with_its_line() {
         ("When,A|day 164 of 2021 10:00,1|day 164 of 2021 11:00,2", ["line 2", "`time`"]),
         ("Clock,A|10:00,1|11:00,2", ["line 2", "does not read as a date"]),
         ("Time,A|@10:00,2,37|@11:00,2,41", ["line 1", "`columns`"]),
-        ("#station;N|#Timestamp;A|@10:00;1|#station;S|#Timestamp;A|@10:00;2", ["line 4", "another series"]),
+        (
+            "#station;N|#Timestamp;A|@10:00;1|#station;S|#Timestamp;A|@10:00;2",
+            ["line 4", "another series"],
+        ),
     ] {
         inspect(table(text), &[]).refused(&words);
     }
@@ -111,7 +133,11 @@ fn losing_a_large_share_of_the_rows_is_an_error_wherever_they_stand() {
     let rows = |day: &str| String::from_iter((10..16).map(|hour| format!("{day} {hour}:00,1\n")));
     for [first, second] in [["2021-06-13", "2021-W24-1"], ["2021-W23-7", "2021-06-14"]] {
         let ran = inspect(format!("time,A\n{}{}", rows(first), rows(second)), &[]);
-        assert!(ran.status == Some(1) && ran.stderr.contains("6 row(s) rejected, 6 read"), "{}", ran.stderr);
+        assert!(
+            ran.status == Some(1) && ran.stderr.contains("6 row(s) rejected, 6 read"),
+            "{}",
+            ran.stderr
+        );
     }
     let totals = "Min,1\nMax,1\nMean,1\nCount,6\nSum,6\n";
     assert_eq!(inspect(format!("time,A\n{}{totals}", rows("2021-06-13")), &[]).json()["rows"], 6);
@@ -126,14 +152,24 @@ fn long(row: impl Fn(DateTime<chrono::Utc>, i64) -> String) -> String {
 
 #[test]
 fn the_last_rows_of_a_long_file_settle_its_first() {
-    let rows = long(|time, rank| format!("{}\t{},500", time.format("%F %R"), u8::from(rank < 4999)));
+    let rows =
+        long(|time, rank| format!("{}\t{},500", time.format("%F %R"), u8::from(rank < 4999)));
     let text = format!("time\tA\tnote\n{rows}");
     let utf16 = Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
     for bytes in [text.into_bytes(), utf16] {
         assert_eq!(channel(&inspect(bytes, &[]).json(), "A")["max"], 1.5);
     }
-    let rows = long(|time, rank| format!("01/{} {}\t1", if rank < 4999 { "02/2021" } else { "13/2021" }, time.format("10:%M")));
-    assert_eq!(inspect(format!("time\tA\tnote\n{rows}"), &[]).json()["first"], "2021-01-02T10:00:00");
+    let rows = long(|time, rank| {
+        format!(
+            "01/{} {}\t1",
+            if rank < 4999 { "02/2021" } else { "13/2021" },
+            time.format("10:%M")
+        )
+    });
+    assert_eq!(
+        inspect(format!("time\tA\tnote\n{rows}"), &[]).json()["first"],
+        "2021-01-02T10:00:00"
+    );
     let rows = long(|time, rank| match rank {
         ..4500 => format!("{}\tA1\t1", time.format("%F %R")),
         _ => format!("{}\tA2\t2", (time - chrono::TimeDelta::days(2)).format("%F %R:30")),
@@ -159,7 +195,8 @@ fn a_date_and_a_header_hold_from_one_block_to_the_next() {
 
 #[test]
 fn a_row_whose_date_was_forgotten_at_midnight_is_not_put_a_day_back() {
-    let file = inspect(table("Date,Time,A|@,06:00,1|,12:00,2|,18:00,3|,00:00,4|,06:00,5"), &[]).json();
+    let file =
+        inspect(table("Date,Time,A|@,06:00,1|,12:00,2|,18:00,3|,00:00,4|,06:00,5"), &[]).json();
     assert_eq!(json!([file["rows"], file["rejected"]]), json!([3, 2]));
 }
 

@@ -11,7 +11,8 @@ fn assess(export: impl AsRef<[u8]>, keys: &str, channel: &str) -> crate::support
     folder.write("export.txt", export);
     let source = format!("[[source]]\nfiles = 'export.txt'\n{keys}");
     let action = format!("[[action]]\nname = 'a'\nchannel = '{channel}'");
-    folder.write("a.toml", format!("format = 1\nkind = 'actions'\nname = 'A'\n{source}\n{action}\n"));
+    folder
+        .write("a.toml", format!("format = 1\nkind = 'actions'\nname = 'A'\n{source}\n{action}\n"));
     folder.run(&["run", "a.toml", "--json"])
 }
 
@@ -26,7 +27,10 @@ fn layout(name: &str) -> Vec<u8> {
 /// A header, and two days of hourly rows in UTC.
 fn hourly(header: &str, row: impl Fn(u32) -> String) -> String {
     let time = |hour: u32| format!("2021-06-{} {:02}:00", 13 + hour / 24, hour % 24);
-    format!("{header}\n{}", String::from_iter((0..48).map(|hour| row(hour).replace('@', &time(hour)) + "\n")))
+    format!(
+        "{header}\n{}",
+        String::from_iter((0..48).map(|hour| row(hour).replace('@', &time(hour)) + "\n"))
+    )
 }
 
 #[test]
@@ -38,7 +42,8 @@ fn a_channel_keeps_its_value_when_its_unit_changes() {
 #[test]
 fn a_flagged_value_stays_out_and_an_unknown_code_is_told_until_a_key_settles_it() {
     let export = |bad: u32| {
-        let row = |hour: u32| if hour == 7 { format!("@,90,{bad}") } else { format!("@,{},1", hour % 5) };
+        let row =
+            |hour: u32| if hour == 7 { format!("@,90,{bad}") } else { format!("@,{},1", hour % 5) };
         hourly("time (UTC),A (m),A_qc", row)
     };
     assert_eq!(record(&assess(export(4), "", "A").json()), json!([47, 0.0, 4.0]));
@@ -48,7 +53,10 @@ fn a_flagged_value_stays_out_and_an_unknown_code_is_told_until_a_key_settles_it(
     assert!(told.contains("line 9") && told.contains(r#"flags = { "A_qc" = ["17"] }"#), "{told}");
     for (codes, most) in [("[17]", 4.0), ("[]", 90.0)] {
         let settled = assess(export(17), &format!("flags = {{ A_qc = {codes} }}"), "A").json();
-        assert_eq!((&record(&settled)[2], found(&settled, "unexplained_cells").len()), (&json!(most), 0));
+        assert_eq!(
+            (&record(&settled)[2], found(&settled, "unexplained_cells").len()),
+            (&json!(most), 0)
+        );
     }
 }
 
@@ -57,12 +65,17 @@ fn devices_are_never_pooled_and_each_can_be_named() {
     assess(layout("long-key.csv"), "", "force").refused(&["node-a", "`select`"]);
     let expected = json!([9, 549.4, 572.9]);
     assert_eq!(record(&assess(layout("long-key.csv"), "", "quay node-b force").json()), expected);
-    assert_eq!(record(&assess(layout("long-key.csv"), "select = 'node-b'", "force").json()), expected);
+    assert_eq!(
+        record(&assess(layout("long-key.csv"), "select = 'node-b'", "force").json()),
+        expected
+    );
 }
 
 #[test]
 fn a_name_that_release_0_1_gave_still_finds_its_column() {
-    let export = hourly(",Rod 1,Rod 2\ntime (UTC),Force,Force", |hour| format!("@,{},{}", hour % 5, hour % 7));
+    let export = hourly(",Rod 1,Rod 2\ntime (UTC),Force,Force", |hour| {
+        format!("@,{},{}", hour % 5, hour % 7)
+    });
     assert_eq!(record(&assess(export, "", "Force #2").json()), json!([48, 0.0, 6.0]));
     let export = hourly("_time (UTC),_value,_field", |hour| format!("@,{},force", hour % 5));
     assert_eq!(record(&assess(export, "", "_value").json()), json!([48, 0.0, 4.0]));
@@ -70,7 +83,8 @@ fn a_name_that_release_0_1_gave_still_finds_its_column() {
 
 #[test]
 fn levels_on_two_datums_are_two_series() {
-    let row = |hour: u32| format!("@;VLIS;WATHTE;NAP;{}\n@;VLIS;WATHTE;MSL;{}", hour % 5, 100 + hour % 5);
+    let row =
+        |hour: u32| format!("@;VLIS;WATHTE;NAP;{}\n@;VLIS;WATHTE;MSL;{}", hour % 5, 100 + hour % 5);
     let export = hourly("DATUM;LOCATIE_CODE;GROOTHEID_CODE;HOEDANIGHEID_CODE;NUMERIEKEWAARDE", row);
     assess(&export, "clock = 'UTC'", "NUMERIEKEWAARDE").refused(&["[NAP]", "[MSL]"]);
     let result = assess(&export, "clock = 'UTC'\nselect = 'MSL'", "NUMERIEKEWAARDE").json();
@@ -79,15 +93,20 @@ fn levels_on_two_datums_are_two_series() {
 
 #[test]
 fn a_missing_wave_of_candhis_is_no_wave() {
-    let row = |hour: u32| format!("@:00;{};8.0", if hour == 9 { 999.999 } else { f64::from(hour % 4) });
+    let row =
+        |hour: u32| format!("@:00;{};8.0", if hour == 9 { 999.999 } else { f64::from(hour % 4) });
     let result = assess(hourly("DateHeure;H13D;TH13D", row), "clock = 'UTC'", "H13D").json();
     assert_eq!(record(&result), json!([47, 0.0, 3.0]));
 }
 
 #[test]
 fn an_average_is_dated_at_the_middle_of_its_interval_and_a_sample_at_its_stamp() {
-    let export = hourly("TOA5,North\nTIMESTAMP,A,B\nTS,m,m\n,Avg,Smp", |hour| format!("@,{0},{0}", hour % 5));
-    for (channel, from, notes) in [("A", "2021-06-12T23:30:00Z", 1), ("B", "2021-06-13T00:00:00Z", 0)] {
+    let export = hourly("TOA5,North\nTIMESTAMP,A,B\nTS,m,m\n,Avg,Smp", |hour| {
+        format!("@,{0},{0}", hour % 5)
+    });
+    for (channel, from, notes) in
+        [("A", "2021-06-12T23:30:00Z", 1), ("B", "2021-06-13T00:00:00Z", 0)]
+    {
         let result = assess(&export, "clock = 'UTC'", channel).json();
         assert_eq!(result["actions"][0]["record"]["from"], from);
         assert_eq!(found(&result, "averages_centred").len(), notes);
@@ -97,9 +116,10 @@ fn an_average_is_dated_at_the_middle_of_its_interval_and_a_sample_at_its_stamp()
 #[test]
 fn hourly_averages_give_a_quay_the_tidal_load_of_its_samples() {
     let folder = Folder::new();
-    let simulate = "simulate q --start 2024-01-02 --days 80 --step 10min --rods 8 --gauges 4 --piezometers 1";
+    let simulate =
+        "simulate q --start 2024-01-02 --days 80 --step 10min --rods 8 --gauges 4 --piezometers 1";
     folder.run(&Vec::from_iter(simulate.split(' '))).succeeded();
-    let load = |result: &Value| result["tidal_load"]["per_anchorage_kn"].clone();
+    let load = |result: &Value| result["tidal_load"]["design_kn"].clone();
     let sampled = load(&folder.assess(PIPELINE)).as_f64().unwrap();
     let (header, rows) = rows(&folder, LAST);
     let hour = |rows: &[String]| {
@@ -109,9 +129,16 @@ fn hourly_averages_give_a_quay_the_tidal_load_of_its_samples() {
             let value = |row: usize| rows[row][at].parse::<f64>().unwrap_or(f64::NAN);
             format!("{:.3}", ((0..7).map(value).sum::<f64>() - 0.5 * (value(0) + value(6))) / 6.0)
         };
-        format!("{},{}\r\n", rows[6][..2].join(","), Vec::from_iter((2..rows[0].len()).map(mean)).join(","))
+        format!(
+            "{},{}\r\n",
+            rows[6][..2].join(","),
+            Vec::from_iter((2..rows[0].len()).map(mean)).join(",")
+        )
     };
-    folder.write(LAST, header.replace("Smp", "Avg") + &String::from_iter(rows.windows(7).step_by(6).map(hour)));
+    folder.write(
+        LAST,
+        header.replace("Smp", "Avg") + &String::from_iter(rows.windows(7).step_by(6).map(hour)),
+    );
     let averaged = folder.run(&["run", PIPELINE, "--json", "--out", "averaged"]).json();
     // An hour's mean keeps 98.9 % of a tide.
     assert_near(&load(&averaged), 0.989 * sampled, 0.02);
@@ -139,7 +166,8 @@ fn a_zone_follows_the_systems_rules() {
     let keys = "[[source]]\nfiles = 'a.csv'\nclock = 'Europe/Paris'\n[[action]]\nname = 'a'\nchannel = 'A'";
     folder.write("a.toml", format!("format = 1\nkind = 'actions'\nname = 'A'\n{keys}"));
     for (zones, from) in [("nowhere", "2021-06-12T22:00:00Z"), ("zones", "2021-06-12T15:00:00Z")] {
-        let output = folder.command(&["run", "a.toml", "--json"]).env("TZDIR", zones).output().unwrap();
+        let output =
+            folder.command(&["run", "a.toml", "--json"]).env("TZDIR", zones).output().unwrap();
         let result: Value = serde_json::from_slice(&output.stdout).unwrap();
         assert_eq!(result["actions"][0]["record"]["from"], from);
     }

@@ -21,7 +21,8 @@ fn time(hour: u32, between: &str) -> String {
 fn assess(export: &str, keys: &str) -> (Value, String) {
     let folder = Folder::new();
     folder.write("sensor.txt", export);
-    let rows = String::from_iter((0..48).map(|hour| format!("{},{}\n", time(hour, " "), air(hour))));
+    let rows =
+        String::from_iter((0..48).map(|hour| format!("{},{}\n", time(hour, " "), air(hour))));
     folder.write("air.txt", format!("time,Air (hPa)\n{rows}"));
     folder.write(
         "a.toml",
@@ -46,7 +47,8 @@ fn assert_right((record, questioned): (Value, String)) {
 #[test]
 fn a_vibrating_wire_is_corrected_by_the_change_of_the_air_since_its_zero() {
     let digits = |hour: u32| 9000.0 + (water(hour) + (air(hour) - 1013.0) / 10.0) / -0.1;
-    let rows = String::from_iter((0..48).map(|hour| format!("{},{:.4}\n", time(hour, " "), digits(hour))));
+    let rows =
+        String::from_iter((0..48).map(|hour| format!("{},{:.4}\n", time(hour, " "), digits(hour))));
     let export = format!("time,PZ (digits)\n{rows}");
     let sheet = "vibrating_wire = true\ngain = -0.1\nzero = 9000\nunit = 'kPa'\n";
     assert_right(assess(&export, &format!("{sheet}air_pressure_at_zero = '1013 hPa'")));
@@ -55,7 +57,11 @@ fn a_vibrating_wire_is_corrected_by_the_change_of_the_air_since_its_zero() {
     // A file of release 0.1.0 keeps its figures, and is told.
     let (record, questioned) = assess(&export, sheet);
     assert_near(&record["min"], 6.0 - 101.3 / 9.806_65, 1e-5);
-    assert!(questioned.contains("m below its own sensor") && questioned.contains("Set `air_pressure_at_zero`"), "{questioned}");
+    assert!(
+        questioned.contains("m below its own sensor")
+            && questioned.contains("Set `air_pressure_at_zero`"),
+        "{questioned}"
+    );
 }
 
 /// Its zero is 950 cm, from Solinst's user guide, 1.2.2.

@@ -89,7 +89,10 @@ fn what_the_release_misread_is_put_right_while_its_export_is_there() {
             }
             let result = folder.assess("levels.toml");
             let record = &result["actions"][0]["record"];
-            assert_eq!(json!([record["readings"], record["min"], record["max"]]), json!([60 + added.len().min(1), 1.0, 5.0]));
+            assert_eq!(
+                json!([record["readings"], record["min"], record["max"]]),
+                json!([60 + added.len().min(1), 1.0, 5.0])
+            );
             assert_eq!(found(&result, "superseded_rows"), [""; 0]);
         }
     }
