@@ -22,8 +22,8 @@ pub(super) fn parse(cell: &[u8], decimal: Decimal) -> Option<f64> {
         return Some(if value.is_finite() { value } else { f64::NAN });
     }
     if !cell.iter().any(u8::is_ascii_digit) || cell.starts_with(b"#") {
-        let foreign_digits =
-            str::from_utf8(cell).is_ok_and(|text| text.starts_with(char::is_numeric));
+        let foreign_digits = str::from_utf8(cell)
+            .is_ok_and(|text| text.trim_start_matches(['-', '+']).starts_with(char::is_numeric));
         return (!foreign_digits).then_some(f64::NAN);
     }
     let mark = if decimal == Decimal::Point { b'.' } else { b',' };

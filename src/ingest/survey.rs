@@ -7,6 +7,7 @@ use super::export::Export;
 use super::frame::{Column, Description, Frame, station_of};
 use super::rejected::{Oddities, RejectedRows};
 use super::screen::{Cadence, ScreenedColumn};
+use super::table::heading;
 use super::{Clock, Dating, Options, ReadError, Screening, Zone};
 use crate::series::{Instant, Series};
 use crate::statistics::tide::Ebbs;
@@ -244,6 +245,12 @@ impl Survey {
             },
         };
         self.columns.iter().zip(self.labels()).map(named).collect()
+    }
+
+    /// In an undated table, a column of numbers that is headed as one of times.
+    pub fn unread_times(&self) -> Option<&str> {
+        let mut names = self.columns.iter().map(|own| own.name.as_str());
+        names.find(|name| heading::is_time(name)).filter(|_| self.span.is_none())
     }
 
     /// Each name over all its groups.

@@ -135,6 +135,12 @@ fn warn(path: &Path, survey: &Survey) -> bool {
     for oddity in &survey.oddities.0 {
         terminal::warning(&format!("{path}: {}", oddity.describe().en));
     }
+    if let Some(name) = survey.unread_times() {
+        terminal::warning(&format!(
+            "{path}: \"{name}\" does not read as dates, so the rows are a list without times; \
+             docs/formats.md lists the spellings that do"
+        ));
+    }
     let mut message = format!("{path}: {} row(s) rejected, {} read", rejected.count, survey.rows);
     for row in &rejected.first {
         message += &format!("\n  line {}, {}: {}", row.line, row.fault.describe().en, row.text);

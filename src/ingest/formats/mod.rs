@@ -113,7 +113,7 @@ fn is_binary(opening: &str) -> bool {
     let (runs, controls) = (count(|&c| c == '\0'), count(|c| ('\u{1}'..'\t').contains(c)));
     // The mark that ends a text has nothing but padding after it.
     let is_ended = opening.trim_end_matches(['\0', '\u{1a}', '\r', '\n']).contains('\u{1a}');
-    controls >= BINARY_CONTROLS || runs > PADDINGS || runs > 0 && is_ended
+    controls > 0 && controls + runs >= BINARY_CONTROLS || runs > PADDINGS || runs > 0 && is_ended
 }
 
 /// Runs another crate's parser, which may panic on a damaged file.

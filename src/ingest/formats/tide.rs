@@ -73,7 +73,8 @@ pub(super) fn noaa(grid: &mut Grid<'_>) -> Option<Dialect> {
     let (value, sigma) = (grid.column(&["waterlevel"])?, grid.column(&["sigma"])?);
     let unit = grid.property(&["unit", "units"]).unwrap_or_default();
     [value, sigma].into_iter().for_each(|column| grid.set_unit(column, &unit));
-    let rejects = |row: &[&[u8]], at: usize| row[at] == b"1" && row.last() != Some(&&b"v"[..]);
+    let rejects =
+        |row: &[&[u8]], at: usize| either(row[at]) == Some(1.0) && !row.contains(&&b"v"[..]);
     let flags = ["f", "r"].iter().filter_map(|name| grid.column(&[name]));
     let quality = flags.map(|flag| Quality { value, flag, rejects }).collect();
     Some(Dialect { values: Some(vec![value, sigma]), quality, ..dialect })
@@ -107,7 +108,7 @@ pub(super) fn gesla(grid: &mut Grid<'_>) -> Option<Dialect> {
     grid.names[2] = name.to_owned();
     grid.set_unit(2, unit);
     let doubtful = |row: &[&[u8]], at: usize| either(row[at]).is_some_and(|code| code >= DOUBTFUL);
-    let unused = |row: &[&[u8]], at: usize| row[at] == b"0";
+    let unused = |row: &[&[u8]], at: usize| either(row[at]) == Some(0.0);
     let quality = [
         Quality { value: 2, flag: 3, rejects: doubtful },
         Quality { value: 2, flag: 4, rejects: unused },

@@ -1,6 +1,8 @@
 //! The tables of wind, wave and air pressure networks.
 
 use crate::ingest::clock::Zone;
+use crate::ingest::encoding::fold;
+use crate::ingest::number::either;
 use crate::ingest::table::grid::Grid;
 use crate::ingest::table::time::Field;
 use crate::ingest::table::{Dialect, Quality};
@@ -73,12 +75,14 @@ pub(super) fn meteo_france(grid: &mut Grid<'_>) -> Option<Dialect> {
         "U" | "UN" | "UX" => "%",
         _ => "",
     });
-    let rejects = |row: &[&[u8]], at: usize| row[at] == b"2";
-    let flagged =
-        (1..grid.width).filter(|&at| grid.names[at].strip_prefix('Q') == Some(&grid.names[at - 1]));
+    let rejects = |row: &[&[u8]], at: usize| either(row[at]) == Some(2.0);
+    let quality = |value: usize| {
+        let flag = grid.column(&[&format!("q{}", fold(&grid.names[value]))])?;
+        Some(Quality { value, flag, rejects })
+    };
     Some(Dialect {
         groups: vec![station],
-        quality: flagged.map(|flag| Quality { value: flag - 1, flag, rejects }).collect(),
+        quality: (0..grid.width).filter_map(quality).collect(),
         ..Dialect::new("Météo-France", Zone::Unstated).usual_clock("UTC")
     })
 }

@@ -70,7 +70,7 @@ impl Stamp {
 
     /// `YYYYMMDD`, with hours, minutes and seconds as far as they go.
     pub fn compact(cell: &[u8]) -> Option<Self> {
-        let (date, rest) = cell.split_at_checked(8)?;
+        let (date, rest) = cell.strip_suffix(b".0").unwrap_or(cell).split_at_checked(8)?;
         let (date, 8) = digits(&mut &*date)? else { return None };
         let rest = match rest {
             [b'T' | b' ' | b'_', after @ ..] | after => after,

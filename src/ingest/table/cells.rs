@@ -69,7 +69,7 @@ pub(in crate::ingest) fn words(line: &[u8], separator: u8) -> Vec<String> {
 }
 
 pub(in crate::ingest) fn text(cell: &[u8]) -> String {
-    decode(cell).replace("\"\"", "\"").trim().to_owned()
+    decode(cell).replace("\"\"", "\"").replace('（', "(").replace('）', ")").trim().to_owned()
 }
 
 /// Whether a line holds nothing but separators, padding or an end-of-file mark.

@@ -131,7 +131,6 @@ impl Search<'_> {
             return Some(Field::Stamp).filter(|_| !self.is_dotted_time(at));
         }
         let titled = self.insisted || heading::is_time(name);
-        let spelt = ["yyyymmdd", "aaaammjj"].iter().any(|own| fold(name).starts_with(own));
         // Whatever its name, a first column that counts up through plausible dates is one of dates.
         let counts = Vec::from_iter(grid.cells(at).filter_map(either));
         let leads = at == 0
@@ -143,12 +142,13 @@ impl Search<'_> {
         let is_compact = |cell: &[u8]| {
             Stamp::compact(cell).and_then(|own| own.midnight(DateOrder::Ymd)).is_some()
         };
-        if (said || spelt || grid.names.is_empty() && at == 0) && grid.mostly(at, is_compact) {
+        if (said || grid.names.is_empty() && at == 0) && grid.mostly(at, is_compact) {
             return Some(Field::Compact);
         }
         let unix =
             |per_second: f64| said && self.within(at, UNIX_SECONDS.map(|end| end * per_second));
-        let days = titled && (self.insisted || heading::unit(name).is_empty());
+        let days = (titled || heading::mentions_time(name))
+            && (self.insisted || !heading::is_unit(&heading::unit(name)));
         let origin = SPREADSHEET_EPOCH + if self.dialect.days_from_1904 { TO_1904 } else { 0 };
         let mut units = [SECOND, MILLISECOND, 1].into_iter();
         (units
@@ -424,7 +424,8 @@ impl Search<'_> {
             match dating {
                 _ if found.uses(*at) => false,
                 Dating::None => {
-                    heading::is_time(name) && !grid.cells(*at).any(is_reading)
+                    heading::is_time(name)
+                        && (self.dialect.is_makers || !grid.cells(*at).any(is_reading))
                         || is_named && grid.mostly(*at, is_dated)
                 }
                 Dating::Day => {

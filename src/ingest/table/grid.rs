@@ -114,6 +114,8 @@ impl<'a> Grid<'a> {
             .collect();
         let is_row = |row: &[&[u8]]| match date {
             Some(_) => has_date(row) && (has_number(row) || row.len() == width),
+            // A header alone may have a number among its words.
+            None if heading::is_time(&decode(row[0])) => false,
             None => {
                 let found =
                     numeric.iter().filter(|&&at| row.get(at).is_some_and(|c| is_reading(c)));

@@ -98,7 +98,10 @@ pub(in crate::ingest) fn says_averaged(processing: &str) -> bool {
 /// Whether a heading names the time of the rows.
 pub(in crate::ingest) fn is_time(heading: &str) -> bool {
     let name = fold(name(heading));
-    let starts = ["date", "time", "horodat", "temps", "datum", "tijd", "epoch", "unix", "tmstamp"];
+    let starts = [
+        "date", "time", "horodat", "temps", "datum", "tijd", "epoch", "unix", "tmstamp",
+        "yyyymmdd", "aaaammjj",
+    ];
     starts.iter().any(|start| name.starts_with(start))
 }
 

@@ -7,7 +7,7 @@ use super::body::Body;
 use super::cells::cells;
 use super::grid::{Grid, is_moment};
 use super::time::TimeColumns;
-use crate::ingest::encoding::has_word;
+use crate::ingest::encoding::{has_word, is_among, tokens};
 use crate::ingest::error::MAX_COLUMNS;
 use crate::ingest::{Options, ReadError};
 
@@ -131,6 +131,14 @@ fn declared_keys(grid: &Grid<'_>) -> Vec<usize> {
     (0..cells.len()).filter(|&at| cells[at] == b"true").collect()
 }
 
+/// Whether a heading has only the words of a key, as `Node ID` has and `Rod 1` has not.
+fn labels_by_number(heading: &str) -> bool {
+    let words = tokens(heading);
+    words.last().is_some_and(|last| is_among(last, IDENTIFIERS))
+        || !words.is_empty()
+            && words.iter().all(|word| is_among(word, DEVICES) || is_among(word, IDENTIFIERS))
+}
+
 /// Whether a column's first cells come twice each, on average.
 fn repeats(grid: &Grid<'_>, at: usize) -> bool {
     2 * grid.cells(at).collect::<HashSet<_>>().len() <= grid.sample.len()
@@ -140,14 +148,12 @@ impl Candidates {
     /// Those worth trying, the likeliest first. Numbers must be whole and repeat, under a heading
     /// that suggests a key or beside a `listed` column of values; or else be depths.
     fn in_order(&self, grid: &Grid<'_>, listed: Option<usize>) -> Vec<usize> {
-        let is_suggested =
-            |at: usize| has_word(grid.name(at), DEVICES) || has_word(grid.name(at), IDENTIFIERS);
         let may_label = |&at: &usize| {
             let is_whole = grid.mostly(at, |cell| cell.iter().all(u8::is_ascii_digit));
             let is_depth = has_word(grid.name(at), "depth profondeur");
             listed != Some(at)
                 && repeats(grid, at)
-                && (is_depth || is_whole && (listed.is_some() || is_suggested(at)))
+                && (is_depth || is_whole && (listed.is_some() || labels_by_number(grid.name(at))))
         };
         let words = self.words.iter().copied().filter(|&at| !grid.mostly(at, is_moment));
         let mut all = Vec::from_iter(words.chain(self.numbers.iter().copied().filter(may_label)));
@@ -177,7 +183,8 @@ impl Search<'_> {
 
     fn names_device(&self, at: usize) -> bool {
         let name = self.grid.name(at);
-        has_word(name, DEVICES) && (self.is_worded(at) || has_word(name, IDENTIFIERS))
+        has_word(name, DEVICES)
+            && (self.is_worded(at) || labels_by_number(name) && has_word(name, IDENTIFIERS))
     }
 
     /// Whether a column under one of the usual headings of channels does name them.
@@ -203,8 +210,10 @@ impl Search<'_> {
             let is_thorough = self.is_worded(at) || left_one_in * own.left <= own.told_apart;
             let tells_apart =
                 own.told_apart > 0 && repeated_one_in * own.told_apart >= rows && is_thorough;
+            let may_take_turns = self.is_worded(at) || labels_by_number(self.grid.name(at));
             let interleaves = own.overlaps && 2 * own.labels <= rows;
-            tells_apart || interleaves && (self.names_device(at) || own.takes_turns)
+            tells_apart
+                || interleaves && (self.names_device(at) || own.takes_turns && may_take_turns)
         })
     }
 }

@@ -21,12 +21,20 @@ use crate::ingest::{Options, ReadError};
 /// The most seconds that a column of elapsed time may give: about three centuries.
 pub(super) const MAX_ELAPSED: f64 = 1e10;
 
+/// How rows are dated where only the first of each day has its date.
+#[derive(Clone, Debug)]
+pub(super) struct Carry {
+    /// 1 if the times of a day rise, and −1 if they fall.
+    pub direction: i64,
+    /// The first date, as written.
+    pub first: Vec<u8>,
+}
+
 /// Readings that share their times.
 #[derive(Clone, Debug)]
 pub(super) struct Track {
     pub time: TimeColumns,
-    /// Where only the first row of a day has its date: 1 if the times then rise, −1 if they fall.
-    pub carries_date: Option<i64>,
+    pub carries_date: Option<Carry>,
     /// What is added to its times to bring them onto the file's clock.
     pub shift: i64,
     pub values: Vec<Value>,
@@ -269,8 +277,10 @@ fn choose_values(
 }
 
 /// Whether the first rows leave their dates blank beside a time of day, and which way they run.
-fn carries_date(grid: &Grid<'_>, time: &TimeColumns) -> Option<i64> {
-    let &[(date, Field::Stamp | Field::Compact), _, ..] = time.fields.as_slice() else {
+fn carries_date(grid: &Grid<'_>, time: &TimeColumns) -> Option<Carry> {
+    let &[(date, Field::Stamp | Field::Compact | Field::Count { .. }), _, ..] =
+        time.fields.as_slice()
+    else {
         return None;
     };
     let first = grid.cells(date).find(|cell| !cell.is_empty())?;
@@ -285,5 +295,6 @@ fn carries_date(grid: &Grid<'_>, time: &TimeColumns) -> Option<i64> {
         .sample
         .windows(2)
         .filter(|pair| !pair[1][date].is_empty() && pair[1][date] == pair[0][date]);
-    (steps.len() > repeats.count()).then(|| if steps.iter().sum::<i64>() < 0 { -1 } else { 1 })
+    let direction = if steps.iter().sum::<i64>() < 0 { -1 } else { 1 };
+    (steps.len() > repeats.count()).then(|| Carry { direction, first: first.to_vec() })
 }

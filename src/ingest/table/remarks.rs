@@ -106,7 +106,9 @@ impl Grid<'_> {
 
     /// The unit that is stated for a table of one channel.
     pub(super) fn stated_unit(&self) -> Option<String> {
-        let units = self.stated(UNITS).into_iter().map(|unit| heading::bare_unit(&unit));
+        let units = self.stated(UNITS).into_iter().map(|line| {
+            heading::bare_unit(&trim(line.split([';', ',', '\t']).next().unwrap_or_default()))
+        });
         units.into_iter().find(|unit| heading::is_unit(unit))
     }
 

@@ -7,7 +7,7 @@ use super::cells::{is_blank, is_comment, is_one_of, split, stops_short, text};
 use super::dialect::FlagLetters;
 use super::flags::Codes;
 use super::heading::bare_unit;
-use super::layout::{MAX_ELAPSED, Track};
+use super::layout::{Carry, MAX_ELAPSED, Track};
 use super::notation::Reading;
 use super::values::Value;
 use crate::ingest::ReadError;
@@ -146,11 +146,19 @@ impl Track {
     }
 }
 
+/// What tells a frame from the others. Labels that were typed a little differently are the same.
+fn series_of(frame: &Frame) -> Vec<String> {
+    let labels = [&frame.group, &frame.columns[0].name]
+        .map(|own| fold(own).trim_end_matches('.').to_owned());
+    labels.into_iter().chain(frame.columns.iter().map(|own| own.unit.clone())).collect()
+}
+
 #[derive(Default)]
 struct TrackState<'a> {
     /// The columns that send a row to its frame, and the frames by their cells in them.
     labels: Vec<usize>,
     frames: HashMap<Vec<&'a [u8]>, usize>,
+    series: HashMap<Vec<String>, usize>,
     /// Those of the last row.
     key: Vec<&'a [u8]>,
     frame: Option<usize>,
@@ -220,7 +228,7 @@ impl<'a> Reader<'a> {
         if layout.dialect.description.dating == Dating::None {
             return Ok(None);
         }
-        let Some(direction) = track.carries_date else {
+        let Some(Carry { direction, .. }) = track.carries_date else {
             return layout.time_of(track, |at| cells[at]).map(Some).ok_or(Fault::Time);
         };
         let column = track.time.fields[0].0;
@@ -318,15 +326,24 @@ impl<'a> Reader<'a> {
             None => {
                 state.key.clear();
                 state.key.extend(state.labels.iter().map(|&at| cells[at]));
-                state.frames.get(&state.key).copied().unwrap_or(frames.len())
+                match state.frames.get(&state.key) {
+                    Some(&index) => index,
+                    None => {
+                        let frame = layout.frame(&layout.tracks[rank], cells);
+                        let index = *state.series.entry(series_of(&frame)).or_insert(frames.len());
+                        if index == frames.len() {
+                            ReadError::check_columns(
+                                (index + 1) * self.values.len().min(COUNTED_COLUMNS),
+                            )?;
+                            frames.push(frame);
+                            self.owners.push(rank);
+                        }
+                        state.frames.insert(state.key.clone(), index);
+                        index
+                    }
+                }
             }
         };
-        if index == frames.len() {
-            ReadError::check_columns((index + 1) * self.values.len().min(COUNTED_COLUMNS))?;
-            state.frames.insert(state.key.clone(), index);
-            frames.push(layout.frame(&layout.tracks[rank], cells));
-            self.owners.push(rank);
-        }
         state.frame = Some(index);
         let frame = &mut frames[index];
         for (column, &(value, flagged)) in frame.columns.iter_mut().zip(&self.values) {

@@ -233,11 +233,11 @@ impl Layout {
     fn is_row(&self, line: &[u8]) -> bool {
         let row = cells(line, self.separator);
         self.tracks.iter().any(|track| {
-            let carried = |at: usize| track.carries_date.is_some() && at == track.time.fields[0].0;
-            let cell = |at: usize| match row.get(at).copied().unwrap_or_default() {
-                [] if carried(at) => &b"2000-01-01"[..],
-                cell => cell,
-            };
+            let cell =
+                |at: usize| match (row.get(at).copied().unwrap_or_default(), &track.carries_date) {
+                    ([], Some(carry)) if at == track.time.fields[0].0 => &carry.first,
+                    (cell, _) => cell,
+                };
             track.time.read(cell).is_some()
         })
     }

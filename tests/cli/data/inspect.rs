@@ -36,7 +36,7 @@ mixed.dat         | Campbell mixed array | array 101, field 6 |         | 1    |
 refmar.txt        | REFMAR               | Valeur             | m       | 1    | +00:00 | 0
 refmar-spaced.txt | REFMAR               | Valeur             | m       | 1    | +00:00 | 0
 rws.dia           | DIA                  | WATHTE             | cm      | 100  |        | 0
-rws.wia           | DIA                  | WATHTE             | cm      | 100  |        | 0
+dia/rws.wia       | DIA                  | WATHTE             | cm      | 100  |        | 0
 rws.noos          | NOOS                 | waterlevel         | m       | 1    | +00:00 | 0
 waterinfo.csv     | waterinfo            | NUMERIEKEWAARDE    | cm      | 100  |        | 0
 noaa.csv          | NOAA CO-OPS          | Water Level        |         | 1    |        | 1
@@ -62,10 +62,10 @@ long.csv          | CSV                  | Level              | m       | 1    |
 spaced.txt        | text table           | Level (m)          | m       | 1    |        | 0
 book.xlsx         | xlsx                 | Level (m)          | m       | 1    |        | 0
 book-1904.xlsx    | xlsx                 | Level (m)          | m       | 1    |        | 0
-gzip.parquet      | Parquet              | Level (m)          | m       | 1    | +00:00 | 0
-lz4.parquet       | Parquet              | Level (m)          | m       | 1    | +00:00 | 0
-brotli.parquet    | Parquet              | Level (m)          | m       | 1    | +00:00 | 0
-zstd.parquet      | Parquet              | Level (m)          | m       | 1    | +00:00 | 0
+parquet/gzip.parquet   | Parquet              | Level (m)          | m       | 1    | +00:00 | 0
+parquet/lz4.parquet    | Parquet              | Level (m)          | m       | 1    | +00:00 | 0
+parquet/brotli.parquet | Parquet              | Level (m)          | m       | 1    | +00:00 | 0
+parquet/zstd.parquet   | Parquet              | Level (m)          | m       | 1    | +00:00 | 0
 table.parquet     | Parquet              | Level (m)          | m       | 1    | +00:00 | 0";
 
 #[test]
@@ -112,7 +112,7 @@ fn half_days_tide_tables_and_lists_are_read() {
 /// The levels are those that hatyan 2.14 reads, less the hump between two low waters.
 #[test]
 fn high_and_low_waters_are_two_channels() {
-    for file in ["extremes.dia", "extremes.wia"].map(fixture) {
+    for file in ["dia/extremes.dia", "dia/extremes.wia"].map(fixture) {
         let figures = |name| ["unit", "valid", "min", "max"].map(|key| &channel(&file, name)[key]);
         assert_eq!(json!(figures("WATHTE HW")), json!(["cm", 3, 118.0, 140.0]));
         assert_eq!(json!(figures("WATHTE LW")), json!(["cm", 3, -72.0, -60.0]));

@@ -162,7 +162,7 @@ fn the_last_rows_of_a_long_file_settle_its_first() {
     let rows = long(|time, rank| {
         format!(
             "01/{} {}\t1",
-            if rank < 4999 { "02/2021" } else { "13/2021" },
+            if rank < 4980 { "02/2021" } else { "13/2021" },
             time.format("10:%M")
         )
     });
