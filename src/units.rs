@@ -96,7 +96,13 @@ impl Unit {
             "degreef" | "degreesf" | "degreefahrenheit" | "degreesfahrenheit" => "degF",
             "kelvin" | "degk" => "K",
             "millibar" | "millibars" | "hectopascal" | "hectopascals" => "hPa",
-            "mcm" | "mngf" | "mnap" | "mcd" | "mzh" | "mtaw" => "m",
+            "mcm" | "mngf" | "mnap" | "mcd" | "mzh" | "mtaw" | "maod" | "modn" | "masl"
+            | "mahd" => "m",
+            "m+nn" | "mnn" | "mnhn" | "m+nap" => "m",
+            "bara" | "barg" | "bar(a)" | "bar(g)" => "bar",
+            "mbar(a)" | "mbar(g)" => "mbar",
+            "kpa(a)" | "kpa(g)" => "kPa",
+            "psia" | "psig" => "psi",
             "cmnap" => "cm",
             // On a logger, a tonne is a force.
             "t" | "tonne" | "tonnes" => "tf",

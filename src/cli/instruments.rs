@@ -32,6 +32,7 @@ fn takes(known: &[(PathBuf, Survey)], other: &Survey) -> bool {
         _ => true,
     };
     let named = format.starts_with("TO") || format == "REFMAR" || own.len() > MOST_GENERIC_CHANNELS;
+    let named = named && first.description.logger == other.description.logger;
     let same_kind = (format, first.clock()) == (&other.description.format, other.clock());
     same_kind && alike && (named || !known.iter().any(parallel))
 }

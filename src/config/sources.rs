@@ -61,6 +61,7 @@ pub(super) fn source(section: Section<'_>, rank: usize) -> Result<Source, KeyErr
             channel_column: word("channel_column")?,
             value_column: word("value_column")?,
             sheet: word("sheet")?,
+            own_clock: override_zone,
             array: section
                 .optional("array", |item| item.whole(0..=HIGHEST_ARRAY_ID))?
                 .map(|id| id as u32),

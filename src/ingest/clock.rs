@@ -43,7 +43,11 @@ impl Zone {
         let words = || written.split(|c: char| !c.is_alphanumeric() && !"/_+-:".contains(c));
         let place = words().filter(|word| word.contains('/')).find_map(LegalTime::named);
         let fixed = || match after_utc(written) {
-            Some(rest) => offset_after_utc(rest),
+            // `GMT/BST` follows summer time.
+            Some(rest) => offset_after_utc(rest).filter(|&own| {
+                abbreviations(written)
+                    .all(|other| abbreviation(other.as_bytes()).is_none_or(|other| other == own))
+            }),
             None => abbreviated_zone(written).or_else(|| {
                 words().find_map(|word| if word == "Z" { Some(0) } else { offset(word.as_bytes()) })
             }),
@@ -75,23 +79,33 @@ fn after_utc(written: &str) -> Option<&str> {
     })
 }
 
-/// None where digits follow that are no offset, or a second offset for the summer.
+/// None where a second offset follows, for the summer, or one that is spelt out.
 fn offset_after_utc(rest: &str) -> Option<i64> {
     let rest = rest.to_ascii_uppercase().replace(' ', "").replace('−', "-");
-    let end = rest.find(|c: char| !c.is_ascii_digit() && !"+-:H".contains(c));
+    let end = rest.find(|c: char| !c.is_ascii_digit() && !"+-:H.,".contains(c));
     let (written, after) = rest.split_at(end.unwrap_or(rest.len()));
+    let opens_offset = |pair: &[u8]| b"+-/_".contains(&pair[0]) && pair[1].is_ascii_digit();
+    let written = written.trim_end_matches(['.', ',']);
+    let in_hours = || {
+        offset_in_hours(written.replace(',', ".").parse().ok()?)
+            .filter(|_| written.starts_with(['+', '-']))
+    };
     match written.contains(|c: char| c.is_ascii_digit()) {
-        _ if after.contains(|c: char| c.is_ascii_digit()) => None,
-        true => offset(written.as_bytes()),
+        _ if after.as_bytes().windows(2).any(opens_offset) => None,
+        true => offset(written.as_bytes()).or_else(in_hours),
         false => Some(0),
     }
+}
+
+fn abbreviations(written: &str) -> impl Iterator<Item = &str> {
+    let words = written.split(|c: char| !c.is_alphabetic());
+    words.filter(|word| *word == "CST" || abbreviation(word.as_bytes()).is_some())
 }
 
 /// The offset of the only abbreviation in a text. CET and its like are also the names of zones
 /// that follow summer time, and so state no offset for a whole file.
 fn abbreviated_zone(written: &str) -> Option<i64> {
-    let words = written.split(|c: char| !c.is_alphabetic());
-    let mut known = words.filter(|word| *word == "CST" || abbreviation(word.as_bytes()).is_some());
+    let mut known = abbreviations(written);
     let only = known.next().filter(|_| known.next().is_none())?;
     abbreviation(only.as_bytes()).filter(|_| !["WET", "CET", "EET"].contains(&only))
 }
@@ -320,6 +334,9 @@ mod tests {
             ("Time [+05:30]", Some("+05:30")),
             ("Date-Time (EDT)", Some("-04:00")),
             ("America/New_York (UTC-05:00)", Some("America/New_York")),
+            ("UTC+9,5", Some("+09:30")),
+            ("Time (UTC) ISO8601", Some("+00:00")),
+            ("Time (GMT/BST)", None),
             ("Time (EST/EDT)", None),
             ("Time (CST/CDT)", None),
             ("Time (CET)", None),

@@ -17,8 +17,12 @@ const CERTAIN: [f64; 9] = [
 ];
 /// No reading is as large, while netCDF's mark and the largest four-byte float are.
 const ABSURD: f64 = 1e20;
-/// Marks that could be readings, as 999.9 hPa is. So could a large power of ten.
-const DOUBTFUL: [f64; 14] = [
+/// Marks that could be readings, as 999.9 hPa is. So could a large power of ten, or nines before zeros.
+const DOUBTFUL: [f64; 18] = [
+    -777.0,
+    -888.0,
+    -8888.0,
+    -999.25,
     -99.0,
     -99.9,
     99.99,
@@ -70,8 +74,10 @@ fn runs_of_nines() -> impl Iterator<Item = f64> {
 
 fn is_doubtful(value: f64) -> bool {
     let size = value.abs();
+    let power = 10_f64.powf(size.log10().round());
+    let has_nines = |count: i32| size as f32 == (power * (1.0 - 0.1_f64.powi(count))) as f32;
     DOUBTFUL.iter().any(|&mark| is_same(value, mark))
-        || size >= SMALLEST_POWER && size as f32 == 10_f64.powf(size.log10().round()) as f32
+        || size >= SMALLEST_POWER && (size as f32 == power as f32 || (2..6).any(has_nines))
 }
 
 /// The least and the greatest of the values, or infinities if there are none.
@@ -108,9 +114,21 @@ impl Fills {
         if self.overflows {
             marks.retain(|mark| !OVERFLOWS.contains(mark));
         }
+        let unstated = marks.len();
         marks.extend(self.stated.iter().copied().filter(is_within));
         if !marks.is_empty() || low.abs().max(high.abs()) >= ABSURD {
-            column.blank(|x| x.abs() >= ABSURD || marks.iter().any(|&mark| is_same(x, mark)));
+            let is_among = |x: f64, marks: &[f64]| marks.iter().any(|&mark| is_same(x, mark));
+            let passing = column.values.windows(3).zip(1..).filter(|(three, _)| {
+                is_among(three[1], &marks[..unstated]) && is_passed_through(three)
+            });
+            let passing =
+                Vec::from_iter(passing.map(|(three, row)| (row, three[1], column.is_flagged(row))));
+            column.blank(|x| x.abs() >= ABSURD || is_among(x, &marks));
+            for (row, value, _) in
+                passing.into_iter().filter(|own| !own.2 && !is_among(own.1, &marks[unstated..]))
+            {
+                column.values[row] = value;
+            }
         }
         if self.overflows {
             for mark in OVERFLOWS.into_iter().filter(is_within) {
@@ -136,6 +154,13 @@ impl Fills {
     }
 }
 
+/// Whether the middle one of three values is all but the same as each of the others, as 99999 Pa is
+/// between 99998 and 100002.
+fn is_passed_through(three: &[f64]) -> bool {
+    const NEAR: f64 = 2e-3;
+    [three[0], three[2]].iter().all(|&x| x != three[1] && (x / three[1] - 1.0).abs() < NEAR)
+}
+
 /// Whether readings come near a mark of overflow, and show that it is not their limit: by passing
 /// it, or by more digits than a two-byte float has there.
 fn reads_past(values: &[f64], mark: f64) -> bool {
@@ -156,7 +181,9 @@ mod tests {
     #[test]
     fn a_fill_value_is_left_out_and_a_large_reading_is_kept() {
         let rounded = f64::from(-9999.9_f32);
-        for mark in [-999.0, -99.99, -999_999.0, 999.999, 99_999.0, -1e10, 9.96921e36, rounded] {
+        for mark in
+            [-999.0, -99.99, -999_999.0, 999.999, 99_999.0, -1e10, 9.99e9, 9.96921e36, rounded]
+        {
             assert_eq!(kept(&Fills::default(), &[-1290.0, mark, 2.5]), [-1290.0, 2.5], "{mark}");
         }
         for mark in [2_147_483_647.0, 2_147_483_648.0, -2.147_484e9, 65_535.0, 6999.0, 7999.0] {
@@ -176,6 +203,7 @@ mod tests {
         ] {
             assert_eq!(kept(&Fills::default(), &readings), readings);
         }
+        assert_eq!(kept(&Fills::default(), &[99_998.0, 99_999.0, 100_002.0]).len(), 3);
         assert_eq!(kept(&Fills::default(), &[3.5, 999.9, 9999.0]), [3.5]);
     }
 

@@ -21,6 +21,12 @@ pub(crate) struct Description {
     /// Whether its pressures count from a zero that the maker set, and not from a vacuum.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub zeroed: bool,
+    /// Whether its groups are devices, of which one may take over from another.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub devices: bool,
+    /// Where a column gives each row's offset: the first row's time as written, and its offset.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub first_offset: Option<[i64; 2]>,
 }
 
 impl Description {
@@ -33,6 +39,8 @@ impl Description {
             preferred: Vec::new(),
             logger: None,
             zeroed: false,
+            devices: false,
+            first_offset: None,
         }
     }
 }

@@ -29,12 +29,15 @@ pub(crate) enum LookupError {
     Undated { path: String },
 }
 
-/// The headings of one source that a name stands for.
+/// Headings of a source, each after its group.
+type Headings<'a> = BTreeSet<(&'a str, &'a str)>;
+
+/// The columns of one source that a name stands for.
 struct Columns<'a> {
     source: usize,
-    headings: Vec<&'a str>,
-    /// The station or device that the name also gives.
-    group: Option<&'a str>,
+    headings: Headings<'a>,
+    /// Whether the name also gives its station or its device.
+    names_group: bool,
     /// Whether no export has the name itself.
     by_alias: bool,
 }
@@ -43,6 +46,16 @@ struct Columns<'a> {
 fn answers(heading: &str, wanted: &str) -> bool {
     fold(heading) == wanted
         || heading::without_unit(heading).is_some_and(|bare| fold(bare) == wanted)
+}
+
+/// Whether several of these headings stand in one group.
+fn have_namesakes(headings: &Headings<'_>) -> bool {
+    headings.iter().map(|own| own.0).collect::<BTreeSet<_>>().len() < headings.len()
+}
+
+fn ambiguous(headings: &Headings<'_>) -> LookupError {
+    let names = BTreeSet::from_iter(headings.iter().map(|own| own.1.to_owned()));
+    LookupError::Ambiguous { names: names.into_iter().collect() }
 }
 
 impl Records {
@@ -105,9 +118,9 @@ impl Records {
                 });
                 Err(LookupError::Unknown { known: headings.collect() })
             }
-            [only] if only.by_alias && only.headings.len() > 1 => Err(LookupError::Ambiguous {
-                names: only.headings.iter().map(|&own| own.to_owned()).collect(),
-            }),
+            [only] if only.by_alias && have_namesakes(&only.headings) => {
+                Err(ambiguous(&only.headings))
+            }
             [_] => Ok(found.remove(0)),
             several => {
                 let qualify =
@@ -123,51 +136,47 @@ impl Records {
         let (wanted, all) = (fold(name), self.headings(source));
         let such = |test: &dyn Fn(&str, &Heading) -> bool| {
             let found = all.iter().filter(|(group, own)| test(group, own));
-            Vec::from_iter(BTreeSet::from_iter(found.map(|(_, own)| own.name.as_str())))
+            Headings::from_iter(found.map(|&(group, own)| (group, own.name.as_str())))
         };
-        let mut headings = such(&|_, own| answers(&own.name, &wanted));
-        let aliased =
-            such(&|_, own| own.traits.aliases.iter().any(|alias| answers(alias, &wanted)));
-        let in_group = |group: &str, own: &Heading| {
+        let mut headings = such(&|group, own| {
             let rests = [group, station_of(group)].map(|group| wanted.strip_prefix(&fold(group)));
             !group.is_empty() && rests.into_iter().flatten().any(|rest| answers(&own.name, rest))
+        });
+        let names_group = !headings.is_empty();
+        headings.extend(such(&|_, own| answers(&own.name, &wanted)));
+        let has = |slice: &Arc<Slice>, headings: &Headings<'_>| {
+            let own =
+                slice.part.columns.iter().map(|own| (slice.part.group.as_str(), own.name.as_str()));
+            own.filter(|own| headings.contains(own)).count()
         };
-        let groups = BTreeSet::from_iter(
-            all.iter().filter(|(group, own)| in_group(group, own)).map(|own| own.0),
-        );
-        let (mut group, mut by_alias) = (None, false);
-        match (headings.len(), Vec::from_iter(groups).as_slice()) {
-            (0, []) => (headings, by_alias) = (aliased, true),
-            (0, &[only]) => (headings, group) = (such(&in_group), Some(only)),
-            (0, several) => {
-                let names = several.iter().flat_map(|&group| {
-                    such(&|own, heading| own == group && in_group(own, heading))
-                        .into_iter()
-                        .map(move |own| format!("{group} {own}"))
-                });
-                return Err(LookupError::Ambiguous { names: names.collect() });
-            }
-            // Rows that were archived under an earlier name go on under the new one.
-            _ if aliased.len() == 1 && !headings.contains(&aliased[0]) => headings.extend(aliased),
-            _ => {}
+        // Rows that were archived under an earlier name go on under the new one.
+        let aliased =
+            such(&|_, own| own.traits.aliases.iter().any(|alias| answers(alias, &wanted)));
+        let by_alias = headings.is_empty();
+        let mut present =
+            self.entries[source].iter().filter(|own| own.present).flat_map(|own| &own.slices);
+        if by_alias || !have_namesakes(&aliased) {
+            headings.extend(aliased);
+        } else if !present.any(|slice| has(slice, &headings) > 0) {
+            return Err(ambiguous(&aliased));
         }
-        let doubled = |slice: &Arc<Slice>| {
-            slice.part.columns.iter().filter(|c| headings.contains(&c.name.as_str())).count() > 1
-        };
-        if headings.len() > 1 && !by_alias && self.slices(source).any(doubled) {
-            let names = headings.iter().map(|&own| own.to_owned()).collect();
-            headings.retain(|heading| *heading == name);
+        if !by_alias
+            && have_namesakes(&headings)
+            && self.slices(source).any(|slice| has(slice, &headings) > 1)
+        {
+            let error = ambiguous(&headings);
+            headings.retain(|own| own.1 == name);
             if headings.is_empty() {
-                return Err(LookupError::Ambiguous { names });
+                return Err(error);
             }
         }
-        Ok((!headings.is_empty()).then_some(Columns { source, headings, group, by_alias }))
+        Ok((!headings.is_empty()).then_some(Columns { source, headings, names_group, by_alias }))
     }
 
     /// Adds to `feed` every slice of a source that has one of these columns, in the chosen groups.
     fn add_segments(
         &self,
-        &Columns { source, ref headings, group: named, .. }: &Columns<'_>,
+        &Columns { source, ref headings, names_group, .. }: &Columns<'_>,
         unit: Option<&str>,
         feed: &mut Feed,
     ) -> Result<(), LookupError> {
@@ -176,9 +185,9 @@ impl Records {
         for (index, entry) in self.entries[source].iter().enumerate() {
             for slice in &entry.slices {
                 let mut columns = slice.headings();
-                let Some((column, heading)) =
-                    columns.find(|(_, c)| headings.contains(&c.name.as_str()))
-                else {
+                let Some((column, heading)) = columns.find(|(_, c)| {
+                    headings.contains(&(slice.part.group.as_str(), c.name.as_str()))
+                }) else {
                     continue;
                 };
                 let (written, unit) =
@@ -211,10 +220,10 @@ impl Records {
             |own: &&mut Segment| self.entries[source][own.entry].description.dating == Dating::Time;
         centre_averages(found.iter_mut().map(|(segment, _)| segment).filter(is_timed).collect());
 
-        let groups =
-            BTreeSet::from_iter(found.iter().map(|(own, _)| own.slice.part.group.as_str()));
         let mut covered: Vec<Period> = Vec::new();
-        for group in self.choose(source, &groups, named)? {
+        for group in
+            self.choose(source, &Vec::from_iter(found.iter().map(|own| &own.0)), names_group)?
+        {
             let hidden: Arc<[Period]> = covered.as_slice().into();
             let mut spans: HashMap<usize, Period> = HashMap::new();
             for (segment, written) in found.iter().filter(|(own, _)| own.slice.part.group == group)
@@ -243,13 +252,14 @@ impl Records {
         Ok(())
     }
 
-    /// The groups to read, best first: the one that is `named`, or those of `select`.
+    /// The groups of these segments to read, best first. `is_named` says that `select` is not needed.
     fn choose<'a>(
         &self,
         source: usize,
-        found: &BTreeSet<&'a str>,
-        named: Option<&str>,
+        segments: &[&'a Segment],
+        is_named: bool,
     ) -> Result<Vec<&'a str>, LookupError> {
+        let found = &BTreeSet::from_iter(segments.iter().map(|own| own.slice.part.group.as_str()));
         let mut usual = self.entries[source].iter().map(|entry| &entry.description.preferred);
         let select = Some(&self.sources[source].select).filter(|select| !select.is_empty());
         let variants = |station: &'a str| {
@@ -273,20 +283,20 @@ impl Records {
                 .map(|test| Vec::from_iter(series.iter().copied().filter(|own| test(own))));
             matches.find(|own| !own.is_empty()).filter(|own| own.len() == 1).unwrap_or_default()
         };
-        let mut chosen = match (named, select.or_else(|| usual.find(|groups| !groups.is_empty()))) {
-            (Some(name), _) => answering(name),
-            (None, Some(names)) => names.iter().flat_map(|name| answering(name)).collect(),
-            (None, None) if series.len() == 1 => series.clone(),
-            (None, None) => Vec::new(),
+        let mut chosen = match select
+            .or_else(|| usual.find(|groups| !groups.is_empty()))
+            .filter(|_| !is_named)
+        {
+            Some(names) => names.iter().flat_map(|name| answering(name)).collect(),
+            None if series.len() == 1 || self.take_over(source, segments) => series.clone(),
+            None => Vec::new(),
         };
         let stations = chosen.iter().filter_map(|own| found.get(station_of(own))).copied();
         chosen.extend(Vec::from_iter(
             stations.filter(|own| !own.is_empty() && variants(own).count() == 1),
         ));
         // Files that hold a single series need no choosing.
-        chosen.extend(
-            found.get("").filter(|_| !chosen.is_empty() && named.is_none() || found.len() == 1),
-        );
+        chosen.extend(found.get("").filter(|_| !chosen.is_empty() || found.len() == 1));
         if chosen.is_empty() {
             return Err(LookupError::Groups {
                 source,
@@ -296,12 +306,38 @@ impl Records {
         Ok(chosen)
     }
 
+    /// Whether the groups are devices that follow one another, as when a logger is replaced.
+    fn take_over(&self, source: usize, segments: &[&Segment]) -> bool {
+        let mut grouped =
+            Vec::from_iter(segments.iter().filter(|own| !own.slice.part.group.is_empty()));
+        grouped.sort_by_key(|own| own.period.map(|period| period.from));
+        let turns = grouped.chunk_by(|a, b| a.slice.part.group == b.slice.part.group);
+        let turns = Vec::from_iter(turns.map(|own| {
+            let until = own.iter().map(|own| own.period.map(|period| period.until)).max().flatten();
+            (&own[0].slice.part.group, own[0].period.map(|period| period.from), until)
+        }));
+        grouped.iter().all(|own| self.entries[source][own.entry].description.devices)
+            && turns.iter().map(|own| own.0).collect::<BTreeSet<_>>().len() == turns.len()
+            && turns.windows(2).all(|pair| pair[0].2 < pair[1].1)
+    }
+
     pub(super) fn clock(&self, source: usize, entry: &Entry) -> Result<Clock, LookupError> {
         let (settings, about, path) =
             (&self.sources[source], &entry.description, || entry.path.clone());
         let [first, last] = entry.span().unwrap_or_default();
         match (about.zone, settings.clock) {
-            (Zone::PerRow, _) => Ok(Clock::UTC),
+            (Zone::PerRow, clock) => match clock.zip(about.first_offset) {
+                Some((clock, [time, offset]))
+                    if clock.offset(time) != offset && !clock.repeats(time) =>
+                {
+                    Err(LookupError::OtherZone {
+                        source,
+                        path: path(),
+                        stated: Clock::Fixed(offset),
+                    })
+                }
+                _ => Ok(Clock::UTC),
+            },
             // A date without a time names a day, and no instant to be shifted.
             _ if about.dating < Dating::Time => Ok(Clock::UTC),
             (Zone::Steady, Some(clock)) => Ok(Clock::Fixed(clock.offset(first))),

@@ -18,6 +18,8 @@ pub(crate) struct Options {
     pub array: Option<u32>,
     /// Columns, each with the codes or marks in it that reject a value. Its others do not.
     pub flags: Vec<(String, Vec<String>)>,
+    /// Whether the source's clock holds against a column of offsets, or of times in UTC.
+    pub own_clock: bool,
 }
 
 impl Options {
@@ -37,6 +39,7 @@ impl Options {
             sheet,
             array,
             flags,
+            own_clock,
         } = self;
         let order = date_order.map(|order| match order {
             DateOrder::Dmy => "Dmy",
@@ -61,6 +64,7 @@ impl Options {
         if !flags.is_empty() {
             fields.push(("flags", list(flags, |(name, codes)| quoted(name) + &names(codes))));
         }
+        fields.extend(own_clock.then(|| ("own_clock", true.to_string())));
         table("Options", &fields)
     }
 }
@@ -87,6 +91,7 @@ mod tests {
             sheet: Some("l'été".into()),
             array: Some(101),
             flags: Vec::new(),
+            own_clock: false,
         };
         let expected = concat!(
             r#"Options { date_order: Some(Mdy), decimal: Some(Comma), "#,

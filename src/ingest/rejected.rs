@@ -105,6 +105,8 @@ pub(crate) enum OddityKind {
     Mark,
     /// Digits that make no number, in a column that has many such. They count as missing.
     Cell,
+    /// A mark that is read as one of thousands, as other columns have the other for their decimals.
+    Thousands,
 }
 
 /// One for each column and kind.
@@ -175,6 +177,10 @@ impl Oddity {
                     "« {column} » porte des marques de sens inconnu (« {texts} ») sur {rows} valeur(s), dès la ligne {line} ; celles-ci sont exclues."
                 ) + remedy
             }
+            OddityKind::Thousands => text!(
+                "\"{column}\" is read in thousands ({texts}) on {rows} row(s), from line {line}, since other columns have the other decimal mark. If that is right, set `decimal` in its [[source]]; if not, export it with one mark.",
+                "« {column} » est lue en milliers (« {texts} ») sur {rows} ligne(s), dès la ligne {line}, car d'autres colonnes ont l'autre séparateur décimal. Si c'est juste, précisez `decimal` dans sa [[source]] ; sinon, exportez-la avec un seul séparateur."
+            ),
             OddityKind::Cell => text!(
                 "\"{column}\" has {rows} cell(s) that are no number ({texts}), from line {line}; they count as missing.",
                 "« {column} » compte {rows} cellule(s) illisible(s) (« {texts} »), dès la ligne {line} ; elles sont tenues pour manquantes."

@@ -141,7 +141,7 @@ fn table(
         sample.push(row);
         ReadError::check_limit((sample.len() * width) as u64, MAX_SHEET, "cells in a table")?;
     }
-    let mut evidence = Evidence::new(separator, 0..width);
+    let mut evidence = Evidence::new(separator, (0..width).map(|at| (at, "")));
     numbers.iter().zip(&sample).for_each(|(&line, row)| evidence.add(line, row));
     let decimal = options.decimal.map_or_else(|| evidence.settle(false), Ok)?;
     let column = |(at, heading): (usize, &String)| {

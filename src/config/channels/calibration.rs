@@ -58,6 +58,12 @@ impl Quantity {
     pub fn new(dimension: Dimension, unit: &str) -> Self {
         Self { dimension, unit: unit.to_owned() }
     }
+
+    /// Whether it is a vibrating wire's frequency, or its digits.
+    fn is_of_wire(&self) -> bool {
+        self.dimension == Dimension::RATE
+            || ["digit", "digits", "dg", "b"].contains(&fold(&self.unit).as_str())
+    }
 }
 
 impl CalibrationSheet {
@@ -156,7 +162,8 @@ impl CalibrationSheet {
                 barometer.as_ref().map(air),
             );
             let barometer = barometer.transpose()?;
-            let zeroed = zeroed || self.polynomial.as_ref().is_some_and(Polynomial::is_zeroed);
+            let zeroed =
+                zeroed || self.polynomial.as_ref().is_some_and(|own| own.is_zeroed(reading));
             let differs = |(air, _): &(Channel, f64)| {
                 air.recipe.feed.zeroed != zeroed || zeroed && self.converts()
             };
@@ -206,9 +213,11 @@ fn pascals(dimension: Dimension, unit: &str, place: &Place) -> Result<f64, KeyEr
 }
 
 impl Polynomial {
-    /// Whether it counts from a reading in the air, as the law of a vibrating wire does.
-    fn is_zeroed(&self) -> bool {
-        self.vibrating_wire || self.zero != 0.0
+    /// Whether it counts from a reading in the air, as the law of a vibrating wire does. The zero of
+    /// a current or a voltage is only the start of its scale.
+    fn is_zeroed(&self, reading: &Quantity) -> bool {
+        let is_electric = ["ma", "v", "mv", "volts"].contains(&fold(&reading.unit).as_str());
+        self.vibrating_wire || reading.is_of_wire() || self.zero != 0.0 && !is_electric
     }
 
     fn read(section: Section<'_>) -> Result<Option<Self>, KeyError> {
@@ -234,14 +243,11 @@ impl Polynomial {
 
     fn resolve(
         &self,
-        Quantity { dimension, unit: written }: &Quantity,
+        quantity @ Quantity { dimension, unit: written }: &Quantity,
         place: &Place,
     ) -> Result<Conversion, KeyError> {
         let digits = self.vibrating_wire && *dimension == Dimension::RATE;
-        if self.vibrating_wire
-            && !digits
-            && !["digit", "digits", "dg", "b"].contains(&fold(written).as_str())
-        {
+        if self.vibrating_wire && !quantity.is_of_wire() {
             let cause = format!(
                 "a vibrating wire is read in Hz or in digits, and the readings are in \"{written}\""
             );

@@ -97,18 +97,20 @@ impl Calibration {
     }
 }
 
+/// Air pressure and temperature move slowly enough to be interpolated over this many seconds.
+pub(super) const COMPANION_GAP: f64 = 6.0 * crate::units::HOUR;
+
 /// A companion's value at an instant: its reading, or the line between two that are no more than
-/// six hours apart. Air pressure and temperature move slowly enough for that, and no further.
-pub(super) fn companion_at(series: &Series, time: Instant) -> f64 {
-    const MAX_GAP: f64 = 6.0 * crate::units::HOUR;
+/// `max_gap` apart.
+pub(super) fn companion_at(series: &Series, time: Instant, max_gap: f64) -> f64 {
     let next = series.times.partition_point(|&t| t < time);
-    let near = |row: &usize| series.times[*row].since(time).abs() <= MAX_GAP;
+    let near = |row: &usize| series.times[*row].since(time).abs() <= max_gap;
     let valid = |row: &usize| !series.values[*row].is_nan();
     let after = (next..series.times.len()).take_while(near).find(valid);
     let before = (0..next).rev().take_while(near).find(valid);
     match (before, after) {
         (_, Some(row)) if series.times[row] == time => series.values[row],
-        (Some(a), Some(b)) if series.times[b].since(series.times[a]) <= MAX_GAP => {
+        (Some(a), Some(b)) if series.times[b].since(series.times[a]) <= max_gap => {
             let share = time.since(series.times[a]) / series.times[b].since(series.times[a]);
             series.values[a] + share * (series.values[b] - series.values[a])
         }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use self::calibration::companion_at;
+use self::calibration::{COMPANION_GAP, companion_at};
 pub(crate) use self::calibration::{Calibration, Conversion, Submersion, Thermal};
 use super::merge::{self, Doubts};
 use super::records::{Edge, EdgeQuery, End, Segment};
@@ -78,6 +78,14 @@ pub(crate) struct Recipe {
     pub range: Option<[f64; 2]>,
 }
 
+/// The thermometer and the barometer of each calibration, and the seconds over which they may be
+/// interpolated.
+#[derive(Default)]
+struct Companions {
+    series: Vec<[Option<Series>; 2]>,
+    max_gap: f64,
+}
+
 impl Recipe {
     fn segments(&self, period: Period) -> Vec<&Segment> {
         let touches =
@@ -86,15 +94,16 @@ impl Recipe {
     }
 
     /// Before the first calibration's date, a reading has no value.
-    fn calibrate(&self, time: Instant, value: f64, companions: &[[Option<Series>; 2]]) -> f64 {
+    fn calibrate(&self, time: Instant, value: f64, companions: &Companions) -> f64 {
         let Some(at) = self.calibrations.iter().rposition(|known| known.since <= Some(time)) else {
             return if self.calibrations.is_empty() { value } else { f64::NAN };
         };
-        let beside =
-            |series: &Option<Series>| series.as_ref().map_or(f64::NAN, |s| companion_at(s, time));
+        let beside = |series: &Option<Series>| {
+            series.as_ref().map_or(f64::NAN, |s| companion_at(s, time, companions.max_gap))
+        };
         self.calibrations[at].apply(
             value,
-            companions.get(at).map_or([f64::NAN; 2], |pair| pair.each_ref().map(beside)),
+            companions.series.get(at).map_or([f64::NAN; 2], |pair| pair.each_ref().map(beside)),
         )
     }
 
@@ -197,7 +206,7 @@ impl Records {
         recipe: &Recipe,
         period: Period,
         limit: Instant,
-    ) -> Result<Vec<[Option<Series>; 2]>, StoreError> {
+    ) -> Result<Companions, StoreError> {
         let read = |channel: Option<&Channel>| match channel {
             Some(channel) => Ok(self.read(std::slice::from_ref(channel), period, limit)?.pop()),
             None => Ok::<_, StoreError>(None),
@@ -206,7 +215,13 @@ impl Records {
             let [temperature, air] = calibration.companions();
             Ok([read(temperature)?, read(air)?])
         };
-        recipe.calibrations.iter().map(pair).collect()
+        // A day's average lies half a day from the samples of its own row.
+        let others = recipe.calibrations.iter().flat_map(Calibration::companions).flatten();
+        let feeds = others.map(|own| &own.recipe.feed).chain([&recipe.feed]);
+        Ok(Companions {
+            series: recipe.calibrations.iter().map(pair).collect::<Result<_, StoreError>>()?,
+            max_gap: feeds.filter_map(Feed::averaging).fold(COMPANION_GAP, f64::max),
+        })
     }
 
     /// A channel's valid values in the files' order, without screening.
@@ -217,7 +232,10 @@ impl Records {
             return Ok(series[0].valid().map(|(_, value)| value).collect());
         }
         let rows = self.gather(&[recipe.feed.segments.iter().collect()], Some(period))?;
-        let values = rows.listed().into_iter().map(|value| recipe.calibrate(limit, value, &[]));
+        let values = rows
+            .listed()
+            .into_iter()
+            .map(|value| recipe.calibrate(limit, value, &Companions::default()));
         Ok(values.filter(|&value| value.is_finite() && recipe.is_plausible(value)).collect())
     }
 

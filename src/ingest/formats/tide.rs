@@ -41,8 +41,12 @@ pub(super) fn noos(grid: &mut Grid<'_>) -> Option<Dialect> {
 
 pub(super) fn waterinfo(grid: &mut Grid<'_>) -> Option<Dialect> {
     let value = grid.column(&["numeriekewaarde"])?;
-    let labels =
-        [&["locatiecode", "meetpuntidentificatie"][..], &["grootheidcode"], &["groeperingcode"]];
+    let labels = [
+        &["locatiecode", "meetpuntidentificatie"][..],
+        &["grootheidcode"],
+        &["groeperingcode"],
+        &["procestype"],
+    ];
     let rejects = |row: &[&[u8]], at: usize| {
         let words = fold(&decode(row[at]));
         either(row[at]).is_some_and(|code| code >= dia::REJECTED_FROM)
@@ -53,10 +57,8 @@ pub(super) fn waterinfo(grid: &mut Grid<'_>) -> Option<Dialect> {
     Some(Dialect {
         values: Some(vec![value]),
         groups: labels.iter().filter_map(|names| grid.column(names)).collect(),
-        variants: ["hoedanigheidcode", "procestype"]
-            .iter()
-            .filter_map(|name| grid.column(&[name]))
-            .collect(),
+        variants: Vec::from_iter(grid.column(&["hoedanigheidcode"])),
+        usual_label: "meting",
         quality: Vec::from_iter(flag.map(|flag| Quality { value, flag, rejects })),
         usual_order: Some(DateOrder::Dmy),
         ..Dialect::new("waterinfo", Zone::Unstated).usual_clock("+01:00")

@@ -53,7 +53,7 @@ struct Series {
     fills: Fills,
     /// What brings its times onto the clock of the first block.
     shift: i64,
-    /// What tells it from another series of the same quantity at its station.
+    /// What tells it from another series under the same names.
     variant: String,
     usual_status: Option<Vec<u8>>,
 }
@@ -78,6 +78,8 @@ impl Series {
             _ => return Err(ReadError::at(line, "the time zone changes", "split the file there")),
         };
         let name = header.get(&["CNAME", "TSPATH", "REXCHANGE", "CNR"]).unwrap_or("value");
+        let number = header.get(&["SNAME"]).and(header.get(&["SANR"]));
+        let variant = [number, header.get(&["TSPATH", "REXCHANGE", "TSNAME", "CNR"])];
         Ok(Self {
             frame: Frame {
                 group: header.get(&["SNAME", "SANR"]).unwrap_or_default().to_owned(),
@@ -92,11 +94,8 @@ impl Series {
                     .unwrap_or(USUAL_FILL),
             ),
             shift,
-            variant: header
-                .get(&["TSPATH", "REXCHANGE", "TSNAME", "CNR"])
-                .filter(|own| *own != name)
-                .unwrap_or_default()
-                .to_owned(),
+            variant: Vec::from_iter(variant.into_iter().flatten().filter(|own| *own != name))
+                .join(" "),
             usual_status: None,
         })
     }

@@ -32,6 +32,8 @@ pub(super) struct Stamp {
     fields: [u32; 3],
     /// Set where the writing itself settles it.
     pub order: Option<DateOrder>,
+    /// Whether its second field is a month by name: only the day and the year may then change places.
+    month_named: bool,
     pub time: Option<i64>,
     pub offset: Option<i64>,
 }
@@ -65,7 +67,7 @@ impl Stamp {
             }
             _ => return None,
         };
-        Some(Self { fields: [first, second, third], order, time, offset })
+        Some(Self { fields: [first, second, third], order, month_named: false, time, offset })
     }
 
     /// `YYYYMMDD`, with hours, minutes and seconds as far as they go.
@@ -87,7 +89,7 @@ impl Stamp {
             _ => Some(time_of_day(rest)?.0),
         };
         let fields = [date / 10_000, date / 100 % 100, date % 100];
-        Some(Self { fields, order: Some(DateOrder::Ymd), time, offset })
+        Some(Self { fields, order: Some(DateOrder::Ymd), month_named: false, time, offset })
     }
 
     /// Microseconds from 1970 to the date's midnight.
@@ -96,6 +98,7 @@ impl Stamp {
         match self.order.unwrap_or(order) {
             DateOrder::Ymd => midnight(a, b, c),
             DateOrder::Dmy => midnight(c, b, a),
+            DateOrder::Mdy if self.month_named => midnight(c, b, a),
             DateOrder::Mdy => midnight(c, a, b),
         }
     }
@@ -115,6 +118,20 @@ pub(super) fn midnight(year: u32, month: u32, day: u32) -> Option<i64> {
         _ => return None,
     };
     Some(i64::from(NaiveDate::from_ymd_opt(year as i32, month, day)?.to_epoch_days()) * DAY)
+}
+
+/// The midnight of a date of six or eight digits in this order, such as `300621`.
+pub(super) fn packed_date(cell: &[u8], order: DateOrder) -> Option<i64> {
+    let (packed, width @ (6 | 8)) = digits(&mut &*cell).filter(|own| own.1 == cell.len())? else {
+        return None;
+    };
+    let years = if width == 6 { 100 } else { 10_000 };
+    let fields = match order {
+        DateOrder::Ymd => [packed / 10_000, packed / 100 % 100, packed % 100],
+        _ => [packed / years / 100, packed / years % 100, packed % years],
+    };
+    Stamp { fields, order: Some(order), month_named: false, time: None, offset: None }
+        .midnight(order)
 }
 
 pub(super) fn day_of_year(year: u32, day: u32) -> Option<i64> {

@@ -46,6 +46,8 @@ struct Parts {
     numbers: Vec<Number>,
     /// "mar" is also a weekday, which then stands before the month.
     month: Option<u32>,
+    /// The numbers that stand before it.
+    before_month: usize,
     time: Option<i64>,
     half: Option<String>,
     offset: Option<i64>,
@@ -118,7 +120,7 @@ impl Parts {
         let mut months = (1..).zip(MONTHS).filter(|(_, names)| is_among(&word, names));
         match (months.next(), months.next()) {
             (Some((month, _)), None) if matches!(self.month, None | Some(3)) => {
-                self.month = Some(month);
+                (self.month, self.before_month) = (Some(month), self.numbers.len());
             }
             _ if word == "am" || word == "pm" => self.half = Some(word),
             _ if is_among(&word, WEEKDAYS) || FILLERS.contains(&word.as_str()) => {}
@@ -140,6 +142,9 @@ impl Parts {
         let widths = Vec::from_iter(date.iter().map(|number| number.width));
         let joined = date[1..].iter().all(|number| number.after != ' ' && number.after != ',');
         let (fields, order) = match (self.month, date, widths.as_slice()) {
+            (Some(month), [a, b], [2, 2]) if self.before_month == 1 => {
+                ([a.value, month, b.value], None)
+            }
             (Some(month), [year, day], [4, 1 | 2]) | (Some(month), [day, year], [1 | 2, 2 | 4]) => {
                 ([year.value, month, day.value], Some(DateOrder::Ymd))
             }
@@ -151,7 +156,13 @@ impl Parts {
             }
             _ => return None,
         };
-        Some(Stamp { fields, order, time, offset: self.offset.filter(|_| time.is_some()) })
+        Some(Stamp {
+            fields,
+            order,
+            month_named: self.month.is_some(),
+            time,
+            offset: self.offset.filter(|_| time.is_some()),
+        })
     }
 
     /// A time that has no colon: `1300`, `13.00.00`, `13-00`, `T13`, or the 1 of `1 PM`.

@@ -91,7 +91,8 @@ pub(super) struct Download {
     pub rows: usize,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub withdrawn: bool,
-    /// Whether the next download holds the same bytes, read in another way.
+    /// Whether its bytes have since been read in another way, or refused: by the next download, or
+    /// under another name.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub reread: bool,
     /// Empty if its rows have no times.

@@ -59,7 +59,7 @@ pub(super) fn add_download(
         downloads.push(Download { id, taken, withdrawn, ..new });
     } else {
         let misread = !same_reading && grown && old.shared_rows().len() < old.rows;
-        old.reread = same_bytes || misread;
+        old.reread = same_bytes || misread || old.reread && !same_reading;
         downloads.extend([old, new]);
     }
     Ok(())

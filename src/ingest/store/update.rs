@@ -10,10 +10,11 @@ use super::intake::{self, Failure, NewDownload, Task};
 use super::inventory::Inventory;
 use super::manifest::{self, Manifest, StoredManifest};
 use super::ownership::{Affinity, Owners, by_path};
+use super::span::overlap;
 use super::succession::add_download;
 use super::view::{Entry, View};
 use super::{Notice, StoreError, Trust, Unread, origin, upgrade};
-use crate::ingest::clock::SECOND;
+use crate::ingest::clock::{DAY, SECOND};
 use crate::ingest::source::Listing;
 use crate::ingest::{ReadError, Source};
 use crate::series::Instant;
@@ -179,7 +180,7 @@ impl Refresh<'_> {
         let old = std::mem::take(&mut manifest.exports);
         let (changes, unchanged) = self.changes(&old);
         let outcomes = intake::run(self.root, &Vec::from_iter(changes.iter().map(|own| &own.task)));
-        let (mut fresh, mut skipped) = (Vec::new(), Vec::new());
+        let (mut fresh, mut skipped, mut misread) = (Vec::new(), Vec::new(), HashSet::new());
         for (change, outcome) in changes.iter().zip(outcomes) {
             let (source, path) = (change.source, change.task.path.clone());
             let export = change.export.map(|at| &old[at]);
@@ -197,19 +198,36 @@ impl Refresh<'_> {
                 Err(Failure::Store(error)) => return Err(error),
                 Err(Failure::Export(cause)) => cause,
             };
-            // Rows that earlier readers got from bytes which these refuse were misread.
-            let was_misread = |export: &Lineage| {
-                matches!(cause, ReadError::Content { .. })
-                    && !export.reading.reads_as(&change.task.reading)
-                    && export.latest().is_prefix_of(&change.task.file)
-            };
-            let kept = kept.is_some_and(|export| !was_misread(export));
-            skipped.push(SkippedExport { source, path, cause, kept });
+            if matches!(cause, ReadError::Content { .. })
+                && kept.is_some_and(|own| rereads(change, own))
+            {
+                misread.extend(change.export);
+            }
+            skipped.push(SkippedExport { source, path, cause, kept: kept.is_some() });
         }
 
         let renamed = self.renamed(&old, &unchanged, &fresh);
         let moved: HashSet<_> = renamed.iter().flatten().copied().collect();
         let withdrawn = withdrawn_contents(&old);
+        // An export that is gone may have been read again as a copy, or under another name.
+        for (at, export) in old.iter().enumerate().filter(|(at, _)| {
+            !unchanged.contains(at) && changes.iter().all(|own| own.export != Some(*at))
+        }) {
+            let latest = export.latest();
+            let is_it = |(change, NewDownload { download, .. }): &(&Change<'_>, NewDownload)| {
+                let meets = latest
+                    .span()
+                    .zip(download.span())
+                    .is_none_or(|([from, until], own)| overlap([from - DAY, until + DAY], own));
+                meets
+                    && download.size >= latest.size
+                    && change.task.source.files.holds(&export.path)
+                    && rereads(change, export)
+            };
+            misread.extend(
+                (!latest.withdrawn && !latest.reread && fresh.iter().any(is_it)).then_some(at),
+            );
+        }
         let mut left: Vec<_> = old.iter().cloned().map(Some).collect();
         for ((change, NewDownload { download, appended }), from) in fresh.into_iter().zip(renamed) {
             let Task { path, stamp, reading, .. } = &change.task;
@@ -233,7 +251,10 @@ impl Refresh<'_> {
             manifest.exports.push(export);
         }
         for (at, export) in left.into_iter().enumerate() {
-            let Some(export) = export else { continue };
+            let Some(mut export) = export else { continue };
+            if let Some(latest) = export.downloads.last_mut().filter(|_| misread.contains(&at)) {
+                latest.reread = true;
+            }
             let stamp = export.stamp.filter(|_| unchanged.contains(&at));
             manifest.exports.push(Lineage { stamp, ..export });
         }
@@ -315,6 +336,14 @@ impl Refresh<'_> {
             };
         fresh.iter().map(&mut from).collect()
     }
+}
+
+/// Whether a file starts with the bytes that earlier readers last took in for an export.
+fn rereads(change: &Change<'_>, export: &Lineage) -> bool {
+    let Task { reading, file, .. } = &change.task;
+    export.reading.has_options_of(reading)
+        && !export.reading.reads_as(reading)
+        && export.latest().is_prefix_of(file)
 }
 
 /// Whether an export stays with its rewritten file, so that another file with its old content is a

@@ -8,7 +8,7 @@ use super::download::{Download, DownloadId, Lineage};
 use super::manifest::Manifest;
 use super::part::Part;
 use super::row_set::RowSet;
-use super::runs::Run;
+use super::runs::{Place, Run};
 use super::slice::Slice;
 use super::span::enclosing_span;
 use super::strays::{self, Strays};
@@ -195,13 +195,13 @@ impl View {
             }
             wanted.retain(|(_, rows)| !rows.is_empty());
             // A logger that writes on in a withdrawn file must not bring its rows back.
-            if download.withdrawn {
+            if is_withdrawn(export, at) {
                 barred = RowSet::first(download.rows);
             }
-            let goes_on = |next| !barred.is_empty() && only_appends(download, next);
-            barred = match downloads.get(at + 1).is_some_and(goes_on) {
-                true => download.in_next(&barred),
-                false => RowSet::default(),
+            barred = match downloads.get(at + 1).filter(|_| !barred.is_empty()) {
+                Some(next) if download.reread => on_the_same_lines(download, &barred, next),
+                Some(next) if only_appends(download, next) => download.in_next(&barred),
+                _ => RowSet::default(),
             };
         }
         claims
@@ -229,8 +229,8 @@ impl View {
         self.notices.extend((!superseded.is_empty()).then_some(Notice::Superseded(superseded)));
         let mut withdrawn = Vec::new();
         for export in exports {
-            let downloads = export.downloads.iter().filter(|own| own.withdrawn && !own.reread);
-            withdrawn.extend(downloads.map(|download| (download.id, export.path.clone())));
+            let ranks = (0..export.downloads.len()).filter(|&at| is_withdrawn(export, at));
+            withdrawn.extend(ranks.map(|at| (export.downloads[at].id, export.path.clone())));
         }
         self.notices.extend((!withdrawn.is_empty()).then_some(Notice::Withdrawn(withdrawn)));
     }
@@ -262,6 +262,33 @@ impl View {
 /// Whether a download may give rows: it is neither withdrawn nor read again in another way.
 fn is_active(download: &Download) -> bool {
     !download.withdrawn && !download.reread
+}
+
+/// Whether a download is withdrawn, and its very bytes have not been read again as the next, which
+/// then speaks for it.
+fn is_withdrawn(export: &Lineage, at: usize) -> bool {
+    let (download, next) = (&export.downloads[at], export.downloads.get(at + 1));
+    download.withdrawn
+        && !(download.reread && next.is_some_and(|next| next.digest == download.digest))
+}
+
+/// The rows of `next`, which reads the same file in another way, that may stand on the lines up to
+/// the last of these `rows`. Where the lines are not known, all of them.
+fn on_the_same_lines(download: &Download, rows: &RowSet, next: &Download) -> RowSet {
+    let lines =
+        |run: &Run| run.timing.place.map(|(Place::Lines(ends) | Place::Records(ends))| ends);
+    let last_line = |run: &Run| {
+        let after = run.rows.end - rows.moved(run.rows.clone(), run.rows.start).last()?.end;
+        Some(lines(run).map_or(u64::MAX, |[_, last]| last.saturating_sub(after as u64)))
+    };
+    let Some(last) = download.runs.iter().filter_map(last_line).max() else {
+        return RowSet::first(next.rows);
+    };
+    RowSet::of(next.runs.iter().map(|run| {
+        let first = lines(run).map_or(1, |[first, _]| first);
+        let count = last.saturating_add(1).saturating_sub(first).min(run.rows.len() as u64);
+        run.rows.start..run.rows.start + count as usize
+    }))
 }
 
 pub(super) fn is_present(export: &Lineage, download: &Download) -> bool {

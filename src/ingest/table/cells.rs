@@ -101,3 +101,8 @@ pub(super) fn is_missing(cell: &[u8]) -> bool {
     let words = ["nan", "na", "n/a", "#n/a", "null", "none", "mm", "inf", "-inf", "nd"];
     !cell.iter().any(u8::is_ascii_alphanumeric) || is_one_of(cell, &words)
 }
+
+/// Whether a cell stands where a time would, and only fills its place.
+pub(super) fn is_padding(cell: &[u8]) -> bool {
+    cell == b"0" || is_missing(cell)
+}

@@ -2,18 +2,17 @@
 
 use std::collections::HashSet;
 
-use super::cells::{is_missing, text};
+use super::cells::{is_missing, is_padding, text};
 use super::dialect::Dialect;
 use super::grid::{Grid, is_moment};
-use super::heading;
 use super::notation::is_reading;
 use super::time::{Field, SPREADSHEET_EPOCH, TimeColumns, time_in_column};
+use super::{clock_column, heading};
 use crate::ingest::clock::{self, Clock, DAY, HOUR, MILLISECOND, SECOND, Zone};
-use crate::ingest::encoding::{decode, fold, has_word, tokens};
+use crate::ingest::encoding::{fold, has_word, is_among, tokens};
 use crate::ingest::frame::Dating;
 use crate::ingest::number::either;
 use crate::ingest::stamp::{self, DateOrder, Stamp};
-use crate::ingest::zones::LegalTime;
 use crate::ingest::{Options, ReadError};
 
 /// The counts that are taken for dates. Unix time in seconds, from 1979 to 2096:
@@ -43,7 +42,13 @@ pub(super) fn find(
     options: &Options,
 ) -> Result<Vec<Timeline>, ReadError> {
     let whole = |time| Ok(vec![Timeline { time, columns: 0..grid.width }]);
-    let mut search = Search { grid, dialect, allowed: (0..grid.width).collect(), insisted: false };
+    let mut search = Search {
+        grid,
+        dialect,
+        allowed: (0..grid.width).collect(),
+        insisted: false,
+        overruled: options.own_clock,
+    };
     if !options.time.is_empty() {
         let named = options.time.iter().map(|name| grid.named_by_user(name, "time"));
         search = Search { allowed: named.collect::<Result<_, _>>()?, insisted: true, ..search };
@@ -105,6 +110,8 @@ struct Search<'a> {
     allowed: Vec<usize>,
     /// Whether the user has said that the allowed columns are times.
     insisted: bool,
+    /// Whether the user's clock holds against those of other columns.
+    overruled: bool,
 }
 
 impl Search<'_> {
@@ -127,7 +134,10 @@ impl Search<'_> {
     /// How a column gives a date, if it does.
     fn date(&self, at: usize) -> Option<Field> {
         let (grid, name) = (self.grid, self.grid.name(at));
-        if grid.mostly(at, |cell| Stamp::parse(cell).is_some() && time_in_column(cell).is_none()) {
+        // A channel that has ended before the others may be padded with zeros.
+        let is_date = |cell: &[u8]| Stamp::parse(cell).is_some() && time_in_column(cell).is_none();
+        if grid.cells(at).any(is_date) && grid.mostly(at, |cell| is_date(cell) || is_padding(cell))
+        {
             return Some(Field::Stamp).filter(|_| !self.is_dotted_time(at));
         }
         let titled = self.insisted || heading::is_time(name);
@@ -139,6 +149,12 @@ impl Search<'_> {
             && counts.first() < counts.last()
             && heading::unit(name).is_empty();
         let said = titled || leads || heading::mentions_time(name);
+        let reads =
+            |order: &DateOrder| grid.mostly(at, |cell| stamp::packed_date(cell, *order).is_some());
+        let packed = heading::date_order(name).filter(reads);
+        if let Some(order) = packed {
+            return Some(Field::PackedDate(order));
+        }
         let is_compact = |cell: &[u8]| {
             Stamp::compact(cell).and_then(|own| own.midnight(DateOrder::Ymd)).is_some()
         };
@@ -277,39 +293,16 @@ impl Search<'_> {
     /// Adds the column that gives each row's offset or zone, if the times do not state their own.
     fn with_clock(&self, mut found: TimeColumns) -> TimeColumns {
         let grid = self.grid;
-        if found.dating(&grid.sample) < Dating::Time || found.zone(grid) != Zone::Unstated {
-            return found;
+        if !self.overruled
+            && found.dating(&grid.sample) == Dating::Time
+            && found.zone(grid) == Zone::Unstated
+        {
+            let mut free = (0..grid.width)
+                .filter(|at| !found.uses(*at) && (self.insisted || self.allowed.contains(at)));
+            let column = free
+                .find_map(|at| Some((at, clock_column::field(grid, self.dialect, &found, at)?)));
+            found.fields.extend(column);
         }
-        let after = found.fields.iter().map(|&(at, _)| at + 1).max();
-        let clock = |at: usize| {
-            let name = grid.name(at);
-            let is_offset = has_word(name, "offset decalage")
-                && has_word(name, "utc gmt tz zone timezone horaire")
-                || ["utcoffset", "gmtoffset", "tzoffset"]
-                    .contains(&fold(heading::name(name)).as_str());
-            let is_zone = is_offset || has_word(name, "tz timezone zone fuseau zeitzone tijdzone");
-            let first = grid.cells(at).find(|cell| !cell.is_empty())?;
-            let field = |per_hour| Field::Offset { per_hour, zones: self.dialect.zones };
-            let reads = |per_hour, cell: &[u8]| {
-                TimeColumns::new(vec![(at, field(per_hour))]).read(|_| cell).is_some()
-            };
-            let is_worded = |cell: &[u8]| !is_reading(cell) && reads(1.0, cell);
-            if (is_zone || after == Some(at)) && grid.mostly(at, is_worded) {
-                return Some(field(1.0));
-            }
-            let place = Some(decode(first)).filter(|name| is_zone && name.contains('/'));
-            if let Some(place) = place.and_then(|name| LegalTime::named(&name)) {
-                return Some(Field::Place(place));
-            }
-            // In minutes, only beside the name of UTC: JavaScript's offset counts the other way.
-            let units = if has_word(name, "utc gmt") { &[1.0, 60.0, 3600.0][..] } else { &[1.0] };
-            let is_signed = is_offset || is_zone && matches!(first, [b'+' | b'-', ..]);
-            let fits = |per_hour: &f64| is_signed && grid.mostly(at, |cell| reads(*per_hour, cell));
-            units.iter().copied().find(fits).map(field)
-        };
-        let column =
-            (0..grid.width).filter(|&at| !found.uses(at)).find_map(|at| Some((at, clock(at)?)));
-        found.fields.extend(column);
         found
     }
 
@@ -350,8 +343,10 @@ impl Search<'_> {
                 && grid.sample.iter().filter_map(apart).count() == grid.sample.len()
                 && grid.sample.iter().filter_map(apart).collect::<HashSet<_>>().len() <= 2
         };
-        let twin =
-            candidates[1..].iter().find(is_twin).filter(|_| found.zone(grid) == Zone::Unstated);
+        let twin = candidates[1..]
+            .iter()
+            .find(is_twin)
+            .filter(|_| !self.overruled && found.zone(grid) == Zone::Unstated);
         Some(twin.cloned().map_or(found, |mut twin| {
             if twin.zone(grid) == Zone::UTC {
                 twin.fields.push((twin.fields[0].0, Field::Utc));
@@ -367,8 +362,8 @@ impl Search<'_> {
         let end =
             |time: &TimeColumns| time.fields.iter().map(|field| field.0 + 1).max().unwrap_or(0);
         let moves = |time: &&TimeColumns| {
-            self.distinct(time) > 1
-                || grid.cells(start(time)).filter(|cell| !cell.is_empty()).count() == 1
+            let dated = grid.sample.iter().filter(|row| time.in_any_order(row).is_some());
+            2 * self.distinct(time) > dated.count()
         };
         let times = Vec::from_iter(candidates.iter().filter(moves));
         let (first, last) = (times.first()?, times.last()?);
@@ -392,22 +387,34 @@ impl Search<'_> {
         };
         let timelines: Vec<_> =
             times.iter().zip(edges.windows(2)).map(timeline).collect::<Option<_>>()?;
-        let words = |own: &Timeline| tokens(grid.name(own.time.fields[0].0));
-        let are_alike = timelines.iter().all(|own| own.columns.len() == timelines[0].columns.len());
-        let are_titled =
-            timelines.iter().all(|own| heading::mentions_time(grid.name(own.time.fields[0].0)));
-        // A channel's name may hold any word, if its time is named after it.
-        let is_named_after = |own: &Timeline| {
-            let stem =
-                Vec::from_iter(words(own).into_iter().filter(|word| !heading::mentions_time(word)));
-            own.columns.clone().any(|at| {
-                !own.time.uses(at) && stem.iter().all(|word| tokens(grid.name(at)).contains(word))
-            })
+        let heading = |own: &Timeline| grid.name(own.time.fields[0].0);
+        let stem = |own: &Timeline| {
+            let is_telling = |word: &String| {
+                !heading::mentions_time(word)
+                    && !is_among(word, "t x")
+                    && word.parse::<u32>().is_err()
+            };
+            Vec::from_iter(tokens(heading::name(heading(own))).into_iter().filter(is_telling))
         };
-        let dates_readings =
-            |own: &Timeline| !self.is_bookkeeping(&own.time) || are_alike && is_named_after(own);
-        (timelines.len() > 1 && (are_alike || are_titled) && timelines.iter().all(dates_readings))
-            .then_some(timelines)
+        let first = timelines.first()?;
+        let are_alike = timelines.iter().all(|own| own.columns.len() == first.columns.len());
+        // Each time is headed plainly, or after its channel, or after its logger as the first is.
+        let dates_readings = |own: &Timeline| {
+            let words = stem(own);
+            let names = |at: usize| {
+                !own.time.uses(at) && words.iter().all(|word| tokens(grid.name(at)).contains(word))
+            };
+            let is_named =
+                own.columns.clone().any(names) && (are_alike || !self.is_bookkeeping(&own.time));
+            let is_written_alike = std::mem::discriminant(&own.time.fields[0].1)
+                == std::mem::discriminant(&first.time.fields[0].1);
+            (is_named && (are_alike || !heading(own).is_empty())
+                || !stem(first).is_empty()
+                    && !self.is_bookkeeping(&own.time)
+                    && heading::mentions_time(heading(own)))
+                && is_written_alike
+        };
+        (timelines.len() > 1 && timelines.iter().all(dates_readings)).then_some(timelines)
     }
 
     /// Refuses a table whose rows have dates or times of day that were not read.

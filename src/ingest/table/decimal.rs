@@ -1,5 +1,6 @@
 //! Which mark is the decimal one, from the cells that only one mark reads.
 
+use super::heading;
 use super::notation::bare;
 use crate::ingest::ReadError;
 use crate::ingest::number::{self, Decimal};
@@ -30,6 +31,10 @@ struct Tally {
     open: [usize; 2],
     /// Whether it has three bare digits, which beside `1,250` suggest a mark of thousands.
     hundreds: bool,
+    /// A witness that only repeats the last, as a serial number does, is not heard again.
+    last: Vec<u8>,
+    /// Positions are written as their receiver gives them, and say nothing of the other columns.
+    is_position: bool,
 }
 
 pub(in crate::ingest) struct Evidence {
@@ -41,8 +46,11 @@ pub(in crate::ingest) struct Evidence {
 }
 
 impl Evidence {
-    pub fn new(separator: u8, columns: impl IntoIterator<Item = usize>) -> Self {
-        let columns = columns.into_iter().map(|at| (at, Tally::default())).collect();
+    /// Of some columns, each with its heading.
+    pub fn new<'a>(separator: u8, columns: impl IntoIterator<Item = (usize, &'a str)>) -> Self {
+        let tally = |name| Tally { is_position: heading::names_position(name), ..Tally::default() };
+        let mut columns = Vec::from_iter(columns.into_iter().map(|(at, name)| (at, tally(name))));
+        columns.sort_by_key(|own| own.0);
         Self { separator, columns, rows: 0, examples: [None, None] }
     }
 
@@ -61,13 +69,18 @@ impl Evidence {
                     self.examples[mark].get_or_insert_with(|| (line, cell.to_vec()));
                 }
                 [false, false] => {}
-                [_, comma] => tally.witnesses[usize::from(comma)] += 1,
+                _ if tally.last == cell => {}
+                [_, comma] => {
+                    tally.witnesses[usize::from(comma)] += 1;
+                    cell.clone_into(&mut tally.last);
+                }
             }
         }
     }
 
     fn total(&self, counts: fn(&Tally) -> [usize; 2]) -> [usize; 2] {
-        [0, 1].map(|mark| self.columns.iter().map(|(_, tally)| counts(tally)[mark]).sum())
+        let heard = || self.columns.iter().filter(|(_, tally)| !tally.is_position);
+        [0, 1].map(|mark| heard().map(|(_, tally)| counts(tally)[mark]).sum())
     }
 
     /// Whether more rows could change nothing: one mark is well ahead, and no column would be read
@@ -120,12 +133,26 @@ impl Evidence {
         }
     }
 
+    fn tally(&self, at: usize) -> Option<&Tally> {
+        let rank = self.columns.binary_search_by_key(&at, |own| own.0).ok()?;
+        Some(&self.columns[rank].1)
+    }
+
     /// A column's mark: the file's, unless its own cells call for the other and never for that one.
+    /// A lone witness does not turn its other cells into thousands.
     pub fn of_column(&self, at: usize, file: Decimal) -> Decimal {
         let other = usize::from(file == Decimal::Point);
-        let differs = |(column, Tally { witnesses, .. }): &(usize, Tally)| {
-            *column == at && witnesses[1 - other] == 0 && witnesses[other] > 1
+        let differs = |Tally { witnesses, open, .. }: &Tally| {
+            witnesses[1 - other] == 0 && witnesses[other] > usize::from(open[1 - other] > 0)
         };
-        if self.columns.iter().any(differs) { MARKS[other] } else { file }
+        if self.tally(at).is_some_and(differs) { MARKS[other] } else { file }
+    }
+
+    /// Whether a column is read in thousands under this mark on the word of the others alone.
+    pub fn is_hearsay(&self, at: usize, mark: Decimal) -> bool {
+        let other = usize::from(mark == Decimal::Point);
+        let is_unproven =
+            |own: &Tally| own.open[other] > 0 && own.witnesses == [0, 0] && !own.hundreds;
+        self.separator != b',' && self.tally(at).is_some_and(is_unproven)
     }
 }

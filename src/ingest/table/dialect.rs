@@ -49,6 +49,8 @@ pub(in crate::ingest) struct Dialect {
     pub groups: Vec<usize>,
     /// The columns that tell a station's series apart, such as their datum.
     pub variants: Vec<usize>,
+    /// A label that is left out of them, folded, as other exports do not give it.
+    pub usual_label: &'static str,
     /// Whether rows may stop short of the last columns.
     pub ragged: bool,
     /// The start of the line that closes the file.
@@ -65,6 +67,7 @@ impl Dialect {
             zones: &[],
             days_from_1904: false,
             variants: Vec::new(),
+            usual_label: "",
             column_sentinels: Vec::new(),
             quality: Vec::new(),
             letters: None,

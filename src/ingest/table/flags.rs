@@ -33,14 +33,23 @@ const UNJUDGED: &str = "unchecked estimated estimate provisional preliminary app
 
 /// Whether words reject a value; None if they do not say.
 fn rejects(words: &str) -> Option<bool> {
-    let is_negated = has_word(words, "not no non pas nicht kein");
-    match (has_word(words, BAD), has_word(words, GOOD)) {
-        (true, _) => Some(!is_negated),
-        _ if has_word(words, UNJUDGED) => Some(false),
-        _ if fold(words).contains("outofrange") || fold(words) == "nodata" => Some(true),
-        (_, true) => Some(is_negated),
-        _ => None,
+    let (folded, words) = (fold(words), tokens(words));
+    // A word of a list, with whether the one before negates it, as in `no error`.
+    let said = |list: &'static str| {
+        let found = (0..words.len()).filter(|&at| is_among(&words[at], list));
+        Vec::from_iter(
+            found.map(|at| at > 0 && is_among(&words[at - 1], "not no non pas nicht kein")),
+        )
+    };
+    let (bad, good) = (said(BAD), said(GOOD));
+    if bad.contains(&false)
+        || good.contains(&true)
+        || folded.contains("outofrange")
+        || folded == "nodata"
+    {
+        return Some(true);
     }
+    (!bad.is_empty() || !good.is_empty() || !said(UNJUDGED).is_empty()).then_some(false)
 }
 
 /// The codes that a file or its format explains, each with whether it rejects a value.
@@ -116,13 +125,15 @@ enum Scale {
 }
 
 impl Scale {
-    fn of(heading: &str, usual: &str) -> Self {
+    fn of(heading: &str, usual: &str, has_one: bool) -> Self {
         match either(usual.as_bytes()).filter(|x| x.fract() == 0.0).map(|x| x as i64) {
             _ if has_word(heading, "valid validity validite valide") => Self::Validity,
             Some(192) => Self::Opc,
             Some(12 | 16 | 20) if has_word(heading, "qualification") => Self::Sandre,
             Some(0..=9) | None if has_word(heading, CONTROLS) => Self::Ocean,
             Some(1 | 2) if has_word(heading, FLAGS) => Self::Ocean,
+            Some(3 | 4 | 9) if has_one && has_word(heading, "flag flags") => Self::Ocean,
+            None if usual.is_empty() && has_word(heading, "flag flags") => Self::Ocean,
             _ => Self::Unknown,
         }
     }
@@ -168,12 +179,13 @@ impl Codes {
     ) -> Self {
         let mut counts = BTreeMap::new();
         first.for_each(|code| *counts.entry(code).or_insert(0_usize) += 1);
+        let has_one = counts.contains_key(&b"1"[..]);
         let usual = counts.into_iter().max_by_key(|&(_, count)| count);
         let usual = usual.map(|(code, _)| text(code)).unwrap_or_default();
         Self {
             listed: listed.cloned(),
             legend: legend.clone(),
-            scale: Scale::of(heading, &usual),
+            scale: Scale::of(heading, &usual, has_one),
             usual,
         }
     }
@@ -190,11 +202,11 @@ impl Codes {
             return Some(listed.iter().any(is_it));
         }
         let by_custom = match code.as_str() {
-            "e" | "E" | "~" => Some(false),
+            "e" | "E" | "(e)" | "(E)" | "~" => Some(false),
             "<" | ">" | "?" => Some(true),
             _ => (code == self.usual
                 || is_missing(code.as_bytes())
-                    && !code.contains(['*', '&', '#', '!', '@', '$', '^', '+']))
+                    && code.chars().all(|c| c.is_ascii_alphabetic() || "-/.".contains(c)))
             .then_some(false),
         };
         (self.legend.rejects(&code))
@@ -225,50 +237,49 @@ fn is_flag_word(text: &str) -> bool {
     [CONTROLS, FLAGS, STATES].iter().any(|words| has_word(text, words))
 }
 
-/// The `readings` that a column of flags speaks of: the one that it is named after; or else those
-/// between it and the flags before it; or all of them, if it is the only one.
-pub(super) fn owners(
-    grid: &Grid<'_>,
-    at: usize,
-    flags: &[usize],
-    readings: &[usize],
-) -> Vec<usize> {
+/// For each column of `flags`, the `readings` that it speaks of: the one that it is named after; or
+/// else those between it and the flags before it; or all of them, if it is the only one.
+pub(super) fn owners(grid: &Grid<'_>, flags: &[usize], readings: &[usize]) -> Vec<Vec<usize>> {
     let words = |at: usize| tokens(heading::without_unit(grid.name(at)).unwrap_or(grid.name(at)));
-    let stem = |at: usize| Vec::from_iter(words(at).into_iter().filter(|word| !is_flag_word(word)));
-    let is_general = |at: &usize| {
-        stem(*at).iter().all(|word| is_among(word, GENERAL) || word.parse::<u8>().is_ok())
+    let stems = flags
+        .iter()
+        .map(|&at| Vec::from_iter(words(at).into_iter().filter(|word| !is_flag_word(word))));
+    let stems = Vec::from_iter(stems);
+    let names =
+        Vec::from_iter(readings.iter().filter(|_| !flags.is_empty()).map(|&at| (at, words(at))));
+    let is_general = |stem: &[String]| {
+        stem.iter().all(|word| is_among(word, GENERAL) || word.parse::<u8>().is_ok())
     };
-    let own = stem(at);
-    let telling = Vec::from_iter(own.iter().filter(|word| !is_among(word, GENERAL)));
-    let nearest = |test: &dyn Fn(usize) -> bool| {
-        readings
-            .iter()
-            .copied()
-            .filter(|&other| test(other))
-            .min_by_key(|&other| (words(other).len(), other > at, other.abs_diff(at)))
+    let is_alone = stems.iter().filter(|stem| is_general(stem)).count() == 1 || readings.len() == 1;
+    let owners = |(rank, (&at, stem)): (usize, (&usize, &Vec<String>))| {
+        let telling = Vec::from_iter(stem.iter().filter(|word| !is_among(word, GENERAL)));
+        let nearest = |test: &dyn Fn(&Vec<String>) -> bool| {
+            let found = names.iter().filter(|(_, name)| test(name));
+            found
+                .min_by_key(|(other, name)| (name.len(), *other > at, other.abs_diff(at)))
+                .map(|own| own.0)
+        };
+        let named = nearest(&|name| !stem.is_empty() && name == stem).or_else(|| {
+            nearest(&|name| !telling.is_empty() && telling.iter().all(|word| name.contains(word)))
+        });
+        let (before, after) = readings.split_at(readings.partition_point(|&other| other < at));
+        match named {
+            Some(reading) => vec![reading],
+            // `WL_QC` is the flag of `Water level`, while `Pump status` and `Signal quality` are nobody's.
+            None if !is_general(stem) => {
+                let is_control =
+                    has_word(grid.name(at), CONTROLS) || has_word(grid.name(at), "flag");
+                Vec::from_iter(before.last().copied().filter(|other| is_control && other + 1 == at))
+            }
+            None if is_alone => readings.to_vec(),
+            None if readings.first() > flags.first() => Vec::from_iter(after.first().copied()),
+            None => {
+                let since = rank
+                    .checked_sub(1)
+                    .map_or(0, |own| before.partition_point(|&other| other < flags[own]));
+                before[since.min(before.len().saturating_sub(1))..].to_vec()
+            }
+        }
     };
-    let named = nearest(&|other| !own.is_empty() && words(other) == own).or_else(|| {
-        nearest(&|other| {
-            !telling.is_empty() && telling.iter().all(|word| words(other).contains(word))
-        })
-    });
-    let before = flags.iter().copied().filter(|&other| other < at).max();
-    let between = readings.iter().copied().filter(|&other| other < at && Some(other) > before);
-    let is_alone = flags.iter().filter(|other| is_general(other)).count() == 1;
-    match named {
-        Some(reading) => vec![reading],
-        None if is_general(&at) && (is_alone || readings.len() == 1) => readings.to_vec(),
-        None if is_general(&at) && readings.first() > flags.first() => {
-            Vec::from_iter(readings.iter().copied().find(|&other| other > at))
-        }
-        None if is_general(&at) => match between.clone().next() {
-            Some(_) => between.collect(),
-            None => Vec::from_iter(readings.iter().copied().rfind(|&other| other < at)),
-        },
-        // `WL_QC` is the flag of `Water level`, while `Pump status` and `Signal quality` are nobody's.
-        None if has_word(grid.name(at), CONTROLS) || has_word(grid.name(at), "flag") => {
-            Vec::from_iter(readings.iter().copied().find(|&other| other + 1 == at))
-        }
-        None => Vec::new(),
-    }
+    flags.iter().zip(&stems).enumerate().map(owners).collect()
 }

@@ -6,7 +6,7 @@ use super::cells::{is_blank, words};
 use super::grid::{Grid, is_moment};
 use super::heading::{self, gives_widths};
 use crate::ingest::ReadError;
-use crate::ingest::encoding::is_among;
+use crate::ingest::encoding::{has_word, is_among};
 use crate::ingest::stamp::{Stamp, time_of_day};
 
 /// The lines that a header may have, and the remarks that may stand between it and the rows.
@@ -69,6 +69,22 @@ impl Grid<'_> {
 
     /// Refuses a table whose header is there, and shows that its rows are not split as it is.
     pub(super) fn check_header(&self) -> Result<(), ReadError> {
+        // `Date,Time` over one cell would move every name after them.
+        let is_whole_time = |cell: &[u8]| Stamp::parse(cell).is_some_and(|own| own.time.is_some());
+        let is_shifted = |at: usize| {
+            has_word(self.name(at), "time heure zeit uhrzeit tijd")
+                && heading::is_time(self.name(at - 1))
+                && self.mostly(at - 1, is_whole_time)
+                && !self.mostly(at, is_moment)
+        };
+        if self.filled_width.is_some() && (1..self.width).any(is_shifted) {
+            let cause = "the header has a date and a time where the rows have one field";
+            return Err(ReadError::at(
+                self.first_line() - 1,
+                cause,
+                "name its fields with `columns` in its [[source]]",
+            ));
+        }
         let last = self.preamble.iter().rposition(|line| !is_blank(line) && !is_ruler(line));
         let Some(at) = last.filter(|_| self.names.is_empty()) else { return Ok(()) };
         let names = words(self.preamble[at], self.separator);
@@ -211,7 +227,7 @@ impl Header<'_> {
             label.is_empty()
                 || heading::names_unit(label)
                 || heading::are_units(&lines[*rank]) && filled(&lines[*rank]).count() > 2
-                || heading::mentions_time(label)
+                || *label == lines[names][self.dates.first().copied().unwrap_or(0)]
                 || heading::date_order(label).is_some()
         };
         let skips_time = names == 1

@@ -68,6 +68,13 @@ pub(in crate::ingest) fn is_unit(word: &str) -> bool {
         && (Unit::of_export(word).is_some() || is_among(&word.to_lowercase(), UNCONVERTED))
 }
 
+pub(super) fn names_position(heading: &str) -> bool {
+    has_word(
+        heading,
+        "lat latitude lon lng long longitude gps easting northing breite breitengrad langengrad",
+    )
+}
+
 /// Whether a heading or a label says that units follow.
 pub(super) fn names_unit(heading: &str) -> bool {
     has_word(heading, "unit units unite unites uom eenheid einheit einheiten unidad unita")

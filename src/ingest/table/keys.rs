@@ -66,8 +66,9 @@ pub(super) struct Keys {
     /// The column that names each row's channel, and the only one that holds readings.
     pub channel: Option<usize>,
     pub value: Option<usize>,
-    /// Those that name its station or its device.
-    pub groups: Vec<usize>,
+    /// The one that names its station, and those that tell its devices or its series apart.
+    pub station: Option<usize>,
+    pub devices: Vec<usize>,
 }
 
 /// The columns that may be keys: those of words, and those of numbers.
@@ -76,10 +77,12 @@ pub(super) struct Candidates {
     pub numbers: Vec<usize>,
 }
 
+/// `is_general` says that the table is in no maker's format.
 pub(super) fn find(
     body: &Body<'_>,
     time: &TimeColumns,
     candidates: &Candidates,
+    is_general: bool,
     options: &Options,
 ) -> Result<Keys, ReadError> {
     let grid = body.grid;
@@ -101,42 +104,54 @@ pub(super) fn find(
         let columns = tried.iter().chain(&headed).chain(&channel).chain(&station).copied();
         search.rows = Labels::of(body, time, columns, &search.limits)?;
     }
-    let mut keys = Keys { channel, value, groups: Vec::from_iter(station) };
+    let mut keys = Keys { channel, value, station, devices: Vec::new() };
     if channel.is_none() {
         keys.channel =
             headed.into_iter().find(|&at| search.names_channels(at, listed.is_some(), is_dated));
         keys.value = value.or(listed.filter(|_| keys.channel.is_some()));
     }
-    let declared = declared_keys(grid);
     for at in tried {
-        let known = Vec::from_iter(keys.channel.iter().chain(&keys.groups).copied());
-        // Beside a column of channels, a device is named even where a file holds only one.
+        let known =
+            Vec::from_iter(keys.channel.iter().chain(&station).chain(&keys.devices).copied());
+        if known.contains(&at) {
+            continue;
+        }
         let is_long = keys.channel.is_some() && keys.value.is_some();
-        let is_said =
-            declared.contains(&at) || is_long && search.names_device(at) && repeats(grid, at);
-        match known.contains(&at) || !(is_said || search.parts_rows(at, &known)) {
-            true => {}
-            false if known.is_empty() => keys.channel = Some(at),
-            false => keys.groups.push(at),
+        let parts = search.parts_rows(at, &known, is_long);
+        if parts && known.is_empty() {
+            keys.channel = Some(at);
+        }
+        // A device is named even where a file holds only one, since the next may hold another.
+        let is_said = is_declared(grid, at, search.is_worded(at))
+            || search.names_device(at)
+                && search.is_shared(at)
+                && (is_long || is_general && station.is_none());
+        if is_said || parts && !known.is_empty() {
+            keys.devices.push(at);
         }
     }
-    keys.groups.sort_unstable();
+    keys.devices.sort_unstable();
     Ok(keys)
 }
 
-/// The columns that InfluxDB's line `#group,false,true` gives as the key of a series.
-fn declared_keys(grid: &Grid<'_>) -> Vec<usize> {
-    let line = grid.preamble.iter().find(|line| line.starts_with(b"#group"));
-    let cells = line.map(|line| cells(line, grid.separator)).unwrap_or_default();
-    (0..cells.len()).filter(|&at| cells[at] == b"true").collect()
+/// Whether InfluxDB gives a column as part of the key of a series: in its line `#group,false,true`,
+/// or else as a tag beside `_field` and `_value`.
+fn is_declared(grid: &Grid<'_>, at: usize, is_worded: bool) -> bool {
+    match grid.preamble.iter().find(|line| line.starts_with(b"#group")) {
+        Some(line) => cells(line, grid.separator).get(at).is_some_and(|cell| *cell == b"true"),
+        None => {
+            is_worded && grid.name(at) != "result" && grid.names.iter().any(|name| name == "_field")
+        }
+    }
 }
 
-/// Whether a heading has only the words of a key, as `Node ID` has and `Rod 1` has not.
-fn labels_by_number(heading: &str) -> bool {
-    let words = tokens(heading);
-    words.last().is_some_and(|last| is_among(last, IDENTIFIERS))
-        || !words.is_empty()
-            && words.iter().all(|word| is_among(word, DEVICES) || is_among(word, IDENTIFIERS))
+/// Whether a heading has only the words of a key, as `Node ID` has, and `Rod 1` and `Sensor note`
+/// have not.
+fn names_key(heading: &str) -> bool {
+    let is_key_word = |word: &String| {
+        [DEVICES, IDENTIFIERS, "name nom label de du"].iter().any(|own| is_among(word, own))
+    };
+    !heading.is_empty() && tokens(heading).iter().all(is_key_word)
 }
 
 /// Whether a column's first cells come twice each, on average.
@@ -153,7 +168,7 @@ impl Candidates {
             let is_depth = has_word(grid.name(at), "depth profondeur");
             listed != Some(at)
                 && repeats(grid, at)
-                && (is_depth || is_whole && (listed.is_some() || labels_by_number(grid.name(at))))
+                && (is_depth || is_whole && (listed.is_some() || names_key(grid.name(at))))
         };
         let words = self.words.iter().copied().filter(|&at| !grid.mostly(at, is_moment));
         let mut all = Vec::from_iter(words.chain(self.numbers.iter().copied().filter(may_label)));
@@ -183,8 +198,14 @@ impl Search<'_> {
 
     fn names_device(&self, at: usize) -> bool {
         let name = self.grid.name(at);
-        has_word(name, DEVICES)
-            && (self.is_worded(at) || labels_by_number(name) && has_word(name, IDENTIFIERS))
+        names_key(name)
+            && has_word(name, DEVICES)
+            && (self.is_worded(at) || has_word(name, IDENTIFIERS))
+    }
+
+    /// Whether the rows are dated, and share the labels of a column.
+    fn is_shared(&self, at: usize) -> bool {
+        self.rows.columns.get(&at).is_some_and(|own| own.known.len() < self.rows.len().max(2))
     }
 
     /// Whether a column under one of the usual headings of channels does name them.
@@ -199,21 +220,21 @@ impl Search<'_> {
             && (!self.is_worded(at) || self.grid.name(at) == "id");
         let is_label =
             self.is_worded(at) || self.grid.mostly(at, |cell| cell.iter().all(u8::is_ascii_digit));
-        (has_values || is_narrow) && !counts_rows || is_label && self.parts_rows(at, &[])
+        (has_values || is_narrow) && !counts_rows || is_label && self.parts_rows(at, &[], false)
     }
 
     /// Whether a column tells apart rows that the `known` keys leave together: rows of one time,
     /// or series that run side by side.
-    fn parts_rows(&self, at: usize, known: &[usize]) -> bool {
+    fn parts_rows(&self, at: usize, known: &[usize], is_long: bool) -> bool {
         let (rows, Limits { repeated_one_in, left_one_in, .. }) = (self.rows.len(), &self.limits);
         self.rows.parting(at, known).is_some_and(|own| {
             let is_thorough = self.is_worded(at) || left_one_in * own.left <= own.told_apart;
             let tells_apart =
                 own.told_apart > 0 && repeated_one_in * own.told_apart >= rows && is_thorough;
-            let may_take_turns = self.is_worded(at) || labels_by_number(self.grid.name(at));
-            let interleaves = own.overlaps && 2 * own.labels <= rows;
+            // In a wide table, days of the week and observers also come in a round.
+            let is_ordered = own.in_blocks || own.in_a_round && is_long && self.is_worded(at);
             tells_apart
-                || interleaves && (self.names_device(at) || own.takes_turns && may_take_turns)
+                || own.overlaps && 2 * own.labels <= rows && (self.names_device(at) || is_ordered)
         })
     }
 }
@@ -245,8 +266,9 @@ struct Parting {
     left: usize,
     /// Whether two labels run over the same period.
     overlaps: bool,
-    /// Whether the labels come one block each, or in a round.
-    takes_turns: bool,
+    /// Whether the labels come one block each, and whether each comes back after all the others.
+    in_blocks: bool,
+    in_a_round: bool,
 }
 
 impl Labels {
@@ -319,8 +341,8 @@ impl Labels {
             overlaps: spans
                 .windows(2)
                 .any(|pair| pair[0].0 == pair[1].0 && pair[1].1[0] < pair[0].1[1]),
-            takes_turns: own.changes == own.known.len()
-                || 10 * (own.turns + own.known.len()) >= 9 * rows,
+            in_blocks: own.changes == own.known.len(),
+            in_a_round: 10 * (own.turns + own.known.len()) >= 9 * rows,
         })
     }
 }

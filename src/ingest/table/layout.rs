@@ -9,14 +9,14 @@ use super::dialect::Dialect;
 use super::grid::{Grid, SEARCHED_LINES};
 use super::keys::{self, Candidates, Keys};
 use super::time::{Field, TimeColumns};
-use super::values::{self, Describer, Listed, Roles, Value};
+use super::values::{self, Describer, Roles, Value};
 use super::{heading, order};
 use crate::ingest::blocks::Text;
 use crate::ingest::clock::{Clock, DAY, Zone};
 use crate::ingest::encoding::{after_padding, lines, without_bom};
 use crate::ingest::frame::Dating;
 use crate::ingest::number::{self, Decimal};
-use crate::ingest::{Options, ReadError};
+use crate::ingest::{DateOrder, Options, ReadError};
 
 /// The most seconds that a column of elapsed time may give: about three centuries.
 pub(super) const MAX_ELAPSED: f64 = 1e10;
@@ -79,27 +79,26 @@ impl Layout {
         let timelines = dating::find(&grid, &dialect, options)?;
         let listed = values::listed(&grid, options)?;
 
-        let (mut tracks, mut channel) = (Vec::new(), None);
-        for Timeline { mut time, columns } in timelines.iter().cloned() {
-            let stated = time.headings(&grid).find_map(|text| heading::date_order(text));
-            let stated = stated.or_else(|| grid.stated_order()).or(dialect.usual_order);
-            let known = options.date_order.or(tracks
-                .first()
-                .map(|first: &Track| first.time.order)
-                .filter(|_| order::settle(&time, &body, stated).is_err()));
-            time.order = known.map_or_else(|| order::settle(&time, &body, stated), Ok)?;
-            let is_free = |at: &usize| !time.uses(*at) && dialect.elapsed != Some(*at);
-            let roles =
-                Roles::of(&grid, &dialect, &Vec::from_iter(columns.filter(is_free)), &listed);
-            let keys = match timelines.len() {
-                1 => find_keys(&body, &time, &roles, &dialect, options)?,
-                _ => Keys::default(),
-            };
-            channel = keys.channel;
-            dialect.groups.extend(keys.groups);
+        let order =
+            options.date_order.map_or_else(|| settle_order(&timelines, &body, &dialect), Ok)?;
+        let describer = Describer::new(&grid, &dialect, &listed);
+        let (mut tracks, mut keys) = (Vec::new(), Keys::default());
+        for Timeline { time, columns } in &timelines {
+            let time = TimeColumns { order, ..time.clone() };
+            let free = columns.clone().filter(|&at| !time.uses(at) && dialect.elapsed != Some(at));
+            let roles = Roles::of(&grid, &dialect, &Vec::from_iter(free), &listed);
+            if timelines.len() == 1 {
+                keys = find_keys(&body, &time, &roles, &dialect, options)?;
+            }
             let values =
-                choose_values(&grid, &dialect, &listed, &roles, &time, [keys.channel, keys.value]);
+                describer.describe(&choose_values(&grid, &dialect, &roles, &keys), &roles, &time);
             tracks.push(Track { carries_date: carries_date(&grid, &time), shift: 0, time, values });
+        }
+        dialect.description.devices = keys.station.is_none() && !keys.devices.is_empty();
+        dialect.groups.extend(keys.station);
+        match keys.station {
+            Some(_) => dialect.variants.extend(keys.devices),
+            None => dialect.groups.extend(keys.devices),
         }
         tracks.retain(|track| !track.values.is_empty());
         if tracks.is_empty() {
@@ -125,7 +124,7 @@ impl Layout {
             dialect,
             tracks,
             origin: 0,
-            channel,
+            channel: keys.channel,
         };
         layout.settle_decimal(&body)?;
         layout.settle_clock(&grid)?;
@@ -142,7 +141,10 @@ impl Layout {
     }
 
     fn settle_decimal(&mut self, body: &Body<'_>) -> Result<(), ReadError> {
-        let mut evidence = Evidence::new(self.separator, self.values().map(|value| value.at));
+        let mut evidence = Evidence::new(
+            self.separator,
+            self.values().map(|value| (value.at, value.name.as_str())),
+        );
         let known = self.options.decimal.or(self.dialect.decimal);
         let time = &self.tracks[0].time;
         body.scan(|line, row| {
@@ -163,6 +165,9 @@ impl Layout {
         })?;
         let mark = known.map_or_else(|| evidence.settle(self.dialect.is_makers), Ok)?;
         self.set_decimal(|at| evidence.of_column(at, mark));
+        for value in self.tracks.iter_mut().flat_map(|track| &mut track.values) {
+            value.doubtful_mark = known.is_none() && evidence.is_hearsay(value.at, value.decimal);
+        }
         Ok(())
     }
 
@@ -176,15 +181,18 @@ impl Layout {
             .max()
             .unwrap_or(Dating::None);
         description.logger = description.logger.take().or_else(|| grid.stated_logger());
-        let timed =
-            grid.sample.iter().find_map(|row| Some((first.time.read(|at| row[at])?.0, row)));
-        let Some((time, row)) = timed.filter(|_| description.dating > Dating::None) else {
+        let timed = grid.sample.iter().find_map(|row| Some((first.time.read(|at| row[at])?, row)));
+        let Some(((time, offset), row)) = timed.filter(|_| description.dating > Dating::None)
+        else {
             return Ok(());
         };
         let elapsed =
             self.dialect.elapsed.and_then(|at| number::parse(row[at], first.values[0].decimal));
         self.origin =
             time - elapsed.map_or(0, |seconds| (seconds.clamp(0.0, MAX_ELAPSED) * 1e6) as i64);
+        if first.time.fields.iter().any(|own| matches!(own.1, Field::Offset { .. })) {
+            description.first_offset = offset.map(|offset| [time, offset]);
+        }
         description.zone = match (first.time.zone(grid), description.zone) {
             (zone, Zone::Steady) if zone != Zone::PerRow => Zone::Steady,
             (zone, remarked) => zone.or(remarked),
@@ -240,6 +248,7 @@ pub(super) fn name_columns(grid: &mut Grid<'_>, options: &Options) -> Result<(),
     grid.names.clone_from(&options.columns);
     grid.names.resize(grid.width, String::new());
     grid.former_names.clear();
+    grid.filled_width = grid.filled_width.filter(|_| named < grid.width);
     Ok(())
 }
 
@@ -254,32 +263,45 @@ fn find_keys(
         true => Candidates { words: roles.words.clone(), numbers: roles.measured() },
         false => Candidates { words: Vec::new(), numbers: Vec::new() },
     };
-    keys::find(body, time, &candidates, options)
+    keys::find(body, time, &candidates, !dialect.is_makers, options)
 }
 
-fn choose_values(
-    grid: &Grid<'_>,
+/// The order that the first column of dates to settle one gives: a file has but one.
+fn settle_order(
+    timelines: &[Timeline],
+    body: &Body<'_>,
     dialect: &Dialect,
-    listed: &Listed,
-    roles: &Roles,
-    time: &TimeColumns,
-    [channel, value]: [Option<usize>; 2],
-) -> Vec<Value> {
+) -> Result<DateOrder, ReadError> {
+    /// Each may have to go through the whole file.
+    const MOST_TRIED: usize = 8;
+    let grid = body.grid;
+    let settle = |Timeline { time, .. }: &Timeline| {
+        let stated = time.headings(grid).find_map(|text| heading::date_order(text));
+        order::settle(time, body, stated.or_else(|| grid.stated_order()).or(dialect.usual_order))
+    };
+    let others = timelines.iter().take(MOST_TRIED).skip(1);
+    settle(&timelines[0])
+        .or_else(|error| others.map(settle).find(Result::is_ok).unwrap_or(Err(error)))
+}
+
+fn choose_values(grid: &Grid<'_>, dialect: &Dialect, roles: &Roles, keys: &Keys) -> Vec<usize> {
     let is_value = |at: &usize| {
-        Some(*at) != channel
+        ![keys.channel, keys.station].contains(&Some(*at))
             && !values::is_counter(grid, *at)
-            && !dialect.groups.contains(at)
+            && !keys.devices.iter().chain(&dialect.groups).any(|key| key == at)
             && !dialect.quality.iter().any(|quality| quality.flag == *at)
     };
-    let chosen = value.map(|at| vec![at]).or(dialect.values.clone());
-    let chosen = chosen.unwrap_or_else(|| roles.numbers.iter().copied().filter(is_value).collect());
-    Describer::new(grid, dialect, listed).describe(&chosen, roles, time)
+    let chosen = keys.value.map(|at| vec![at]).or(dialect.values.clone());
+    chosen.unwrap_or_else(|| roles.numbers.iter().copied().filter(is_value).collect())
 }
 
 /// Whether the first rows leave their dates blank beside a time of day, and which way they run.
 fn carries_date(grid: &Grid<'_>, time: &TimeColumns) -> Option<Carry> {
-    let &[(date, Field::Stamp | Field::Compact | Field::Count { .. }), _, ..] =
-        time.fields.as_slice()
+    let &[
+        (date, Field::Stamp | Field::Compact | Field::PackedDate(_) | Field::Count { .. }),
+        _,
+        ..,
+    ] = time.fields.as_slice()
     else {
         return None;
     };

@@ -7,6 +7,7 @@
 mod body;
 mod bulk;
 pub(super) mod cells;
+mod clock_column;
 mod dating;
 pub(super) mod decimal;
 mod dialect;

@@ -18,10 +18,12 @@ pub(in crate::ingest) struct Notation {
     pub unit: String,
     /// Whether most cells have a unit of their own.
     suffixed: bool,
-    /// The largest of the first numbers that have nothing beside them.
-    largest_bare: f64,
+    /// The sizes of the first numbers that have nothing beside them, from the least to the largest.
+    bare: Option<[f64; 2]>,
     /// Whether the first rows shorten thousands to a letter.
     shortened: bool,
+    /// Whether the format says that every letter is a mark.
+    are_marks: bool,
 }
 
 /// A value, and the status mark that is written on it.
@@ -39,11 +41,21 @@ fn multiplier(tail: &[u8]) -> Option<f64> {
     }
 }
 
+/// The multiplier and the unit of `1.02K kN`.
+fn scaled_unit(tail: &[u8]) -> (f64, &[u8]) {
+    match tail {
+        [b'k' | b'K', b' ', unit @ ..] => (1e3, unit),
+        _ => (1.0, tail),
+    }
+}
+
 /// A small letter on a whole number is more likely a slip of the hand.
 fn is_mark(number: &[u8], tail: &[u8]) -> bool {
     match tail {
         [b'a'..=b'z'] => number.iter().any(|byte| b".,".contains(byte)),
-        [b'A'..=b'Z'] => true,
+        [b'A'..=b'Z'] | [b'(' | b'[', b'a'..=b'z' | b'A'..=b'Z', b')' | b']'] => true,
+        // The dagger and the double dagger.
+        [0xe2, 0x80, 0xa0 | 0xa1] | [0x86 | 0x87] => true,
         _ => {
             (1..=LONGEST_MARK).contains(&tail.len())
                 && tail.iter().all(|c| b"*&#?!@$^~+".contains(c))
@@ -71,7 +83,9 @@ pub(super) fn is_reading(cell: &[u8]) -> bool {
     number::is_number(number)
         && (tail.is_empty()
             || !is_label
-                && (is_mark(number, tail) || multiplier(tail).is_some() || is_unit(&decode(tail))))
+                && (is_mark(number, tail)
+                    || multiplier(tail).is_some()
+                    || is_unit(&decode(scaled_unit(tail).1))))
 }
 
 /// A value in one unit, in another of its dimension.
@@ -86,7 +100,8 @@ impl Notation {
     pub fn learn<'a>(cells: impl Iterator<Item = &'a [u8]>, heading: &str, stated: &str) -> Self {
         let numbers = cells.map(parts).filter(|[_, number, _]| number::is_number(number));
         let size = |number: &[u8]| number::either(number).unwrap_or(0.0).abs();
-        let numbers = Vec::from_iter(numbers.map(|[_, number, tail]| (size(number), tail)));
+        let numbers =
+            Vec::from_iter(numbers.map(|[_, number, tail]| (size(number), scaled_unit(tail).1)));
         let with = |test: fn(&[u8]) -> bool| numbers.iter().filter(move |(_, tail)| test(tail));
         let thousands = || with(|tail| tail.eq_ignore_ascii_case(b"k"));
         let are_kelvins = match Unit::of_export(stated).filter(|_| !stated.is_empty()) {
@@ -97,8 +112,10 @@ impl Notation {
                         == numbers.len()
             }
         };
-        let largest_bare = with(<[u8]>::is_empty).map(|(x, _)| *x).fold(0.0, f64::max);
-        let mut notation = Self { unit: stated.to_owned(), largest_bare, ..Self::default() };
+        let bare = with(<[u8]>::is_empty)
+            .map(|(x, _)| [*x; 2])
+            .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        let mut notation = Self { unit: stated.to_owned(), bare, ..Self::default() };
         notation.shortened = !are_kelvins && thousands().any(|(x, _)| notation.fits(*x, 1e3));
 
         let mut counts = BTreeMap::new();
@@ -128,7 +145,7 @@ impl Notation {
 
     /// Of a format whose letters are all marks.
     pub fn marked(unit: &str) -> Self {
-        Self { unit: unit.to_owned(), largest_bare: f64::MIN_POSITIVE, ..Self::default() }
+        Self { unit: unit.to_owned(), are_marks: true, ..Self::default() }
     }
 
     /// Whether most of the first cells have a unit of their own.
@@ -136,10 +153,19 @@ impl Notation {
         self.suffixed
     }
 
-    /// Whether a number is nearer to the column's others once it is multiplied.
+    /// Whether a number with a letter is a shortened one: unlike the column's others as it stands,
+    /// or nearer to them once it is multiplied.
     fn fits(&self, number: f64, factor: f64) -> bool {
-        number.abs() >= 1.0
-            && (self.largest_bare == 0.0 || number * number * factor < self.largest_bare.powi(2))
+        /// How far beyond the first rows the others may go.
+        const SPREAD: f64 = 2.0;
+        let size = number.abs();
+        let is_unlike = |[least, largest]: [f64; 2]| {
+            factor == 1e3 && (size < least / SPREAD && largest >= 10.0 || largest == 0.0)
+        };
+        size >= 1.0
+            && self
+                .bare
+                .is_none_or(|bare| is_unlike(bare) || size * size * factor < bare[1].powi(2))
     }
 
     /// NaN for a blank or a word, and None for digits that make no reading.
@@ -154,17 +180,18 @@ impl Notation {
         if number.is_empty() {
             return plain(number::parse(cell, decimal)?);
         }
-        let (value, word) = (number::parse(number, decimal)?, decode(tail));
+        let (scale, tail) = scaled_unit(tail);
+        let (value, word) = (scale * number::parse(number, decimal)?, decode(tail));
         let is_spaced = sign.len() + number.len() + tail.len() < cell.len();
         let multiplies = |factor: &f64| match tail {
-            _ if self.suffixed => false,
+            _ if self.suffixed || self.are_marks => false,
             b"K" if convert(value, "K", &self.unit).is_some() => false,
-            b"K" => self.shortened || is_spaced || self.fits(value, *factor),
+            b"K" | b"k" => self.shortened || is_spaced || self.fits(value, *factor),
             b"M" => self.shortened || self.fits(value, *factor),
             _ => true,
         };
         let converted = || match tail {
-            [b'A'..=b'Z'] if !self.suffixed => None,
+            [letter] if !self.suffixed && (!is_spaced || *letter == b'M') => None,
             _ => convert(value, &word, &self.unit),
         };
         let value = match multiplier(tail).filter(multiplies) {
@@ -205,6 +232,9 @@ mod tests {
         for (heading, stated, cells, expected) in [
             ("Hook", "kN", "979|1.02 K|1.5k|2 Mil", "kN: 979.0 1020.0 1500.0 2000000.0"),
             ("Hook", "kN", "1.02K|1.06K", "kN: 1020.0 1060.0"),
+            ("Hook", "kN", "50|13.0K|14.0K|1.01K kN", "kN: 50.0 13000.0 14000.0 1010.0"),
+            ("Level", "cm", "230.5|231.5k|232.5m", "cm: 230.5 231.5k 232.5m"),
+            ("Level", "m", "2.3|2.4k|2.5†", "m: 2.3 2.4k 2.5†"),
             ("Water", "", "283.1 K|284 K", "K: 283.1 284.0"),
             ("Level", "m", "2.3|2.4K|2.5M|2.6*|2.7e|<0.5", "m: 2.3 2.4K 2.5M 2.6* 2.7e 0.5<"),
             ("Level", "m", "2.3A|2.4A|2.5E", "m: 2.3A 2.4A 2.5E"),

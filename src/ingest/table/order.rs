@@ -49,6 +49,7 @@ pub(super) fn settle(
     let options = Options::default();
     let readers = ORDERS.map(|order| TimeColumns { order, ..time.clone() });
     let (mut tallies, mut example, mut date) = ([Tally::default(); 3], None, Vec::new());
+    let mut day_and_month_differ = false;
     body.scan(|line, row| {
         if !row[column].is_empty() {
             row[column].clone_into(&mut date);
@@ -56,6 +57,7 @@ pub(super) fn settle(
         let times = readers
             .each_ref()
             .map(|own| Some(own.read(|at| if at == column { &date } else { row[at] })?.0));
+        day_and_month_differ |= times[0] != times[1];
         if example.is_none() && (times[0] != times[1] || times[2].is_some() && times[2] != times[0])
         {
             example = Some((line, text(&date)));
@@ -97,7 +99,7 @@ pub(super) fn settle(
     }
     match open.as_slice() {
         [(only, _)] => Ok(*only),
-        [(_, a), (_, b)] if a.before == b.before && a.near == 0 => Ok(DateOrder::Dmy),
+        [_, _] if !day_and_month_differ => Ok(DateOrder::Dmy),
         _ => Err(ReadError::at(
             line,
             format!("in \"{written}\", day and month cannot be told apart"),

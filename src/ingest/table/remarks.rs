@@ -14,8 +14,8 @@ const OFFSETS: &str = "utcoffset offsetutc offsetfromutc offsettoutc gmtoffset t
                        decalageutc decalagehoraire";
 const UNITS: &str = "tsunitsymbol unitsymbol valueunits valueunit unit units unite unitedemesure uom \
                      dataunits dataunit unitofmeasure unitofmeasurement measurementunit engineeringunits \
-                     einheit eenheid unidad tsunitname unitname parameterunit parameterunits";
-const FILLS: &str = "fillvalue missingvalue nodata nodatavalue nullvalue invalidvalue missingdatavalue \
+                     einheit maßeinheit masseinheit eenheid unidad tsunitname unitname parameterunit parameterunits";
+const FILLS: &str = "fillvalue missingvalue nodatavalue errorvalue nullvalue invalidvalue missingdatavalue \
                      missingvaluecode missingcode rinval valeurmanquante fehlwert";
 /// Keys that say which series a table holds.
 const SERIES: &str = "stationname stationno stationid station tsid tsname tspath parametertypename \
@@ -29,8 +29,10 @@ fn trim(text: &str) -> String {
 /// Whether a number is one that nobody would give as a count: `-888`, `7777`, `1e30`.
 fn looks_like_a_mark(word: &str) -> bool {
     let digits = Vec::from_iter(word.bytes().filter(u8::is_ascii_digit));
-    let is_repeated = digits.len() > 2 && digits[..3].iter().all(|digit| *digit == digits[0]);
-    word.starts_with('-') || word.contains(['e', 'E']) || is_repeated
+    let fewest = if word.starts_with('-') { 2 } else { 3 };
+    let is_repeated =
+        digits.len() >= fewest && digits[..fewest].iter().all(|digit| *digit == digits[0]);
+    is_repeated || word.contains(['e', 'E']) || word == "-1" || word.starts_with("-1000")
 }
 
 impl Grid<'_> {
@@ -71,32 +73,49 @@ impl Grid<'_> {
     }
 
     pub fn stated_zone(&self) -> Zone {
-        // Windows names a zone by its winter offset, as in `(UTC+01:00) Brussels, Paris`.
-        let is_seasonal = |text: &str| {
-            text.starts_with('(') && !text.ends_with(')') && !text.starts_with("(UTC)")
-                || has_word(text, "dst daylight summer ete legale sommerzeit")
-                    && !has_word(text, "no not without sans ohne")
-        };
-        let zone = |text: &String| match Zone::from_text(text) {
-            Zone::Stated(Clock::Fixed(_)) if is_seasonal(text) => Zone::Unstated,
-            zone => zone,
-        };
-        let hours = |text: &String| {
-            let offset = either(text.trim_end_matches(['h', ' ']).as_bytes())
-                .and_then(clock::offset_in_hours);
-            offset.map_or_else(|| zone(text), |offset| Zone::Stated(Clock::Fixed(offset)))
-        };
+        let has_moment =
+            |text: &str| text.split_whitespace().any(|word| is_moment(word.as_bytes()));
+        let mut zones = self.stated(ZONES);
         // As in `All times are in UTC+10`; a line that has a time of its own speaks of that one.
-        let is_sentence = |line: &&String| {
-            has_word(line, "times timestamps dates heures horodatages zeiten tijden")
-                && has_word(line, "in en are sont")
-                && !line.split_whitespace().any(|word| is_moment(word.as_bytes()))
+        let is_sentence = |line: &String| {
+            has_word(
+                line,
+                "time times timestamps timezone dates data heures horodatages zeiten tijden",
+            ) && (has_word(line, "in en are sont") || line.contains(':'))
+                && !has_word(
+                    line,
+                    "not pas nicht add subtract export exported created downloaded retrieved offset",
+                )
+                && (line.contains('/')
+                    || tokens(line).iter().any(|word| {
+                        is_among(word, "utc gmt tu")
+                            || clock::abbreviation(word.to_uppercase().as_bytes()).is_some()
+                    }))
+                && !has_moment(line)
         };
-        let (zones, offsets, remarks) = (self.stated(ZONES), self.stated(OFFSETS), self.remarks());
-        let sentences = remarks.iter().filter(is_sentence).filter(|_| zones.is_empty());
-        let all =
-            zones.iter().map(zone).chain(offsets.iter().map(hours)).chain(sentences.map(zone));
-        all.fold(Zone::Unstated, Zone::or)
+        if zones.is_empty() {
+            let rows = self.preamble.len().saturating_sub(1);
+            zones.extend(self.remarks().into_iter().take(rows).filter(is_sentence));
+        }
+        // Windows names a zone by its winter offset, as in `(UTC+01:00) Brussels, Paris`.
+        let is_seasonal = |text: &String| {
+            text.starts_with('(') && !text.ends_with(')') && !text.starts_with("(UTC)")
+                || has_word(text, "dst daylight summer winter ete hiver legale sommerzeit")
+                    && !has_word(text, "no not without sans ohne all always")
+        };
+        let offsets = self.stated(OFFSETS);
+        let is_fixed = !zones.iter().chain(&offsets).any(is_seasonal);
+        let in_hours = |text: &String| {
+            let number = either(text.trim_end_matches(['h', ' ']).as_bytes())?;
+            let offset =
+                clock::offset_in_hours(number).or(clock::offset_in_hours(number / 60.0))?;
+            Some(Zone::Stated(Clock::Fixed(offset)))
+        };
+        let offsets =
+            offsets.iter().map(|text| in_hours(text).unwrap_or_else(|| Zone::from_text(text)));
+        let all = zones.iter().map(|text| Zone::from_text(text)).chain(offsets);
+        all.filter(|zone| is_fixed || matches!(zone, Zone::Stated(Clock::Legal(_))))
+            .fold(Zone::Unstated, Zone::or)
     }
 
     pub(super) fn stated_order(&self) -> Option<DateOrder> {
@@ -107,9 +126,14 @@ impl Grid<'_> {
     /// The unit that is stated for a table of one channel.
     pub(super) fn stated_unit(&self) -> Option<String> {
         let units = self.stated(UNITS).into_iter().map(|line| {
-            heading::bare_unit(&trim(line.split([';', ',', '\t']).next().unwrap_or_default()))
+            let written = trim(line.split([';', ',', '\t']).next().unwrap_or_default());
+            // As in `metres (m)` or `m (above datum)`.
+            let parts =
+                heading::parts(&written).into_iter().flat_map(|(name, remark)| [remark, name]);
+            let mut units = std::iter::once(written.as_str()).chain(parts).map(heading::bare_unit);
+            units.find(|unit| heading::is_unit(unit))
         });
-        units.into_iter().find(|unit| heading::is_unit(unit))
+        units.flatten().next()
     }
 
     /// The units that are stated for columns by name, as in `Level: m` or `Level unit = m`.
@@ -136,20 +160,37 @@ impl Grid<'_> {
             either(word.trim_end_matches(['.', ',']).as_bytes()).filter(|x| x.is_finite())
         };
         let speaks_of_gaps = |line: &&String| {
-            let words = "missing nodata fill invalid manquant manquante manquantes manquants lacune \
-                         lacunes absente fehlwert fehlwerte fehlende ontbrekende";
-            has_word(line, words)
-                || tokens(line)
-                    .windows(2)
-                    .any(|pair| pair[0] == "no" && is_among(&pair[1], "data value reading"))
+            let words = "missing nodata invalid null error bad gap gaps filled fillvalue manquant manquante \
+                         manquantes manquants lacune lacunes absente fehlwert fehlwerte fehlende ontbrekende";
+            let is_pair = |pair: &[String]| {
+                is_among(&pair[0], "no fill") && is_among(&pair[1], "data value values reading")
+            };
+            has_word(line, words) || tokens(line).windows(2).any(is_pair)
         };
         let mut fills = Vec::from_iter(self.stated(FILLS).iter().filter_map(|value| number(value)));
+        // `No data: 0` may be a count.
+        fills.extend(
+            self.stated("nodata").iter().filter_map(|value| number(value)).filter(|x| *x < 0.0),
+        );
         for line in self.remarks().iter().filter(speaks_of_gaps) {
             let words = line.split(|c: char| c.is_whitespace() || ":;=()[]\"'".contains(c));
             let words = words.flat_map(|word| {
                 if number(word).is_some() { vec![word] } else { word.split(',').collect() }
             });
-            fills.extend(words.filter(|word| looks_like_a_mark(word)).filter_map(number));
+            let words = Vec::from_iter(words.filter(|word| !word.is_empty()));
+            // A number with its unit is a measurement.
+            let is_bare = |at: &usize| {
+                words
+                    .get(at + 1)
+                    .is_none_or(|next| ["in", "a", "an"].contains(next) || !heading::is_unit(next))
+            };
+            fills.extend(
+                (0..words.len())
+                    .filter(is_bare)
+                    .map(|at| words[at])
+                    .filter(|word| looks_like_a_mark(word))
+                    .filter_map(number),
+            );
         }
         fills
     }

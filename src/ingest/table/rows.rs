@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 
 use super::Layout;
-use super::cells::{is_blank, is_comment, is_one_of, split, stops_short, text};
+use super::cells::{is_blank, is_comment, is_one_of, is_padding, split, stops_short, text};
 use super::dialect::FlagLetters;
 use super::flags::Codes;
-use super::heading::bare_unit;
+use super::grid::Grid;
+use super::heading::{bare_unit, is_unit};
 use super::layout::{Carry, MAX_ELAPSED, Track};
-use super::notation::Reading;
+use super::notation::{Reading, is_reading};
 use super::values::Value;
 use crate::ingest::ReadError;
 use crate::ingest::clock::Zone;
@@ -108,6 +109,21 @@ impl Layout {
         (per_row == offset.is_some()).then(|| written - offset.unwrap_or(0) + track.shift)
     }
 
+    /// The unit that a line among the rows gives a channel in place of its own.
+    fn other_unit(&self, line: &[u8], cells: &[&[u8]]) -> Option<String> {
+        let remarked = Grid { preamble: &[line], ..Grid::default() }.stated_unit();
+        let is_other = |unit: &String, value: &Value| {
+            is_unit(unit) && is_unit(&value.notation.unit) && *unit != value.notation.unit
+        };
+        let are_units =
+            self.values().all(|own| cells.get(own.at).is_none_or(|cell| !is_reading(cell)));
+        let written = self.values().filter(|_| are_units).find_map(|own| {
+            Some(bare_unit(&text(cells.get(own.at)?)))
+                .filter(|unit| unit != "MM" && is_other(unit, own))
+        });
+        written.or(remarked.filter(|unit| self.values().all(|own| is_other(unit, own))))
+    }
+
     /// An empty frame for the rows that have these labels.
     pub(super) fn frame(&self, track: &Track, cells: &[&[u8]]) -> Frame {
         let column = |value: &Value| {
@@ -121,13 +137,18 @@ impl Layout {
                     1 => (channel, vec![full, column.name]),
                     _ => (full, vec![column.name]),
                 };
+            } else if self.dialect.description.devices && track.values.len() == 1 {
+                column.traits.aliases.extend(self.dialect.groups.iter().map(|&at| text(cells[at])));
             }
             column
         };
         let join = |columns: &[usize]| {
             let labels =
                 columns.iter().map(|&at| text(cells[at].strip_suffix(b".0").unwrap_or(cells[at])));
-            Vec::from_iter(labels.filter(|label| !label.is_empty())).join(" ")
+            Vec::from_iter(
+                labels.filter(|label| !label.is_empty() && self.dialect.usual_label != fold(label)),
+            )
+            .join(" ")
         };
         let group = match (join(&self.dialect.groups), join(&self.dialect.variants)) {
             (group, variant) if variant.is_empty() => group,
@@ -196,11 +217,17 @@ impl<'a> Reader<'a> {
         cells.resize(layout.width, &[]);
         let mut fault = None;
         for (rank, track) in layout.tracks.iter().enumerate() {
-            // Beside longer channels, a short one has ended.
-            let has_ended = layout.tracks.len() > 1
-                && track.values.iter().all(|own| !cells[own.at].iter().any(u8::is_ascii_digit))
-                && cells[track.time.fields[0].0].is_empty();
-            if has_ended {
+            // Beside longer channels, a short one has ended; or a date stands alone over its rows.
+            let is_bare = track.values.iter().all(|own| is_padding(cells[own.at]));
+            let is_unset = |rank: usize| {
+                track.time.fields.get(rank).is_some_and(|own| is_padding(cells[own.0]))
+            };
+            if is_bare && track.carries_date.is_some() && !is_unset(0) && is_unset(1) {
+                (self.tracks[rank].date, self.tracks[rank].time) =
+                    (cells[track.time.fields[0].0], None);
+                continue;
+            }
+            if is_bare && layout.tracks.len() > 1 && is_unset(0) {
                 continue;
             }
             match self
@@ -253,6 +280,9 @@ impl<'a> Reader<'a> {
             let reading = value.notation.read(cell, value.decimal);
             if reading.is_none() && value.lenient {
                 self.batch.oddities.add(&value.name, OddityKind::Cell, line, cell);
+            }
+            if value.doubtful_mark && cell.iter().any(|byte| b".,".contains(byte)) {
+                self.batch.oddities.add(&value.name, OddityKind::Thousands, line, cell);
             }
             let blank = value.lenient.then_some(Reading { value: f64::NAN, mark: None });
             let Reading { value: mut number, mark } = reading.or(blank).ok_or(Fault::Number)?;
@@ -382,6 +412,10 @@ impl<'a> Reader<'a> {
                 true => Ok(()),
                 false => Err(ReadError::at(number, "a second header names other columns", remedy)),
             };
+        }
+        if let Some(unit) = layout.other_unit(line, cells) {
+            let remedy = "split the file there, or repeat its whole header";
+            return Err(ReadError::at(number, format!("the unit changes to {unit}"), remedy));
         }
         if !is_comment(line) {
             self.batch.rejected.add(number, fault, line);

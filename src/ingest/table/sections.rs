@@ -13,7 +13,7 @@ use super::layout::{Layout, name_columns};
 use super::values::{self, Describer, Roles};
 use crate::ingest::ReadError;
 use crate::ingest::encoding::{after_padding, count_lines, fold, lines, without_bom};
-use crate::ingest::frame::Batch;
+use crate::ingest::frame::{Batch, Description};
 
 /// The rows from which a later header's columns are learnt.
 const SAMPLE_ROWS: usize = 200;
@@ -162,7 +162,7 @@ impl Sections {
             ..Grid::default()
         };
         grid.read_header();
-        let remarked = (self.recognise)(&mut grid).description.zone;
+        let Description { zone: remarked, logger, .. } = (self.recognise)(&mut grid).description;
         name_columns(&mut grid, &known.options)?;
 
         let bare = |name: &String| fold(heading::without_unit(name).unwrap_or(name));
@@ -174,7 +174,9 @@ impl Sections {
         if grid.width != known.width || !(0..known.width).all(same) {
             return Err(ReadError::at(line, "a second header names other columns", remedy));
         }
-        let series = grid.stated_series();
+        let other_logger =
+            logger.filter(|own| known.dialect.description.logger.as_ref() != Some(own));
+        let series = other_logger.map_or_else(|| grid.stated_series(), |own| vec![own]);
         if !series.is_empty() && series != known.series {
             let cause = format!("a second header opens another series ({})", series.join(", "));
             return Err(ReadError::at(line, cause, remedy));
@@ -202,7 +204,10 @@ impl Sections {
                 value.traits.averaged = own.traits.averaged.or(value.traits.averaged);
             }
         }
-        let mut evidence = Evidence::new(known.separator, known.values().map(|value| value.at));
+        let mut evidence = Evidence::new(
+            known.separator,
+            known.values().map(|value| (value.at, value.name.as_str())),
+        );
         grid.sample.iter().for_each(|row| evidence.add(line, row));
         if let Some(mark) = evidence.shown().filter(|_| known.options.decimal.is_none()) {
             layout.set_decimal(|at| evidence.of_column(at, mark));

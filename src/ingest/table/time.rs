@@ -18,6 +18,8 @@ const MAX_FIELD: f64 = 9999.0;
 pub(in crate::ingest) enum Field {
     Stamp,
     Compact,
+    /// Six or eight digits, in the order that the heading states.
+    PackedDate(DateOrder),
     /// A count of this many microseconds since the given instant.
     Count {
         unit: i64,
@@ -92,7 +94,7 @@ impl TimeColumns {
             Field::Compact => timed(at, Stamp::compact),
             Field::Offset { .. } | Field::Place(_) | Field::Utc => Dating::None,
             Field::Year | Field::Month => Dating::Year,
-            Field::Day | Field::DayOfYear => Dating::Day,
+            Field::Day | Field::DayOfYear | Field::PackedDate(_) => Dating::Day,
             _ => Dating::Time,
         };
         self.fields.iter().map(dating).max().unwrap_or(Dating::None)
@@ -119,6 +121,7 @@ impl TimeColumns {
                     date = Some(origin + (micros / grain as f64).round() as i64 * grain);
                     offset = (origin == 0).then_some(0);
                 }
+                Field::PackedDate(order) => date = Some(stamp::packed_date(cell, order)?),
                 Field::Nanoseconds => {
                     let millis = (real(1e3 * MAX_COUNT)? / 1e6).round() as i64;
                     (date, offset) = (Some(millis * MILLISECOND), Some(0));

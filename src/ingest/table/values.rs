@@ -1,5 +1,7 @@
 //! The columns of readings: the name, the unit, the flags and the fill values of each.
 
+use std::collections::HashSet;
+
 use super::cells::{is_missing, text};
 use super::dialect::Dialect;
 use super::flags::{self, Codes, Legend};
@@ -8,7 +10,7 @@ use super::header::numbered;
 use super::heading;
 use super::notation::{self, Notation, is_reading};
 use super::time::TimeColumns;
-use crate::ingest::encoding::{fold, has_word};
+use crate::ingest::encoding::{fold, has_word, is_among, tokens};
 use crate::ingest::fill::Fills;
 use crate::ingest::frame::Traits;
 use crate::ingest::number::{self, Decimal};
@@ -16,6 +18,10 @@ use crate::ingest::{Options, ReadError};
 
 /// Usual headings of row numbers, folded.
 const COUNTERS: &[&str] = &["record", "recnbr", "rownames", "#", "indexlevel0", "unnamed:0"];
+/// Those of a column of units that all the readings may share.
+const UNITS: &str = "unit units unite uom eenheid eenheidcode einheit";
+/// The units that a column may give in its first rows, unless its heading says that it gives units.
+const MOST_UNITS: usize = 2;
 /// A column with several numbers holds readings if it has fewer than this many words to each.
 const WORDS_PER_NUMBER: usize = 10;
 /// A column has a writing of its own if this many of its first cells make no number, and if they
@@ -29,6 +35,8 @@ pub(super) struct Value {
     pub name: String,
     pub notation: Notation,
     pub decimal: Decimal,
+    /// Whether only other columns show that the mark in its numbers is one of thousands.
+    pub doubtful_mark: bool,
     /// The column that gives its unit on each row.
     pub unit_column: Option<usize>,
     pub fills: Fills,
@@ -46,6 +54,8 @@ pub(super) struct Roles {
     pub words: Vec<usize>,
     flags: Vec<usize>,
     units: Vec<usize>,
+    /// The one of those that may serve all the readings.
+    shared: Option<usize>,
 }
 
 impl Roles {
@@ -62,23 +72,30 @@ impl Roles {
             is_listed || !has_own_flags && flags::is_flag_column(grid, *at)
         };
         let flags = Vec::from_iter(free.iter().copied().filter(is_flag));
-        let is_unit = |at: &usize| {
-            let name = grid.name(*at);
-            let is_plain =
-                grid.cells(*at).any(|cell| cell.len() > 1 || cell == b"m" || cell == b"%");
-            let is_usual =
-                grid.column(&["unit", "units", "unite", "uom", "eenheid", "eenheidcode"])
-                    == Some(*at);
-            is_usual
+        let shared =
+            free.iter().copied().find(|&at| is_among(&fold(heading::name(grid.name(at))), UNITS));
+        let is_unit = |&at: &usize| {
+            let (name, before) = (grid.name(at), at.wrapping_sub(1));
+            let stem = unit_stem(name);
+            let is_of_reading =
+                stem.is_empty() || numbers.iter().any(|&own| is_named_after(grid, own, &stem));
+            // Under another heading, N and S are winds, or the side of a latitude.
+            let is_steady =
+                grid.cells(at).filter(|cell| !cell.is_empty()).collect::<HashSet<_>>().len()
+                    <= MOST_UNITS;
+            let lacks_unit = numbers.contains(&before)
+                && heading::unit(grid.name(before)).is_empty()
+                && !heading::names_position(grid.name(before));
+            shared == Some(at)
                 || heading::names_unit(name)
-                    && (are_units(*at) || !has_word(name, "id name no code"))
-                || are_units(*at) && is_plain && numbers.contains(&at.wrapping_sub(1))
+                    && (are_units(at) || is_of_reading && !has_word(name, "id name no code"))
+                || lacks_unit && is_steady && are_units(at) && !has_word(name, "dir direction")
         };
         let units =
             Vec::from_iter(words.iter().copied().filter(|at| !flags.contains(at) && is_unit(at)));
         let words =
             words.into_iter().filter(|at| !flags.contains(at) && !units.contains(at)).collect();
-        Self { numbers, words, flags, units }
+        Self { numbers, words, flags, units, shared }
     }
 
     /// The columns of numbers that are no flags.
@@ -86,19 +103,41 @@ impl Roles {
         self.numbers.iter().copied().filter(|at| !self.flags.contains(at)).collect()
     }
 
-    /// The column that gives a reading's unit: the one beside it, or one that all of them share.
-    fn unit_column(&self, at: usize, readings: &[usize]) -> Option<usize> {
+    /// The column that gives a reading's unit: the one that is named after it, or else the one
+    /// beside it, or one that all of them share.
+    fn unit_column(&self, grid: &Grid<'_>, at: usize, readings: &[usize]) -> Option<usize> {
+        let stems = self.units.iter().map(|&unit| (unit, unit_stem(grid.name(unit))));
+        let is_apart = |own: &usize| {
+            !readings.contains(&own.wrapping_sub(1)) && !readings.contains(&(own + 1))
+        };
+        if self.units.iter().any(is_apart) && self.units.len() > 1 {
+            let named =
+                stems.filter(|(_, stem)| !stem.is_empty() && is_named_after(grid, at, stem));
+            if let Some((unit, _)) = named.max_by_key(|(_, stem)| stem.len()) {
+                return Some(unit);
+            }
+        }
         let (first, last) = (*readings.first()?, *readings.last()?);
         let is_next =
             |from: usize, to: usize| !readings.iter().any(|&other| from < other && other < to);
         match self.units[..] {
-            [only] if only < first || only > last => Some(only),
+            [only] if (only < first || only > last) && self.shared == Some(only) => Some(only),
             [leading, ..] if leading < first => {
                 self.units.iter().copied().rfind(|&unit| unit < at && is_next(unit, at))
             }
             _ => self.units.iter().copied().find(|&unit| unit > at && is_next(at, unit)),
         }
     }
+}
+
+/// The words of a heading of units that say whose they are.
+fn unit_stem(heading: &str) -> Vec<String> {
+    tokens(heading).into_iter().filter(|word| !heading::names_unit(word)).collect()
+}
+
+fn is_named_after(grid: &Grid<'_>, at: usize, stem: &[String]) -> bool {
+    let words = tokens(grid.name(at));
+    stem.iter().all(|word| words.contains(word))
 }
 
 /// The columns that `flags` names, each with its codes that reject a value.
@@ -122,7 +161,7 @@ fn has_marks(grid: &Grid<'_>, at: usize) -> bool {
 fn holds_numbers(grid: &Grid<'_>, at: usize) -> bool {
     let filled = grid.cells(at).filter(|cell| !is_missing(cell));
     // The N of a latitude is no newton.
-    let is_position = has_word(grid.name(at), "lat latitude lon long longitude");
+    let is_position = heading::names_position(grid.name(at));
     let is_number =
         |cell: &&[u8]| if is_position { number::is_number(cell) } else { is_reading(cell) };
     let numbers = filled.clone().filter(is_number).count();
@@ -175,16 +214,24 @@ impl<'a> Describer<'a> {
         let readings =
             Vec::from_iter(chosen.iter().copied().filter(|at| !roles.flags.contains(at)));
         let listed = |at: usize| self.listed.iter().find(|own| own.0 == at).map(|own| &own.1);
-        let flags = Vec::from_iter(roles.flags.iter().map(|&at| {
-            let mut owners = flags::owners(grid, at, &roles.flags, &readings);
+        let measured = Vec::from_iter(readings.iter().copied().filter(|&at| !grid.is_counter(at)));
+        let only = match measured[..] {
+            [] => readings.first().copied().filter(|_| readings.len() == 1),
+            [only] => Some(only),
+            _ => {
+                readings.iter().copied().find(|&at| is_among(&fold(grid.name(at)), "value valeur"))
+            }
+        };
+        let owners = flags::owners(grid, &roles.flags, &readings);
+        let flags = Vec::from_iter(roles.flags.iter().zip(owners).map(|(&at, mut owners)| {
             if owners.is_empty() && listed(at).is_some() {
                 owners.clone_from(&readings);
             }
             (at, owners, Codes::new(grid.name(at), grid.cells(at), &self.legend, listed(at)))
         }));
         let describe = |&at: &usize| {
-            let stated = self.unit(at, &readings);
-            let unit_column = roles.unit_column(at, &readings);
+            let stated = self.unit(at, only == Some(at));
+            let unit_column = roles.unit_column(grid, at, &readings);
             // A column of units serves those that have none of their own.
             let unit_column = unit_column
                 .filter(|_| readings.contains(&at) && (readings.len() == 1 || stated.is_empty()));
@@ -210,6 +257,7 @@ impl<'a> Describer<'a> {
                 at,
                 name: self.names[at].clone(),
                 decimal: Decimal::Point,
+                doubtful_mark: false,
                 unit_column,
                 fills,
                 flags: flags
@@ -233,11 +281,9 @@ impl<'a> Describer<'a> {
         chosen.iter().map(describe).collect()
     }
 
-    /// From the line of units, the heading, or the remarks.
-    fn unit(&self, at: usize, readings: &[usize]) -> String {
+    /// From the line of units, the heading, or the remarks, which may speak of a table's only channel.
+    fn unit(&self, at: usize, is_only: bool) -> String {
         let grid = self.grid;
-        let is_only = readings == [at]
-            || readings.contains(&at) && grid.column(&["value", "valeur"]) == Some(at);
         let stated = [
             grid.units.get(at).cloned(),
             Some(heading::unit(grid.name(at))),
