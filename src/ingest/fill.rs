@@ -53,6 +53,8 @@ pub(super) struct Fills {
     pub stated: Vec<f64>,
     /// Whether the column may have been stored as Campbell's two-byte float.
     pub overflows: bool,
+    /// The least of the values that the format keeps for its marks.
+    pub ceiling: Option<f64>,
 }
 
 /// A four-byte float keeps a mark's fraction to its own precision only.
@@ -99,59 +101,53 @@ fn bounds(values: &[f64]) -> [f64; 2] {
 
 impl Fills {
     pub fn stated(mark: f64) -> Self {
-        Self { stated: vec![mark], overflows: false }
+        Self { stated: vec![mark], ..Self::default() }
     }
 
     pub fn campbell() -> Self {
-        Self { stated: Vec::new(), overflows: true }
+        Self { overflows: true, ..Self::default() }
     }
 
     /// Makes a missing value of each fill value of the column.
     pub fn remove(&self, column: &mut Column) {
-        let [low, high] = bounds(&column.values);
-        let is_within = |mark: &f64| (low as f32..=high as f32).contains(&(*mark as f32));
-        let mut marks: Vec<_> = runs_of_nines().chain(CERTAIN).filter(is_within).collect();
-        if self.overflows {
-            marks.retain(|mark| !OVERFLOWS.contains(mark));
-        }
-        let unstated = marks.len();
-        marks.extend(self.stated.iter().copied().filter(is_within));
-        if !marks.is_empty() || low.abs().max(high.abs()) >= ABSURD {
-            let is_among = |x: f64, marks: &[f64]| marks.iter().any(|&mark| is_same(x, mark));
-            let passing = column.values.windows(3).zip(1..).filter(|(three, _)| {
-                is_among(three[1], &marks[..unstated]) && is_passed_through(three)
-            });
-            let passing =
-                Vec::from_iter(passing.map(|(three, row)| (row, three[1], column.is_flagged(row))));
-            column.blank(|x| x.abs() >= ABSURD || is_among(x, &marks));
-            for (row, value, _) in
-                passing.into_iter().filter(|own| !own.2 && !is_among(own.1, &marks[unstated..]))
-            {
-                column.values[row] = value;
-            }
-        }
-        if self.overflows {
-            for mark in OVERFLOWS.into_iter().filter(is_within) {
-                if column.values.contains(&mark) && !reads_past(&column.values, mark) {
-                    column.blank(|x| x == mark);
-                }
-            }
-        }
-        let [low, high] = if marks.is_empty() && low.abs().max(high.abs()) < OVERFLOWS[2] {
-            [low, high]
-        } else {
-            bounds(&column.values)
+        // Most columns come near no mark, and are gone through once.
+        let mut ends = bounds(&column.values);
+        let within = |marks: &mut dyn Iterator<Item = f64>| {
+            Vec::from_iter(
+                marks.filter(|&mark| (ends[0] as f32..=ends[1] as f32).contains(&(mark as f32))),
+            )
         };
-        for (sign, end) in [(-1.0, low), (1.0, high)] {
+        let may_overflow = |mark: &f64| self.overflows && OVERFLOWS.contains(mark);
+        let usual = within(&mut runs_of_nines().chain(CERTAIN).filter(|mark| !may_overflow(mark)));
+        let mut stated = within(&mut self.stated.iter().copied());
+        let overflows = within(&mut OVERFLOWS.into_iter().filter(may_overflow));
+        stated.extend(overflows.into_iter().filter(|&mark| !reads_past(&column.values, mark)));
+        let is_past = |x: f64| x.abs() >= ABSURD || self.ceiling.is_some_and(|least| x >= least);
+        if !usual.is_empty() || !stated.is_empty() || ends.into_iter().any(is_past) {
+            let is_among = |x: f64, marks: &[f64]| marks.iter().any(|&mark| is_same(x, mark));
+            column.blank(|values, row| {
+                let (x, around) =
+                    (values[row], row.checked_sub(1).and_then(|first| values.get(first..row + 2)));
+                is_past(x)
+                    || is_among(x, &stated)
+                    || is_among(x, &usual) && !around.is_some_and(is_passed_through)
+            });
+            ends = bounds(&column.values);
+        }
+        for (sign, end) in [-1.0, 1.0].into_iter().zip(ends) {
             if sign * end > 0.0 && is_doubtful(end) {
-                let readings = column.values.iter().filter(|&&x| !is_doubtful(x));
-                let farthest = readings.map(|x| sign * x).filter(|x| !x.is_nan()).reduce(f64::max);
-                let reach = farthest
-                    .map_or(if sign > 0.0 { AIR_PRESSURE } else { 0.0 }, |x| APART * x.max(0.0));
-                column.blank(|x| sign * x > reach);
+                let reach = reach(&column.values, sign);
+                column.blank(|values, row| sign * values[row] > reach);
             }
         }
     }
+}
+
+/// The size past which a doubtful mark of this sign stands apart from the readings.
+fn reach(values: &[f64], sign: f64) -> f64 {
+    let readings = values.iter().filter(|&&x| !x.is_nan() && !is_doubtful(x));
+    let alone = if sign > 0.0 { AIR_PRESSURE } else { 0.0 };
+    readings.map(|x| sign * x).reduce(f64::max).map_or(alone, |x| APART * x.max(0.0))
 }
 
 /// Whether the middle one of three values is all but the same as each of the others, as 99999 Pa is

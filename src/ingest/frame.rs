@@ -95,9 +95,13 @@ impl Column {
         Self { traits: self.traits.clone(), ..Self::new(&self.name, &self.unit) }
     }
 
-    /// Makes missing values of those that pass a test.
-    pub(super) fn blank(&mut self, is_missing: impl Fn(f64) -> bool) {
-        self.values.iter_mut().filter(|x| is_missing(**x)).for_each(|x| *x = f64::NAN);
+    /// Makes missing values of the rows that pass a test, in order.
+    pub(super) fn blank(&mut self, is_missing: impl Fn(&[f64], usize) -> bool) {
+        for row in 0..self.values.len() {
+            if is_missing(&self.values, row) {
+                self.values[row] = f64::NAN;
+            }
+        }
         self.flagged.retain(|&row| !self.values[row].is_nan());
     }
 

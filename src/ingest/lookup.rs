@@ -295,12 +295,20 @@ impl Records {
         chosen.extend(Vec::from_iter(
             stations.filter(|own| !own.is_empty() && variants(own).count() == 1),
         ));
-        // Files that hold a single series need no choosing.
-        chosen.extend(found.get("").filter(|_| !chosen.is_empty() || found.len() == 1));
+        // Files that hold a single series need no choosing, unless it could be any of several devices.
+        let has_devices =
+            segments.iter().any(|own| self.entries[source][own.entry].description.devices);
+        let is_whose =
+            !chosen.is_empty() && (!has_devices || series.iter().all(|own| chosen.contains(own)));
+        chosen.extend(found.get("").filter(|_| is_whose || found.len() == 1));
         if chosen.is_empty() {
             return Err(LookupError::Groups {
                 source,
-                groups: found.iter().map(|&own| own.to_owned()).collect(),
+                groups: found
+                    .iter()
+                    .filter(|own| !own.is_empty())
+                    .map(|&own| own.to_owned())
+                    .collect(),
             });
         }
         Ok(chosen)

@@ -30,11 +30,17 @@ impl Context {
         for channel in self.dated_channels() {
             let Some(depth) = channel.depth() else { continue };
             let name = &channel.name;
-            let mut waters = channel.recipe.calibrations.iter().flat_map(|own| &own.submersion);
-            let zero = waters.any(|own| own.zero_in_doubt).then(|| text!(
+            let waters = || channel.recipe.calibrations.iter().flat_map(|own| &own.submersion);
+            let zero = waters().any(|own| own.zero_in_doubt).then(|| text!(
                 "{name} and its barometer do not count from the same zero, yet the whole air pressure is taken off: the level may be 10 m out. Set `air_pressure_at_zero` to what the barometer reads when the sensor reads zero.",
                 "« {name} » et son baromètre n'ont pas le même zéro, or toute la pression atmosphérique est retranchée : le niveau peut être faux de 10 m. Donnez à `air_pressure_at_zero` ce que lit le baromètre quand le capteur lit zéro."
             ));
+            if waters().any(|own| own.barometer.is_some() && own.air_at_zero == 0.0) {
+                self.assume(text!(
+                    "{name} counts from the same zero as its barometer, as an absolute sensor does: the whole air pressure is taken off.",
+                    "« {name} » a le même zéro que son baromètre, comme un capteur absolu : toute la pression atmosphérique est retranchée."
+                ));
+            }
             let below = self.first_below(&depth)?.map(|(since, metres)| {
                 let (date, metres) = (since.date(), significant(-metres, 2));
                 text!(

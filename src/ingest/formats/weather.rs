@@ -2,6 +2,7 @@
 
 use crate::ingest::clock::Zone;
 use crate::ingest::encoding::fold;
+use crate::ingest::fill::Fills;
 use crate::ingest::number::either;
 use crate::ingest::table::grid::Grid;
 use crate::ingest::table::time::Field;
@@ -59,7 +60,9 @@ pub(super) fn candhis(grid: &mut Grid<'_>) -> Option<Dialect> {
         _ if name.starts_with('T') => "s",
         _ => "",
     });
-    Some(Dialect::new("Candhis", Zone::Unstated).usual_clock("UTC"))
+    // Its archive writes 999.999 for a missing value, and its API 999.9999.
+    let fills = Fills { ceiling: Some(999.99), ..Fills::default() };
+    Some(Dialect { fills, ..Dialect::new("Candhis", Zone::Unstated).usual_clock("UTC") })
 }
 
 /// Météo-France's climatology tables. In a `Q` column, 2 marks a doubtful value.

@@ -103,8 +103,15 @@ impl<'a> Grid<'a> {
         let with_date = || rows.iter().filter(|row| date_of(row).is_some()).count();
         let date = commonest(rows.iter().filter_map(dated))
             .filter(|_| options.dated_one_in * with_date() > rows.len());
-        let has_date =
-            |row: &[&[u8]]| date.and_then(|at| row.get(at)).is_some_and(|c| is_moment(c));
+        let has_date = |row: &[&[u8]]| {
+            // A sheet may give each date on a row of its own, over the times of its day.
+            let is_alone = |at: usize| {
+                at > 0
+                    && is_moment(row[at - 1])
+                    && row.iter().filter(|cell| !cell.is_empty()).count() == 1
+            };
+            date.is_some_and(|at| row.get(at).is_some_and(|cell| is_moment(cell) || is_alone(at)))
+        };
         rows.retain(|row| date.is_none() || has_date(row));
         let width = commonest(rows.iter().map(Vec::len)).ok_or_else(no_table)?;
         ReadError::check_columns(width)?;

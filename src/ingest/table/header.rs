@@ -223,11 +223,13 @@ impl Header<'_> {
             |rank: &usize| heading::are_units(&lines[*rank]) && !gives_widths(&lines[*rank]);
         // A remark such as `Station;M` has its label over the dates.
         let is_unlabelled = |rank: &usize| {
-            let label = &lines[*rank][self.dates.first().copied().unwrap_or(0)];
+            let [label, below] =
+                [*rank, names].map(|own| &lines[own][self.dates.first().copied().unwrap_or(0)]);
             label.is_empty()
                 || heading::names_unit(label)
                 || heading::are_units(&lines[*rank]) && filled(&lines[*rank]).count() > 2
-                || *label == lines[names][self.dates.first().copied().unwrap_or(0)]
+                || label == below
+                || below.is_empty() && heading::is_time(label)
                 || heading::date_order(label).is_some()
         };
         let skips_time = names == 1

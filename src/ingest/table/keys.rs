@@ -7,7 +7,7 @@ use super::body::Body;
 use super::cells::cells;
 use super::grid::{Grid, is_moment};
 use super::time::TimeColumns;
-use crate::ingest::encoding::{has_word, is_among, tokens};
+use crate::ingest::encoding::{fold, has_word, is_among, tokens};
 use crate::ingest::error::MAX_COLUMNS;
 use crate::ingest::{Options, ReadError};
 
@@ -38,7 +38,7 @@ const CHANNELS: &[&str] = &[
 const VALUES: &[&str] = &["value", "valeur", "reading", "mesure", "measurement", "waarde", "val"];
 /// Words of a heading that names a device, a place or a quantity.
 const DEVICES: &str = "device deveui eui sensor capteur node noeud logger gauge probe sonde serial \
-                       channel voie tag tagname point station site location entity host rod tirant \
+                       channel voie tag tags tagname topic point station site location entity host rod tirant \
                        anchor piezometer well borehole parameter parametre variable metric grandeur \
                        messstelle gerat";
 const IDENTIFIERS: &str = "id no nr num number numero code serial";
@@ -143,6 +143,11 @@ fn is_declared(grid: &Grid<'_>, at: usize, is_worded: bool) -> bool {
             is_worded && grid.name(at) != "result" && grid.names.iter().any(|name| name == "_field")
         }
     }
+}
+
+/// Whether a heading is a usual one of a key.
+pub(super) fn is_usual(heading: &str) -> bool {
+    CHANNELS.contains(&fold(heading).as_str()) || names_key(heading)
 }
 
 /// Whether a heading has only the words of a key, as `Node ID` has, and `Rod 1` and `Sensor note`

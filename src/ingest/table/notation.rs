@@ -49,10 +49,10 @@ fn scaled_unit(tail: &[u8]) -> (f64, &[u8]) {
     }
 }
 
-/// A small letter on a whole number is more likely a slip of the hand.
+/// A small letter on a single digit is more likely a slip of the hand.
 fn is_mark(number: &[u8], tail: &[u8]) -> bool {
     match tail {
-        [b'a'..=b'z'] => number.iter().any(|byte| b".,".contains(byte)),
+        [b'a'..=b'z'] => number.len() > 1,
         [b'A'..=b'Z'] | [b'(' | b'[', b'a'..=b'z' | b'A'..=b'Z', b')' | b']'] => true,
         // The dagger and the double dagger.
         [0xe2, 0x80, 0xa0 | 0xa1] | [0x86 | 0x87] => true,
@@ -75,8 +75,8 @@ pub(super) fn bare(cell: &[u8]) -> &[u8] {
     parts(cell)[1]
 }
 
-/// Whether a cell is a number, with or without a unit or a mark. A whole number with one letter may
-/// be a label, such as `4B`, and counts only if the letter is a unit.
+/// Whether a cell is a number, with or without a unit or a mark. A short whole number with a
+/// letter, such as `4B`, may be a label, and does not count.
 pub(super) fn is_reading(cell: &[u8]) -> bool {
     let [_, number, tail] = parts(cell);
     let is_label = matches!(tail, [b'A'..=b'Z']) && number.len() < 3 && !number.contains(&b'.');

@@ -168,9 +168,13 @@ impl Grid<'_> {
             has_word(line, words) || tokens(line).windows(2).any(is_pair)
         };
         let mut fills = Vec::from_iter(self.stated(FILLS).iter().filter_map(|value| number(value)));
-        // `No data: 0` may be a count.
+        // `NoData = 0` is a key, while `No data: 0` may be a count.
+        let is_key = self.remarks().iter().any(|line| line.to_lowercase().contains("nodata"));
         fills.extend(
-            self.stated("nodata").iter().filter_map(|value| number(value)).filter(|x| *x < 0.0),
+            self.stated("nodata")
+                .iter()
+                .filter_map(|value| number(value))
+                .filter(|x| is_key || *x < 0.0),
         );
         for line in self.remarks().iter().filter(speaks_of_gaps) {
             let words = line.split(|c: char| c.is_whitespace() || ":;=()[]\"'".contains(c));
@@ -197,7 +201,9 @@ impl Grid<'_> {
 
     /// What says which series the table holds.
     pub(super) fn stated_series(&self) -> Vec<String> {
-        self.stated(SERIES)
+        let mut series = self.stated(SERIES);
+        series.dedup();
+        series
     }
 
     pub(super) fn stated_logger(&self) -> Option<String> {

@@ -7,9 +7,9 @@ use super::dialect::Dialect;
 use super::flags::{self, Codes, Legend};
 use super::grid::Grid;
 use super::header::numbered;
-use super::heading;
 use super::notation::{self, Notation, is_reading};
 use super::time::TimeColumns;
+use super::{heading, keys};
 use crate::ingest::encoding::{fold, has_word, is_among, tokens};
 use crate::ingest::fill::Fills;
 use crate::ingest::frame::Traits;
@@ -89,7 +89,11 @@ impl Roles {
             shared == Some(at)
                 || heading::names_unit(name)
                     && (are_units(at) || is_of_reading && !has_word(name, "id name no code"))
-                || lacks_unit && is_steady && are_units(at) && !has_word(name, "dir direction")
+                || lacks_unit
+                    && is_steady
+                    && are_units(at)
+                    && !has_word(name, "dir direction")
+                    && !keys::is_usual(name)
         };
         let units =
             Vec::from_iter(words.iter().copied().filter(|at| !flags.contains(at) && is_unit(at)));

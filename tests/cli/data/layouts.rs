@@ -69,6 +69,13 @@ fn the_rows_are_dated_by_their_own_time_on_the_clock_that_is_stated() {
         ("Date,Time,A|13.06.2021,10.05.00,1|13.06.2021,11.05.00,2", "2021-06-13T10:05:00"),
         ("Date,Time,A|20210613,100500,1|20210613,110500,2", "2021-06-13T10:05:00"),
         ("ts,A|1623578400000000000,1|1623582000000000000,2", "2021-06-13T10:00:00+00:00"),
+        ("time,Zone 1 (mm),A|@10:00,-2,1|@11:00,-3,2", "2021-06-13T10:00:00"),
+        ("time,Wind,A|@10:00,WEST,1|@11:00,WEST,2", "2021-06-13T10:00:00"),
+        ("# Times are local, not UTC|time,A|@10:00,1|@11:00,2", "2021-06-13T10:00:00"),
+        ("Time (UTC),A|44360.5,1|44360.75,2", "2021-06-13T12:00:00+00:00"),
+        ("Date (yy-MMM-dd),A|21-Jun-13 10:00,1|21-Jun-13 11:00,2", "2021-06-13T10:00:00"),
+        ("Date (DDMMYY),Time (HHMMSS),A|130621,100000,1|130621,110000,2", "2021-06-13T10:00:00"),
+        ("Date,Time,A|2021-06-13,,|,10:00,1|,11:00,2|,12:00,3", "2021-06-13T10:00:00"),
         ("Date,A|21/06/13,1|21/06/14,2|21/06/15,3", "2021-06-13"),
         ("Date (mm/dd/yyyy),A|01/02/2021 10:00,1|01/02/2021 11:00,2", "2021-01-02T10:00:00"),
     ] {
@@ -83,6 +90,7 @@ fn a_flag_falls_on_the_channel_that_it_speaks_of() {
         ("time,A,Quality,B,Quality|@10:00,1,Good,2,Unchecked|@11:00,1,Suspect,2,Good", [1, 0]),
         ("time,A,B,Quality|@10:00,1,2,192|@11:00,1,2,192|@12:00,1,2,24", [1, 1]),
         ("# 0 = good, 2 = bad|time,A,B,A flag|@10:00,1,2,0|@11:00,1,2,2|@12:00,1,2,0", [1, 0]),
+        ("time,A,B,Quality|@10:00,1,2,No error|@11:00,1,2,Bad - Not Connected", [1, 1]),
         ("time,A,B,Signal quality|@10:00,1,2,1|@11:00,1,2,1|@12:00,1,2,4", [0, 0]),
         ("time,A,B|@10:00,1.5,2.5|@11:00,1.5&,2.5E|@12:00,1.5,2.5", [1, 0]),
     ] {
@@ -106,10 +114,44 @@ fn a_header_of_several_lines_gives_names_and_units() {
         (",Rod 1,Level|Time,kN,m|@10:00,1,2", "Level", "m"),
         ("Time,Rod 1,Level|Serial,1204,1207|Unit,kN,m|@10:00,1,2", "Rod 1", "kN"),
         ("Date Time Level [m] Aux [mA]|@10:00 1.5|@11:00 1.6", "Level [m]", "m"),
+        ("Time,A,A_u,B,B_u|@10:00,520.0,N,2.0,mm", "A", "N"),
+        ("Time,A,B,A unit,B unit|@10:00,520.0,2.0,kN,mm", "B", "mm"),
+        ("Time,Wind (m/s),Side|@10:00,1.5,N|@11:00,2.5,S", "Wind (m/s)", "m/s"),
+        ("Timezone,(UTC+10:00)|Time,A (m)|@10:00,1.5", "A (m)", "m"),
         ("Level: cm|Time,Level,Count|@10:00,1,2", "Level", "cm"),
     ] {
         assert_eq!(channel(&inspect(table(text), &[]).json(), name)["unit"], unit, "{text}");
     }
+}
+
+#[test]
+fn a_column_that_only_describes_the_rows_leaves_a_channel_whole_and_on_its_times() {
+    let columns: [(&str, fn(usize) -> String); 5] = [
+        ("Observer", |row| ["JD", "AB"][row % 2].to_owned()),
+        ("Sensor note", |row| if row % 9 == 4 { "cleaned" } else { "-" }.to_owned()),
+        ("Rod 1 (kN)", |row| (500 + row % 2).to_string()),
+        ("Time in operation", |row| (40_000 + 60 * row).to_string()),
+        ("Last contact time", |row| format!("2021-06-14 {row}:07")),
+    ];
+    for (heading, cell) in columns {
+        let rows =
+            String::from_iter((0..20).map(|row| format!("|@{row}:00,1.5,{},2.5", cell(row))));
+        let file = inspect(table(&format!("Time,A,{heading},B{rows}")), &[]).json();
+        let found = ["valid", "first"].map(|key| &channel(&file, "B")[key]);
+        assert_eq!(json!(found), json!([20, "2021-06-13T00:00:00"]), "{heading}");
+    }
+}
+
+#[test]
+fn a_column_is_read_in_thousands_on_its_own_word_or_with_a_warning() {
+    let rows = "|@10:00;1,534;48.38012|@11:00;4,496;48.38013";
+    assert_eq!(
+        channel(&inspect(table(&format!("Time;A;Latitude{rows}")), &[]).json(), "A")["max"],
+        4.496
+    );
+    let ran = inspect(table(&format!("Time;A;B{rows}")), &[]);
+    assert!(ran.stderr.contains("\"A\" is read in thousands"), "{}", ran.stderr);
+    assert_eq!(inspect(table(&format!("Time;A;B{rows}")), &["--decimal", "."]).stderr, "");
 }
 
 #[test]
@@ -118,6 +160,9 @@ fn what_cannot_be_settled_is_refused_with_its_line() {
         ("Date,Time,A|2021-06-13,10h à 11h,1|2021-06-13,11h à 12h,2", ["line 2", "`time`"]),
         ("When,A|day 164 of 2021 10:00,1|day 164 of 2021 11:00,2", ["line 2", "`time`"]),
         ("Clock,A|10:00,1|11:00,2", ["line 2", "does not read as a date"]),
+        ("Date,Time,A,B|@10:00,1.5,2.5|@11:00,1.5,2.5", ["line 1", "header"]),
+        ("Time,A|,kN|@10:00,520|@11:00,521|,MN|@12:00,0.522", ["line 5", "changes to MN"]),
+        ("TOA5,N|TIMESTAMP,A|TS,m|@10:00,1|TOA5,S|TIMESTAMP,A|TS,m|@11:00,2", ["line 5", "(S)"]),
         ("Time,A|@10:00,2,37|@11:00,2,41", ["line 1", "`columns`"]),
         (
             "#station;N|#Timestamp;A|@10:00;1|#station;S|#Timestamp;A|@10:00;2",

@@ -3,13 +3,17 @@
 use serde_json::json;
 
 use super::*;
-use crate::support::{assert_near, project};
+use crate::support::{Ran, assert_near, project};
 
 /// The result for one channel of an export, whose source has these further keys.
-fn assess(export: impl AsRef<[u8]>, keys: &str, channel: &str) -> crate::support::Ran {
+fn assess(export: impl AsRef<[u8]>, keys: &str, channel: &str) -> Ran {
+    assess_all(&[export], keys, channel)
+}
+
+fn assess_all(exports: &[impl AsRef<[u8]>], keys: &str, channel: &str) -> Ran {
     let folder = Folder::new();
-    folder.write("export.txt", export);
-    let source = format!("[[source]]\nfiles = 'export.txt'\n{keys}");
+    exports.iter().zip(1..).for_each(|(export, rank)| folder.write(&format!("{rank}.txt"), export));
+    let source = format!("[[source]]\nfiles = '*.txt'\n{keys}");
     let action = format!("[[action]]\nname = 'a'\nchannel = '{channel}'");
     folder
         .write("a.toml", format!("format = 1\nkind = 'actions'\nname = 'A'\n{source}\n{action}\n"));
@@ -69,6 +73,62 @@ fn devices_are_never_pooled_and_each_can_be_named() {
         record(&assess(layout("long-key.csv"), "select = 'node-b'", "force").json()),
         expected
     );
+}
+
+#[test]
+fn devices_in_a_file_each_stay_apart_unless_one_takes_over() {
+    let export = |device: &str, level: u32| {
+        hourly("time (UTC),device,Level (m)", |hour| format!("@,{device},{}", level + hour % 5))
+    };
+    let (a, b) = (export("A", 0), export("B", 20));
+    assess_all(&[&a, &b], "", "Level").refused(&["\"A\", \"B\"", "`select`"]);
+    for (keys, name) in [("select = 'B'", "Level"), ("", "B Level")] {
+        assert_eq!(record(&assess_all(&[&a, &b], keys, name).json()), json!([48, 20.0, 24.0]));
+    }
+    let later = b.replace("06-14", "06-16").replace("06-13", "06-15");
+    assert_eq!(record(&assess_all(&[&a, &later], "", "Level").json()), json!([96, 0.0, 24.0]));
+}
+
+#[test]
+fn a_flag_holds_against_a_copy_of_its_row_that_has_none() {
+    let export = |word: &str| {
+        hourly("time (UTC),A (m),Quality", |hour| {
+            if hour == 7 { format!("@,90,{word}") } else { format!("@,{},Good", hour % 5) }
+        })
+    };
+    for words in [["Unchecked", "Bad"], ["Bad", "Unchecked"]] {
+        assert_eq!(record(&assess_all(&words.map(export), "", "A").json()), json!([47, 0.0, 4.0]));
+    }
+}
+
+#[test]
+fn a_column_of_offsets_is_neither_overruled_nor_obeyed_in_silence() {
+    let export = hourly("time,UTCOffset,A (m)", |hour| format!("@,2,{}", hour % 5));
+    assess(&export, "clock = '+01:00'", "A").refused(&["+02:00", "override_zone"]);
+    for (keys, hour) in
+        [("clock = 'Europe/Paris'", 22), ("clock = '+01:00'\noverride_zone = true", 23)]
+    {
+        let from = &assess(&export, keys, "A").json()["actions"][0]["record"]["from"];
+        assert_eq!(*from, format!("2021-06-12T{hour}:00:00Z"));
+    }
+}
+
+#[test]
+fn each_average_is_moved_by_half_its_own_interval() {
+    let header = "TOA5,North\nTIMESTAMP,A\nTS,m\n,Avg";
+    let quarters = String::from_iter((1..200).map(|rank| {
+        format!(
+            "2021-06-{} {:02}:{:02},1\n",
+            14 + (92 + rank) / 96,
+            (92 + rank) / 4 % 24,
+            rank % 4 * 15
+        )
+    }));
+    let result =
+        assess(hourly(header, |hour| format!("@,{}", hour % 5)) + &quarters, "clock = 'UTC'", "A")
+            .json();
+    let ends = ["from", "until"].map(|key| &result["actions"][0]["record"][key]);
+    assert_eq!(json!(ends), json!(["2021-06-12T23:30:00Z", "2021-06-17T00:37:30Z"]));
 }
 
 #[test]

@@ -54,6 +54,9 @@ fn a_vibrating_wire_is_corrected_by_the_change_of_the_air_since_its_zero() {
     assert_right(assess(&export, &format!("{sheet}air_pressure_at_zero = '1013 hPa'")));
     assert_right(assess(&export, &format!("{sheet}offset = '10.32973 m'")));
 
+    let (_, questioned) = assess(&export, "polynomial = [1100, -0.1]\nunit = 'kPa'");
+    assert!(questioned.contains("same zero"), "{questioned}");
+
     // A file of release 0.1.0 keeps its figures, and is told.
     let (record, questioned) = assess(&export, sheet);
     assert_near(&record["min"], 6.0 - 101.3 / 9.806_65, 1e-5);

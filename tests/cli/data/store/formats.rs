@@ -78,6 +78,45 @@ fn a_store_of_format_2_opens_with_its_withdrawal_and_its_misdated_row() {
     assert_eq!(figures(&result), figures(&fixture("format-1").assess("quay.toml")));
 }
 
+/// The count of the readings in use, and the least of them.
+fn levels(folder: &Folder) -> Value {
+    let record = &folder.assess("levels.toml")["actions"][0]["record"];
+    json!([record["readings"], record["min"]])
+}
+
+#[test]
+fn what_the_release_misread_is_put_right_under_another_name_too() {
+    let folder = fixture("format-1-misread");
+    edit(&folder, "levels.toml", "levels.csv", "*.csv");
+    folder.write("grown.csv", folder.read("levels.csv") + "2021-06-16 00:00,3.5,1\n");
+    std::fs::remove_file(folder.path("levels.csv")).unwrap();
+    assert_eq!(levels(&folder), json!([61, 1.0]));
+}
+
+#[test]
+fn what_the_release_read_from_a_file_that_is_now_refused_stays_out() {
+    let folder = fixture("format-1-misread");
+    edit(&folder, "levels.toml", "levels.csv", "*.csv");
+    folder.write("later.csv", "Time (UTC),Level (m)\n2021-06-16 01:00,2.5\n2021-06-16 02:00,3.5\n");
+    folder.write("levels.csv", folder.read("levels.csv") + ",cm,\n");
+    assert_eq!(levels(&folder), json!([2, 2.5]));
+    std::fs::remove_file(folder.path("levels.csv")).unwrap();
+    assert_eq!(levels(&folder), json!([2, 2.5]));
+}
+
+#[test]
+fn rows_that_were_withdrawn_stay_so_when_their_file_is_read_again() {
+    let folder = fixture("format-1-misread");
+    folder.run(&["store", "levels.toml", "--withdraw", "1"]).succeeded();
+    folder.write(
+        "levels.csv",
+        folder.read("levels.csv") + "2021-06-16 00:00,3.5,1\n2021-06-16 01:00,2.5,1\n",
+    );
+    assert_eq!(levels(&folder), json!([2, 2.5]));
+    folder.run(&["store", "levels.toml", "--restore", "1"]).succeeded();
+    assert_eq!(levels(&folder), json!([62, 1.0]));
+}
+
 #[test]
 fn what_the_release_misread_is_put_right_while_its_export_is_there() {
     for added in ["", "2021-06-16 00:00,3.5,1\n"] {
