@@ -83,7 +83,8 @@ pub(super) fn after_padding(line: &[u8]) -> &[u8] {
 
 /// A name reduced to what tells it from others: no case, no accents, no spaces or underscores.
 pub(crate) fn fold(name: &str) -> String {
-    let kept = |c: &char| !(c.is_whitespace() || *c == '_' || is_combining_mark(*c));
+    let kept =
+        |c: &char| !(c.is_whitespace() || *c == '_' || !c.is_ascii() && is_combining_mark(*c));
     if name.is_ascii() {
         return name.chars().filter(kept).map(|c| c.to_ascii_lowercase()).collect();
     }

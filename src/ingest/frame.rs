@@ -78,6 +78,12 @@ pub(crate) struct Traits {
     pub aliases: Vec<String>,
 }
 
+impl Traits {
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
 impl Column {
     pub(super) fn new(name: impl Into<String>, unit: impl Into<String>) -> Self {
         Self { name: name.into(), unit: unit.into(), ..Self::default() }

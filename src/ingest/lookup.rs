@@ -1,6 +1,6 @@
 //! From the name of a channel to its columns in the stored exports.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::clock::Zone;
@@ -86,14 +86,18 @@ impl Records {
         self.entries[source].iter().flat_map(|entry| &entry.slices)
     }
 
-    /// A source's headings with their groups, most of them once.
+    /// A source's headings with their groups, each once.
     fn headings(&self, source: usize) -> Vec<(&str, &Heading)> {
+        fn names(slice: &Slice) -> impl Iterator<Item = (&String, &Vec<String>)> {
+            slice.headings().map(|(_, own)| (&own.name, &own.traits.aliases))
+        }
         let mut slices: Vec<_> = self.slices(source).collect();
-        slices.dedup_by(|a, b| a.part.group == b.part.group && a.headings().eq(b.headings()));
+        slices.dedup_by(|a, b| a.part.group == b.part.group && names(a).eq(names(b)));
         let each = slices
             .into_iter()
             .flat_map(|slice| slice.headings().map(|(_, own)| (slice.part.group.as_str(), own)));
-        each.collect()
+        let mut seen = HashSet::new();
+        each.filter(|(group, own)| seen.insert((*group, &own.name, &own.traits.aliases))).collect()
     }
 
     fn columns(&self, name: &str) -> Result<Columns<'_>, LookupError> {
@@ -182,12 +186,13 @@ impl Records {
     ) -> Result<(), LookupError> {
         let mut found = Vec::new();
         let mut units = HashMap::new();
+        let is_wanted = |slice: &Slice, own: &Heading| {
+            headings.iter().any(|&(group, name)| own.name == name && slice.part.group == group)
+        };
         for (index, entry) in self.entries[source].iter().enumerate() {
             for slice in &entry.slices {
                 let mut columns = slice.headings();
-                let Some((column, heading)) = columns.find(|(_, c)| {
-                    headings.contains(&(slice.part.group.as_str(), c.name.as_str()))
-                }) else {
+                let Some((column, heading)) = columns.find(|(_, c)| is_wanted(slice, c)) else {
                     continue;
                 };
                 let (written, unit) =

@@ -65,7 +65,7 @@ pub(in crate::ingest) struct Heading {
     /// Whether it holds no value at all.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub empty: bool,
-    #[serde(flatten)]
+    #[serde(default, skip_serializing_if = "Traits::is_empty")]
     pub traits: Traits,
 }
 

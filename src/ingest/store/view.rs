@@ -273,22 +273,26 @@ fn is_withdrawn(export: &Lineage, at: usize) -> bool {
 }
 
 /// The rows of `next`, which reads the same file in another way, that may stand on the lines up to
-/// the last of these `rows`. Where the lines are not known, all of them.
+/// the last of these `rows`.
 fn on_the_same_lines(download: &Download, rows: &RowSet, next: &Download) -> RowSet {
     let lines =
         |run: &Run| run.timing.place.map(|(Place::Lines(ends) | Place::Records(ends))| ends);
+    // Format 1 kept no lines: its rows are taken to have stood one to a line.
+    let first = next.runs.iter().filter_map(lines).map(|[first, _]| first).min().unwrap_or(1);
     let last_line = |run: &Run| {
         let after = run.rows.end - rows.moved(run.rows.clone(), run.rows.start).last()?.end;
-        Some(lines(run).map_or(u64::MAX, |[_, last]| last.saturating_sub(after as u64)))
+        let last = lines(run).map_or(first + download.rows as u64 - 1, |[_, last]| last);
+        Some(last.saturating_sub(after as u64))
     };
     let Some(last) = download.runs.iter().filter_map(last_line).max() else {
         return RowSet::first(next.rows);
     };
-    RowSet::of(next.runs.iter().map(|run| {
+    let on_lines = next.runs.iter().map(|run| {
         let first = lines(run).map_or(1, |[first, _]| first);
-        let count = last.saturating_add(1).saturating_sub(first).min(run.rows.len() as u64);
+        let count = (last + 1).saturating_sub(first).min(run.rows.len() as u64);
         run.rows.start..run.rows.start + count as usize
-    }))
+    });
+    RowSet::of(on_lines.chain(download.in_next(rows).ranges()))
 }
 
 pub(super) fn is_present(export: &Lineage, download: &Download) -> bool {

@@ -10,6 +10,7 @@ use super::values::Value;
 use crate::ingest::frame::{Batch, Dating};
 use crate::ingest::number::Decimal;
 use crate::ingest::rejected::RejectedRows;
+use crate::ingest::stamp::time_of_day;
 
 impl Layout {
     /// None unless every line is a sound row, so that both readers give the same batch.
@@ -57,11 +58,27 @@ impl Layout {
         let mut cells: Vec<&[u8]> = vec![&[]; self.width];
         frame.times.reserve_exact(rows);
         frame.lines.extend((first_line..).take(rows));
+        let lone =
+            track.time.fields.first().map(|own| own.0).filter(|_| track.time.fields.len() == 1);
+        let mut day: (&[u8], i64) = (&[], 0);
         for _ in 0..rows {
             for (at, column) in &mut stamps {
                 cells[*at] = column.next()??.as_bytes();
             }
-            frame.times.push(self.time_of(track, |at| cells[at])?);
+            // Most rows have the date of the row before, which need not be read again.
+            let parted = lone
+                .and_then(|at| cells[at].split_at_checked(memchr::memchr(b' ', cells[at])? + 1));
+            let parted = parted.and_then(|(date, time)| {
+                Some((date, time_of_day(time).filter(|own| own.1.is_none())?.0))
+            });
+            frame.times.push(match parted {
+                Some((date, time)) if date == day.0 => day.1 + time,
+                _ => {
+                    let instant = self.time_of(track, |at| cells[at])?;
+                    day = parted.map_or(day, |(date, time)| (date, instant - time));
+                    instant
+                }
+            });
         }
         for (value, column) in track.values.iter().zip(&mut frame.columns) {
             column.values.reserve_exact(rows);

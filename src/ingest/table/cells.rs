@@ -69,7 +69,10 @@ pub(in crate::ingest) fn words(line: &[u8], separator: u8) -> Vec<String> {
 }
 
 pub(in crate::ingest) fn text(cell: &[u8]) -> String {
-    decode(cell).replace("\"\"", "\"").replace('（', "(").replace('）', ")").trim().to_owned()
+    match decode(cell) {
+        text if text.is_ascii() && !text.contains('"') => text.trim().to_owned(),
+        text => text.replace("\"\"", "\"").replace('（', "(").replace('）', ")").trim().to_owned(),
+    }
 }
 
 /// Whether a line holds nothing but separators, padding or an end-of-file mark.

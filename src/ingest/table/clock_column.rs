@@ -27,6 +27,9 @@ pub(super) fn field(
     let (name, first) = (grid.name(at), grid.cells(at).find(|cell| !cell.is_empty())?);
     let is_headed = has_word(name, ZONES)
         && tokens(name).iter().all(|word| is_among(word, ZONES) || is_among(word, BESIDE));
+    if !is_headed && grid.is_plain(at) {
+        return None;
+    }
     let follows = time.uses(at.wrapping_sub(1));
     let field = |per_hour| Field::Offset { per_hour, zones: dialect.zones };
     let reads = |per_hour| {

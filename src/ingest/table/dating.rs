@@ -136,15 +136,16 @@ impl Search<'_> {
         let (grid, name) = (self.grid, self.grid.name(at));
         // A channel that has ended before the others may be padded with zeros.
         let is_date = |cell: &[u8]| Stamp::parse(cell).is_some() && time_in_column(cell).is_none();
-        if grid.cells(at).any(is_date) && grid.mostly(at, |cell| is_date(cell) || is_padding(cell))
+        if !grid.is_plain(at)
+            && grid.cells(at).any(is_date)
+            && grid.mostly(at, |cell| is_date(cell) || is_padding(cell))
         {
             return Some(Field::Stamp).filter(|_| !self.is_dotted_time(at));
         }
         let titled = self.insisted || heading::is_time(name);
         // Whatever its name, a first column that counts up through plausible dates is one of dates.
-        let counts = Vec::from_iter(grid.cells(at).filter_map(either));
-        let leads = at == 0
-            && counts.len() > 1
+        let counts = Vec::from_iter(grid.cells(0).filter(|_| at == 0).filter_map(either));
+        let leads = counts.len() > 1
             && counts.is_sorted()
             && counts.first() < counts.last()
             && heading::unit(name).is_empty();

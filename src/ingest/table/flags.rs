@@ -219,6 +219,9 @@ impl Codes {
 /// Whether a column is one of flags: by its heading and short codes, or by its words alone.
 pub(super) fn is_flag_column(grid: &Grid<'_>, at: usize) -> bool {
     let name = grid.name(at);
+    if grid.is_plain(at) && !is_flag_word(name) {
+        return false;
+    }
     let mut codes = Vec::from_iter(grid.cells(at).filter(|cell| !is_missing(cell)));
     codes.sort_unstable();
     codes.dedup();

@@ -203,6 +203,18 @@ impl<'a> Grid<'a> {
         self.sample.iter().map(move |row| row[at])
     }
 
+    /// Whether a column's first cells are all bare numbers, or say that there is none. Most columns
+    /// are so, and need no closer look.
+    pub fn is_plain(&self, at: usize) -> bool {
+        let is_bare = |cell: &[u8]| cell.iter().all(|c| c.is_ascii_digit() || b"-.".contains(c));
+        let is_number = |cell: &[u8]| {
+            is_bare(cell)
+                && cell.iter().filter(|&&c| c == b'.').count() < 2
+                && !cell.iter().skip(1).any(|&c| c == b'-')
+        };
+        self.cells(at).all(|cell| is_number(cell) || cell.eq_ignore_ascii_case(b"nan"))
+    }
+
     /// Whether over half of a column's first cells that are not empty pass a test.
     pub fn mostly(&self, at: usize, test: impl Fn(&[u8]) -> bool) -> bool {
         let filled = self.cells(at).filter(|cell| !cell.is_empty());

@@ -47,7 +47,9 @@ impl Grid<'_> {
         let remarks = above.iter().take_while(|line| line.is_none()).count();
         let lines = Vec::from_iter(above.into_iter().skip(remarks).map_while(|line| line));
         let Some(last) = lines.first() else { return };
-        let dates = Vec::from_iter((0..self.width).filter(|&at| self.mostly(at, is_moment)));
+        let dates = Vec::from_iter(
+            (0..self.width).filter(|&at| !self.is_plain(at) && self.mostly(at, is_moment)),
+        );
         let header = Header { lines: &lines, dates };
         let rank = header.names_rank();
         if remarks > 0 && (remarks > REMARK_LINES || !header.heads_dates(&lines[rank])) {

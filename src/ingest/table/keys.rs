@@ -169,11 +169,11 @@ impl Candidates {
     /// that suggests a key or beside a `listed` column of values; or else be depths.
     fn in_order(&self, grid: &Grid<'_>, listed: Option<usize>) -> Vec<usize> {
         let may_label = |&at: &usize| {
-            let is_whole = grid.mostly(at, |cell| cell.iter().all(u8::is_ascii_digit));
+            let is_whole = || grid.mostly(at, |cell| cell.iter().all(u8::is_ascii_digit));
             let is_depth = has_word(grid.name(at), "depth profondeur");
             listed != Some(at)
+                && (is_depth || (listed.is_some() || names_key(grid.name(at))) && is_whole())
                 && repeats(grid, at)
-                && (is_depth || is_whole && (listed.is_some() || names_key(grid.name(at))))
         };
         let words = self.words.iter().copied().filter(|&at| !grid.mostly(at, is_moment));
         let mut all = Vec::from_iter(words.chain(self.numbers.iter().copied().filter(may_label)));

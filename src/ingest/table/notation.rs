@@ -78,6 +78,9 @@ pub(super) fn bare(cell: &[u8]) -> &[u8] {
 /// Whether a cell is a number, with or without a unit or a mark. A short whole number with a
 /// letter, such as `4B`, may be a label, and does not count.
 pub(super) fn is_reading(cell: &[u8]) -> bool {
+    if cell.last().is_some_and(u8::is_ascii_digit) && number::is_number(cell) {
+        return true;
+    }
     let [_, number, tail] = parts(cell);
     let is_label = matches!(tail, [b'A'..=b'Z']) && number.len() < 3 && !number.contains(&b'.');
     number::is_number(number)
@@ -97,11 +100,16 @@ fn convert(value: f64, from: &str, to: &str) -> Option<f64> {
 
 impl Notation {
     /// From a column's first cells, its heading, and the unit that the header gives it.
-    pub fn learn<'a>(cells: impl Iterator<Item = &'a [u8]>, heading: &str, stated: &str) -> Self {
-        let numbers = cells.map(parts).filter(|[_, number, _]| number::is_number(number));
+    pub fn learn<'a>(
+        cells: impl Iterator<Item = &'a [u8]> + Clone,
+        heading: &str,
+        stated: &str,
+    ) -> Self {
+        let all = cells.map(parts).filter(|[_, number, _]| number::is_number(number));
         let size = |number: &[u8]| number::either(number).unwrap_or(0.0).abs();
-        let numbers =
-            Vec::from_iter(numbers.map(|[_, number, tail]| (size(number), scaled_unit(tail).1)));
+        let numbers = Vec::from_iter(
+            all.clone().map(|[_, number, tail]| (size(number), scaled_unit(tail).1)),
+        );
         let with = |test: fn(&[u8]) -> bool| numbers.iter().filter(move |(_, tail)| test(tail));
         let thousands = || with(|tail| tail.eq_ignore_ascii_case(b"k"));
         let are_kelvins = match Unit::of_export(stated).filter(|_| !stated.is_empty()) {
@@ -112,10 +120,8 @@ impl Notation {
                         == numbers.len()
             }
         };
-        let bare = with(<[u8]>::is_empty)
-            .map(|(x, _)| [*x; 2])
-            .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
-        let mut notation = Self { unit: stated.to_owned(), bare, ..Self::default() };
+        let bare = all.filter(|[_, _, tail]| tail.is_empty()).map(|[_, number, _]| number);
+        let mut notation = Self::plain(bare, stated);
         notation.shortened = !are_kelvins && thousands().any(|(x, _)| notation.fits(*x, 1e3));
 
         let mut counts = BTreeMap::new();
@@ -141,6 +147,13 @@ impl Notation {
             }
         }
         notation
+    }
+
+    /// From first cells that have nothing beside their numbers.
+    pub fn plain<'a>(cells: impl Iterator<Item = &'a [u8]>, unit: &str) -> Self {
+        let sizes = cells.filter_map(number::either).filter(|x| !x.is_nan()).map(|x| [x.abs(); 2]);
+        let bare = sizes.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        Self { unit: unit.to_owned(), bare, ..Self::default() }
     }
 
     /// Of a format whose letters are all marks.

@@ -60,12 +60,15 @@ pub(super) struct Roles {
 
 impl Roles {
     pub fn of(grid: &Grid<'_>, dialect: &Dialect, free: &[usize], listed: &Listed) -> Self {
-        let are_units =
-            |at: usize| grid.mostly(at, |cell| heading::is_unit(&heading::bare_unit(&text(cell))));
+        let are_units = |at: usize| {
+            !grid.is_plain(at)
+                && grid.mostly(at, |cell| heading::is_unit(&heading::bare_unit(&text(cell))))
+        };
         // A blank column may come to hold readings; but `%` and `mm` are no blanks.
         let is_symbol = |at: usize| are_units(at) && !grid.cells(at).any(|cell| cell == b"MM");
-        let (numbers, words): (Vec<_>, Vec<_>) =
-            free.iter().partition(|&&at| holds_numbers(grid, at) && !is_symbol(at));
+        let (numbers, words): (Vec<_>, Vec<_>) = free
+            .iter()
+            .partition(|&&at| grid.is_plain(at) || holds_numbers(grid, at) && !is_symbol(at));
         let has_own_flags = !dialect.quality.is_empty() || dialect.letters.is_some();
         let is_flag = |at: &usize| {
             let is_listed = listed.iter().any(|(column, _)| column == at) && !has_marks(grid, *at);
@@ -241,6 +244,7 @@ impl<'a> Describer<'a> {
                 .filter(|_| readings.contains(&at) && (readings.len() == 1 || stated.is_empty()));
             let notation = match self.dialect.letters {
                 Some(_) => Notation::marked(&stated),
+                None if grid.is_plain(at) => Notation::plain(grid.cells(at), &stated),
                 None => Notation::learn(grid.cells(at), grid.name(at), &stated),
             };
             let read = |cell| {
@@ -248,9 +252,11 @@ impl<'a> Describer<'a> {
                     .into_iter()
                     .find_map(|mark| notation.read(cell, mark))
             };
-            let marks = grid.cells(at).filter_map(read).filter(|own| !own.value.is_nan());
+            // A plain column has no marks, and no odd cells.
+            let cells = grid.cells(at).take(if grid.is_plain(at) { 1 } else { usize::MAX });
+            let marks = cells.clone().filter_map(read).filter(|own| !own.value.is_nan());
             let marks = marks.map(|own| own.mark.unwrap_or_default());
-            let odd = grid.cells(at).filter(|cell| read(cell).is_none()).count();
+            let odd = cells.filter(|cell| read(cell).is_none()).count();
             let mut fills = self.fills.clone();
             fills.stated.extend(
                 self.dialect.column_sentinels.iter().filter(|own| own.0 == at).map(|own| own.1),
