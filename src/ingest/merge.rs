@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::frame::{Frame, agree};
 use super::records::Segment;
-use super::{Clock, Records, StoreError};
+use super::{Clock, Records, StoreError, averages};
 use crate::series::{Instant, Period};
 
 /// Stands for a reading that a flag rejects, or that its own file contradicts. No export yields an
@@ -88,7 +88,7 @@ impl Records {
             let (first, missing) = (segments[0], &self.source(segments[0]).missing);
             let mut utc = first.clock.to_utc(&written);
             if first.lag != 0 {
-                centre(&mut utc, first.lag);
+                averages::centre(&mut utc, first.lag);
             }
             let mut utc = &utc[..];
             for (index, mut frame) in (at..).zip(frames) {
@@ -253,21 +253,6 @@ pub(super) fn doubtful(segments: &[&Segment]) -> Vec<Period> {
         joins || next.from > next.until
     });
     found
-}
-
-/// Moves averages from the end of their interval to its middle. A row's interval is the middle one
-/// of the three steps that end before it, at it and after it, so that a gap does not count and a
-/// change of step does; `lag` is half the usual one.
-fn centre(times: &mut [Option<i64>], lag: i64) {
-    let step = |pair: &[Option<i64>]| Some((pair[1]? - pair[0]?).abs()).filter(|&step| step > 0);
-    let steps = Vec::from_iter(times.windows(2).map(step));
-    for (row, time) in times.iter_mut().enumerate() {
-        let first = row.saturating_sub(2).min(steps.len().saturating_sub(3));
-        let near =
-            steps.get(first..first + 3).and_then(|near| Some([near[0]?, near[1]?, near[2]?]));
-        let own = near.map_or(lag, |[a, b, c]| a.min(b).max(a.max(b).min(c)) / 2);
-        time.iter_mut().for_each(|time| *time -= own);
-    }
 }
 
 fn extend(ranges: &mut Vec<Range<usize>>, row: usize) {

@@ -1,5 +1,6 @@
 //! Exports in, screened series out: formats, the store, merging, calibration and quality control.
 
+mod averages;
 mod blocks;
 mod cache;
 mod channel;

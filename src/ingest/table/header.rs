@@ -205,12 +205,7 @@ impl Header<'_> {
         };
         let dated = (0..lines.len()).filter(may_name).find(|&rank| self.heads_dates(&lines[rank]));
         let is_units = |line: &Line| heading::are_units(line) || self.gives_only_units(line);
-        let is_named = |rank: &usize| {
-            may_name(rank)
-                && filled(&lines[*rank]).count()
-                    >= filled(&lines[0]).count().min(2) - usize::from(!self.dates.is_empty())
-        };
-        let next = (1..lines.len().min(2)).find(is_named).filter(|_| is_units(&lines[0]));
+        let next = (1..lines.len().min(2)).find(may_name).filter(|_| is_units(&lines[0]));
         let below_names = self.heads_dates(&lines[0]) && !self.gives_only_units(&lines[0]);
         if below_names { 0 } else { dated.or(next).unwrap_or(0) }
     }

@@ -14,7 +14,7 @@ use super::{heading, order};
 use crate::ingest::blocks::Text;
 use crate::ingest::clock::{Clock, DAY, Zone};
 use crate::ingest::encoding::{after_padding, lines, without_bom};
-use crate::ingest::frame::Dating;
+use crate::ingest::frame::{Dating, Frame};
 use crate::ingest::number::{self, Decimal};
 use crate::ingest::{DateOrder, Options, ReadError};
 
@@ -38,6 +38,15 @@ pub(super) struct Track {
     /// What is added to its times to bring them onto the file's clock.
     pub shift: i64,
     pub values: Vec<Value>,
+}
+
+impl Track {
+    pub(super) fn remove_fills(&self, frame: &mut Frame) {
+        self.values
+            .iter()
+            .zip(&mut frame.columns)
+            .for_each(|(value, column)| value.fills.remove(column));
+    }
 }
 
 #[derive(Clone)]

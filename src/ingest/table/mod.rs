@@ -7,7 +7,6 @@
 mod body;
 mod bulk;
 pub(super) mod cells;
-mod clock_column;
 mod dating;
 pub(super) mod decimal;
 mod dialect;
@@ -15,7 +14,9 @@ mod flags;
 pub(super) mod grid;
 mod header;
 pub(super) mod heading;
+mod interlopers;
 mod keys;
+mod labels;
 mod layout;
 pub(super) mod notation;
 mod order;

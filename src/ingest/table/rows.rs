@@ -3,18 +3,17 @@
 use std::collections::HashMap;
 
 use super::Layout;
-use super::cells::{is_blank, is_comment, is_one_of, is_padding, split, stops_short, text};
+use super::cells::{is_blank, is_one_of, is_padding, split, stops_short};
 use super::dialect::FlagLetters;
 use super::flags::Codes;
-use super::grid::Grid;
-use super::heading::{bare_unit, is_unit};
+use super::labels::series_of;
 use super::layout::{Carry, MAX_ELAPSED, Track};
-use super::notation::{Reading, is_reading};
+use super::notation::Reading;
 use super::values::Value;
 use crate::ingest::ReadError;
 use crate::ingest::clock::Zone;
-use crate::ingest::encoding::{fold, lines, without_bom};
-use crate::ingest::frame::{Batch, Column, Dating, Frame};
+use crate::ingest::encoding::{lines, without_bom};
+use crate::ingest::frame::{Batch, Dating};
 use crate::ingest::number;
 use crate::ingest::rejected::{Fault, OddityKind};
 
@@ -24,8 +23,6 @@ const BULK: usize = 1 << 20;
 const COUNTED_COLUMNS: usize = 8;
 /// In an undated table, a longer cell that is no number is a remark, not a missing value.
 const LONGEST_MISSING_MARK: usize = 4;
-/// The first lines of the preamble, which are recognised if they come again among the rows.
-const REPEATABLE_LINES: usize = 100;
 
 impl Layout {
     /// Reads whole lines, the first of which has the number `first_line`. `date` is the last one
@@ -46,13 +43,8 @@ impl Layout {
         first_line: u64,
         date: &[u8],
     ) -> Result<Batch, ReadError> {
-        let labels = |track: &Track| {
-            let units = track.values.iter().filter_map(|value| value.unit_column);
-            let keys =
-                self.dialect.groups.iter().chain(&self.dialect.variants).chain(&self.channel);
-            keys.copied().chain(units).collect()
-        };
-        let state = |track| TrackState { labels: labels(track), date, ..TrackState::default() };
+        let state =
+            |track| TrackState { labels: self.labels(track), date, ..TrackState::default() };
         let tracks = self.tracks.iter().map(state).collect();
         let mut reader = Reader {
             layout: self,
@@ -75,16 +67,18 @@ impl Layout {
                 }
                 let end = piece.as_ptr_range().end;
                 let is_short = || stops_short(piece, before, self.separator);
-                let is_padded = end != line.as_ptr_range().end && piece.last() != Some(&b'\r');
+                let is_broken_off = end != line.as_ptr_range().end;
                 let is_cut = end == body.as_ptr_range().end && is_short();
                 let fault = match split(piece, self.separator, &mut cells) {
-                    _ if is_padded && is_short() => Some(Fault::Cut),
+                    _ if is_broken_off && is_short() => Some(Fault::Cut),
                     true => reader.row(&mut cells, number, is_cut)?,
                     false => Some(Fault::Fields),
                 };
                 match fault {
                     None => before = piece,
-                    Some(fault) => reader.reject(piece, &cells, number, fault)?,
+                    Some(fault) => {
+                        self.reject(&mut reader.batch.rejected, piece, &cells, number, fault)?
+                    }
                 }
             }
         }
@@ -108,70 +102,6 @@ impl Layout {
         let per_row = self.dialect.description.zone == Zone::PerRow;
         (per_row == offset.is_some()).then(|| written - offset.unwrap_or(0) + track.shift)
     }
-
-    /// The unit that a line among the rows gives a channel in place of its own.
-    fn other_unit(&self, line: &[u8], cells: &[&[u8]]) -> Option<String> {
-        let remarked = Grid { preamble: &[line], ..Grid::default() }.stated_unit();
-        let is_other = |unit: &String, value: &Value| {
-            is_unit(unit) && is_unit(&value.notation.unit) && *unit != value.notation.unit
-        };
-        let are_units =
-            self.values().all(|own| cells.get(own.at).is_none_or(|cell| !is_reading(cell)));
-        let written = self.values().filter(|_| are_units).find_map(|own| {
-            Some(bare_unit(&text(cells.get(own.at)?)))
-                .filter(|unit| unit != "MM" && is_other(unit, own))
-        });
-        written.or(remarked.filter(|unit| self.values().all(|own| is_other(unit, own))))
-    }
-
-    /// An empty frame for the rows that have these labels.
-    pub(super) fn frame(&self, track: &Track, cells: &[&[u8]]) -> Frame {
-        let column = |value: &Value| {
-            let unit = value.unit_column.map(|at| bare_unit(&text(cells[at])));
-            let unit = unit.filter(|unit| !unit.is_empty()).unwrap_or(value.notation.unit.clone());
-            let mut column =
-                Column { traits: value.traits.clone(), ..Column::new(&value.name, unit) };
-            if let Some(channel) = self.channel.map(|at| text(cells[at])) {
-                let full = format!("{channel} {}", value.name);
-                (column.name, column.traits.aliases) = match track.values.len() {
-                    1 => (channel, vec![full, column.name]),
-                    _ => (full, vec![column.name]),
-                };
-            } else if self.dialect.description.devices && track.values.len() == 1 {
-                column.traits.aliases.extend(self.dialect.groups.iter().map(|&at| text(cells[at])));
-            }
-            column
-        };
-        let join = |columns: &[usize]| {
-            let labels =
-                columns.iter().map(|&at| text(cells[at].strip_suffix(b".0").unwrap_or(cells[at])));
-            Vec::from_iter(
-                labels.filter(|label| !label.is_empty() && self.dialect.usual_label != fold(label)),
-            )
-            .join(" ")
-        };
-        let group = match (join(&self.dialect.groups), join(&self.dialect.variants)) {
-            (group, variant) if variant.is_empty() => group,
-            (group, variant) => format!("{group} [{variant}]"),
-        };
-        Frame { group, columns: track.values.iter().map(column).collect(), ..Frame::default() }
-    }
-}
-
-impl Track {
-    pub(super) fn remove_fills(&self, frame: &mut Frame) {
-        self.values
-            .iter()
-            .zip(&mut frame.columns)
-            .for_each(|(value, column)| value.fills.remove(column));
-    }
-}
-
-/// What tells a frame from the others. Labels that were typed a little differently are the same.
-fn series_of(frame: &Frame) -> Vec<String> {
-    let labels = [&frame.group, &frame.columns[0].name]
-        .map(|own| fold(own).trim_end_matches('.').to_owned());
-    labels.into_iter().chain(frame.columns.iter().map(|own| own.unit.clone())).collect()
 }
 
 #[derive(Default)]
@@ -383,46 +313,6 @@ impl<'a> Reader<'a> {
             frame.times.push(time);
             frame.lines.push(line);
             self.batch.note_time(time);
-        }
-        Ok(())
-    }
-
-    /// Counts a line, unless it is a comment, the closing line, or the header again.
-    fn reject(
-        &mut self,
-        line: &[u8],
-        cells: &[&[u8]],
-        number: u64,
-        fault: Fault,
-    ) -> Result<(), ReadError> {
-        let layout = self.layout;
-        let closes =
-            layout.dialect.footer.is_some_and(|footer| line.starts_with(footer.as_bytes()));
-        if closes || layout.preamble.iter().take(REPEATABLE_LINES).any(|known| known == line) {
-            return Ok(());
-        }
-        let same = |at: usize| {
-            let pair = layout.names.get(at).zip(cells.get(at));
-            pair.is_some_and(|(name, cell)| fold(name) == fold(&text(cell)))
-        };
-        let time = layout.tracks[0].time.fields.first().map(|&(at, _)| at);
-        if time.is_some_and(|at| same(at) && !layout.names[at].is_empty()) {
-            let remedy = "split the file there, so that each part has one header";
-            return match (0..layout.needed).all(same) {
-                true => Ok(()),
-                false => Err(ReadError::at(number, "a second header names other columns", remedy)),
-            };
-        }
-        if let Some(unit) = layout.other_unit(line, cells) {
-            let remedy = "split the file there, or repeat its whole header";
-            return Err(ReadError::at(number, format!("the unit changes to {unit}"), remedy));
-        }
-        if !is_comment(line) {
-            self.batch.rejected.add(number, fault, line);
-            let label = cells.get(time.unwrap_or(0)).or(cells.first()).copied().unwrap_or_default();
-            let is_remark = label.first().is_some_and(u8::is_ascii_alphabetic)
-                && label.iter().filter(|c| c.is_ascii_digit()).count() < 4;
-            self.batch.rejected.remarks += u64::from(is_remark);
         }
         Ok(())
     }

@@ -19,6 +19,9 @@ use crate::ingest::frame::{Batch, Description};
 const SAMPLE_ROWS: usize = 200;
 /// The lines that a later header may have beyond those of the first.
 const SPARE_LINES: usize = 4;
+/// A date has at least this many digits in its first bytes.
+const DATE_DIGITS: usize = 4;
+const DATE_BYTES: usize = 7;
 /// The lines in which the last date of a block is sought: a day of readings every second.
 const LONGEST_DAY: usize = 86_400;
 
@@ -122,15 +125,17 @@ impl Sections {
         for _ in 0..self.header_lines() {
             let above =
                 header.start.checked_sub(1).filter(|&at| at >= start).map(|at| line_at(block, at));
-            // A line that opens with a digit is a damaged row, to be counted as one.
-            let is_remark =
-                |line: &[u8]| !layout.is_row(line) && !line.iter().take(2).any(u8::is_ascii_digit);
+            // A line that opens with a date is a damaged row, to be counted as one.
+            let is_remark = |line: &[u8]| {
+                !layout.is_row(line)
+                    && line.iter().take(DATE_BYTES).filter(|c| c.is_ascii_digit()).count()
+                        < DATE_DIGITS
+            };
             if let Some(above) = above.filter(|line| is_remark(content(&block[line.clone()]))) {
                 header.start = above.start.max(start);
             }
             let below = (header.end < block.len()).then(|| line_at(block, header.end));
-            if let Some(below) = below.filter(|line| !layout.is_row(content(&block[line.clone()])))
-            {
+            if let Some(below) = below.filter(|line| is_remark(content(&block[line.clone()]))) {
                 header.end = below.end;
             }
         }
@@ -146,9 +151,9 @@ impl Sections {
         if preamble.iter().all(is_known) {
             return Ok(None);
         }
+        let rows = lines(rows).map(after_padding).filter(|line| !is_blank(line)).take(SAMPLE_ROWS);
         let rows =
-            lines(rows).map(after_padding).take_while(|line| is_blank(line) || known.is_row(line));
-        let rows = rows.filter(|line| !is_blank(line)).take(SAMPLE_ROWS);
+            rows.skip_while(|line| !known.is_row(line)).take_while(|line| known.is_row(line));
         let mut sample = Vec::from_iter(rows.map(|line| cells(line, known.separator)));
         if sample.is_empty() {
             return Ok(None);
@@ -194,13 +199,11 @@ impl Sections {
                 if !own.notation.unit.is_empty() {
                     value.notation = own.notation;
                 }
-                value.fills.stated.extend(
-                    own.fills
-                        .stated
-                        .iter()
-                        .filter(|mark| !value.fills.stated.contains(mark))
-                        .collect::<Vec<_>>(),
+                let earlier = std::mem::replace(&mut value.fills, own.fills).stated;
+                let lacking = Vec::from_iter(
+                    earlier.into_iter().filter(|own| !value.fills.stated.contains(own)),
                 );
+                value.fills.stated.extend(lacking);
                 value.traits.averaged = own.traits.averaged.or(value.traits.averaged);
             }
         }

@@ -126,7 +126,8 @@ fn a_header_of_several_lines_gives_names_and_units() {
 
 #[test]
 fn a_column_that_only_describes_the_rows_leaves_a_channel_whole_and_on_its_times() {
-    let columns: [(&str, fn(usize) -> String); 5] = [
+    type Cell = fn(usize) -> String;
+    let columns: [(&str, Cell); 5] = [
         ("Observer", |row| ["JD", "AB"][row % 2].to_owned()),
         ("Sensor note", |row| if row % 9 == 4 { "cleaned" } else { "-" }.to_owned()),
         ("Rod 1 (kN)", |row| (500 + row % 2).to_string()),

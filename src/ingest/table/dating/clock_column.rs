@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use super::dialect::Dialect;
-use super::grid::Grid;
-use super::notation::is_reading;
-use super::time::{Field, TimeColumns};
 use crate::ingest::encoding::{decode, has_word, is_among, tokens};
+use crate::ingest::table::dialect::Dialect;
+use crate::ingest::table::grid::Grid;
+use crate::ingest::table::notation::is_reading;
+use crate::ingest::table::time::{Field, TimeColumns};
 use crate::ingest::zones::LegalTime;
 
 /// The words of its heading, of which it has one of the first list and none outside the two.
