@@ -39,17 +39,22 @@ pub(super) fn set_lags(mut segments: Vec<&mut Segment>) {
     }
 }
 
-/// Moves averages from the end of their interval to its middle. A row's interval is the middle one
-/// of the three steps that end before it, at it and after it, so that a gap does not count and a
-/// change of step does; `lag` is half the usual one.
+/// Moves the averages of one export from the end of their interval to its middle. `lag` is half the
+/// usual one, and another is believed where many rows keep it, as after a change of the program.
 pub(super) fn centre(times: &mut [Option<i64>], lag: i64) {
+    /// Fewer equal steps than this may all be gaps.
+    const STEADY: usize = 12;
     let step = |pair: &[Option<i64>]| Some((pair[1]? - pair[0]?).abs()).filter(|&step| step > 0);
     let steps = Vec::from_iter(times.windows(2).map(step));
-    for (row, time) in times.iter_mut().enumerate() {
-        let first = row.saturating_sub(2).min(steps.len().saturating_sub(3));
-        let near =
-            steps.get(first..first + 3).and_then(|near| Some([near[0]?, near[1]?, near[2]?]));
-        let own = near.map_or(lag, |[a, b, c]| a.min(b).max(a.max(b).min(c)) / 2);
-        time.iter_mut().for_each(|time| *time -= own);
+    let steady = |run: &[Option<i64>]| run[0].filter(|_| run.len() >= STEADY).map(|step| step / 2);
+    let runs = steps.chunk_by(|a, b| a == b);
+    let mut own = runs.clone().find_map(steady).unwrap_or(lag);
+    let mut lags = vec![own];
+    for run in runs {
+        own = steady(run).unwrap_or(own);
+        lags.resize(lags.len() + run.len(), own);
+    }
+    for (time, lag) in times.iter_mut().zip(lags) {
+        *time = time.map(|time| time - lag);
     }
 }

@@ -74,7 +74,8 @@ fn after_utc(written: &str) -> Option<&str> {
             let marked = name.len() > 2 && written[at..].starts_with(name);
             let joined =
                 before.ends_with(char::is_alphabetic) || rest.starts_with(char::is_alphabetic);
-            (marked || !joined).then_some(rest)
+            let is_denied = upper[..at].trim_end().ends_with("NOT");
+            ((marked || !joined) && !is_denied).then_some(rest)
         })
     })
 }

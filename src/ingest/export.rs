@@ -84,6 +84,16 @@ impl Export {
         Self::new(Origin::File(path.to_owned(), metadata.len()), options)
     }
 
+    /// Whether the first `size` bytes of a file cannot be read.
+    pub fn refuses(path: &Path, size: u64, options: &Options) -> bool {
+        let read = || {
+            let mut export = Self::new(Origin::File(path.to_owned(), size), options)?;
+            while export.next_block()?.map(Block::read).transpose()?.is_some() {}
+            Ok(())
+        };
+        matches!(read(), Err(ReadError::Content { .. }))
+    }
+
     pub fn new(origin: Origin, options: &Options) -> Result<Self, ReadError> {
         let mut start = head(origin.open()?, PROBE)?;
         let text = Text { utf16: encoding::utf16(&start), origin };

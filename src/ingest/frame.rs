@@ -230,6 +230,14 @@ impl Batch {
         }
     }
 
+    /// Numbers its lines as those of a file in which so many come before them.
+    pub(super) fn move_lines(&mut self, before: u64) {
+        let rows = self.frames.iter_mut().flat_map(|frame| &mut frame.lines);
+        let rejected = self.rejected.first.iter_mut().map(|own| &mut own.line);
+        let odd = self.oddities.0.iter_mut().map(|own| &mut own.first_line);
+        rows.chain(rejected).chain(odd).for_each(|line| *line += before);
+    }
+
     /// Extends `ends` with the time of the next row.
     pub(super) fn note_time(&mut self, time: i64) {
         self.ends = Some([self.ends.map_or(time, |[first, _]| first), time]);

@@ -186,15 +186,11 @@ impl Records {
         same: &[usize],
         doubt: &mut Option<MergeConflict>,
     ) -> f64 {
-        // The last row of an export may be flagged only for having been cut.
-        let is_last = |row: usize| rows.origins[rows.origin_of(row)].end == row + 1;
-        if same.iter().any(|&row| column[row] == FLAGGED && !is_last(row)) {
+        if same.iter().any(|&row| column[row] == FLAGGED) {
             return FLAGGED;
         }
         let mut valid = same.iter().rev().copied().filter(|&row| column[row].is_finite());
-        let Some(best) = valid.next() else {
-            return if same.iter().any(|&row| column[row] == FLAGGED) { FLAGGED } else { f64::NAN };
-        };
+        let Some(best) = valid.next() else { return f64::NAN };
         let differs = |&row: &usize| !agree(column[row], column[best]);
         let Some(other) = valid.find(differs) else { return column[best] };
         let [kept, dropped] = [best, other].map(|row| rows.origins[rows.origin_of(row)]);

@@ -109,6 +109,12 @@ pub(super) fn ambiguous_mark(line: u64, cell: &[u8]) -> super::ReadError {
     )
 }
 
+/// Whether a cell has the mark that is not the decimal one, and not that one too.
+pub(super) fn is_grouped(cell: &[u8], decimal: Decimal) -> bool {
+    let [own, other] = if decimal == Decimal::Point { *b".," } else { *b",." };
+    cell.contains(&other) && !cell.contains(&own)
+}
+
 /// Whether the cell is a number under one mark or the other.
 pub(super) fn is_number(cell: &[u8]) -> bool {
     [Decimal::Point, Decimal::Comma].iter().any(|&d| parse(cell, d).is_some_and(f64::is_finite))

@@ -101,6 +101,8 @@ pub(crate) struct Oddity {
 pub(crate) enum OddityKind {
     /// A code in a column of flags. The values beside it are used.
     Code,
+    /// A word that rejects values, in a column that may be about the structure and not the sensor.
+    Status,
     /// A mark on a number, which is then flagged.
     Mark,
     /// Digits that make no number, in a column that has many such. They count as missing.
@@ -169,6 +171,12 @@ impl Oddity {
                 text!(
                     "\"{column}\" has quality codes of unknown meaning ({texts}) on {rows} row(s), from line {line}; their values are used.",
                     "« {column} » porte des codes de qualité de sens inconnu (« {texts} ») sur {rows} ligne(s), dès la ligne {line} ; leurs valeurs sont utilisées."
+                ) + remedy
+            }
+            OddityKind::Status => {
+                text!(
+                    "\"{column}\" is taken for a sensor's status, and {rows} value(s) are left out for it ({texts}), from line {line}. If it is an alarm on the structure, they are true peaks.",
+                    "« {column} » est tenue pour l'état d'un capteur, et {rows} valeur(s) sont exclues à ce titre (« {texts} »), dès la ligne {line}. S'il s'agit d'une alarme sur l'ouvrage, ce sont de vraies pointes."
                 ) + remedy
             }
             OddityKind::Mark => {

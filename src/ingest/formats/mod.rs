@@ -99,6 +99,7 @@ pub(super) fn whole(start: &[u8], options: &Options) -> Result<Option<Reader>, R
                 "docs/formats.md lists those that are read",
             );
         }
+        _ if rdb::has_several_sites(text) => rdb::read_sites,
         _ if uhslc::recognise(text) => uhslc::read,
         _ if shom::recognise(text) => shom::read,
         _ if dia::is_components(text) => dia::components,

@@ -131,6 +131,7 @@ pub(super) fn in_situ(grid: &mut Grid<'_>) -> Option<Dialect> {
 
 /// Keller's loggers, by the names of their channels.
 pub(super) fn keller(grid: &mut Grid<'_>) -> Option<Dialect> {
-    grid.column(&["p1", "p2", "p1-p2", "pbaro"]).and(grid.column(&["tob1", "tob2", "tbaro"]))?;
+    grid.column(&["p1", "p2", "p1-p2", "pbaro"])
+        .and(grid.column(&["tob1", "tob2", "tbaro", "pbaro", "p1-p2"]))?;
     Some(Dialect::new("Keller", Zone::Unstated))
 }

@@ -1,7 +1,7 @@
 //! Kisters' ZRXP: blocks of one series each, under lines of keys that run straight into their values.
 
 use super::Content;
-use crate::ingest::clock::{Clock, Zone};
+use crate::ingest::clock::{Clock, HOUR, Zone};
 use crate::ingest::encoding::{after_padding, decode, fold, lines, without_bom};
 use crate::ingest::fill::Fills;
 use crate::ingest::frame::{Batch, Column, Description, Frame};
@@ -138,6 +138,7 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<Content, ReadError
     let (mut batch, mut all, mut zone) = (Batch::default(), Vec::<Series>::new(), None);
     // The header that no row has followed yet.
     let mut header: Option<Header> = None;
+    let mut is_central = true;
     for (number, line) in
         (1..).zip(lines(bytes).map(|line| after_padding(without_bom(line)).trim_ascii()))
     {
@@ -161,6 +162,7 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<Content, ReadError
             _ => {
                 if let Some(header) = header.take() {
                     ReadError::check_columns(all.len() + 1)?;
+                    is_central &= matches!(header.get(&["TZ"]), Some("MEZ" | "CET"));
                     all.push(Series::new(&header, *zone.get_or_insert(header.zone()), number)?);
                 }
                 let added = all
@@ -176,6 +178,12 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<Content, ReadError
             frame.group = format!("{} [{variant}]", frame.group).trim_start().to_owned();
         }
         batch.frames.push(frame);
+    }
+    // Central European time is the same all winter, whether or not it changes in summer.
+    let times = || batch.frames.iter().flat_map(|frame| &frame.times);
+    let is_winter = |berlin: Clock| times().all(|&time| berlin.offset(time) == HOUR);
+    if is_central && Clock::parse("Europe/Berlin").is_some_and(is_winter) {
+        zone = Some(Zone::Stated(Clock::Fixed(HOUR)));
     }
     Ok(Content::Read(Description::new("ZRXP", zone.unwrap_or(Zone::Unstated)), batch))
 }

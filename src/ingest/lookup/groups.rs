@@ -78,10 +78,9 @@ impl Records {
         let turns = grouped.chunk_by(|a, b| a.slice.part.group == b.slice.part.group);
         let turns = Vec::from_iter(turns.map(|own| {
             let until = own.iter().map(|own| own.period.map(|period| period.until)).max().flatten();
-            (&own[0].slice.part.group, own[0].period.map(|period| period.from), until)
+            (own[0].period.map(|period| period.from), until)
         }));
         grouped.iter().all(|own| self.entries[source][own.entry].description.devices)
-            && turns.iter().map(|own| own.0).collect::<BTreeSet<_>>().len() == turns.len()
-            && turns.windows(2).all(|pair| pair[0].2 < pair[1].1)
+            && turns.windows(2).all(|pair| pair[0].1 <= pair[1].0)
     }
 }

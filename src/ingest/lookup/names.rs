@@ -103,8 +103,11 @@ impl Records {
             let rests = [group, station_of(group)].map(|group| wanted.strip_prefix(&fold(group)));
             !group.is_empty() && rests.into_iter().flatten().any(|rest| answers(&own.name, rest))
         });
+        let exact = such(&|_, own| answers(&own.name, &wanted));
+        // At the station `Sea`, the column `Sea Level` is not `Level`.
+        headings.retain(|(group, _)| exact.iter().all(|own| own.0 != *group));
         let names_group = !headings.is_empty();
-        headings.extend(such(&|_, own| answers(&own.name, &wanted)));
+        headings.extend(exact);
         let has = |slice: &Arc<Slice>, headings: &Headings<'_>| {
             let own =
                 slice.part.columns.iter().map(|own| (slice.part.group.as_str(), own.name.as_str()));

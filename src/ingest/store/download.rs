@@ -37,9 +37,24 @@ impl Lineage {
         self.downloads.last().expect("a lineage starts with a download")
     }
 
+    /// Whether a download is withdrawn, and its very bytes have not been read again as the next,
+    /// which then speaks for it.
+    pub fn is_withdrawn(&self, at: usize) -> bool {
+        self.downloads[at].withdrawn && !self.is_replaced(at)
+    }
+
+    pub fn is_replaced(&self, at: usize) -> bool {
+        let (download, next) = (&self.downloads[at], self.downloads.get(at + 1));
+        download.reread && next.is_some_and(|next| next.digest == download.digest)
+    }
+
     /// Whether it has rows that its latest download has not.
     pub fn has_earlier_rows(&self) -> bool {
-        self.downloads.iter().rev().skip(1).any(|download| !download.blocks.is_empty())
+        self.downloads
+            .iter()
+            .rev()
+            .skip(1)
+            .any(|download| !download.blocks.is_empty() && !download.reread)
     }
 
     pub fn parts(&self) -> impl Iterator<Item = &Arc<Part>> {
@@ -95,6 +110,9 @@ pub(super) struct Download {
     /// under another name.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub reread: bool,
+    /// The revision of the readers that read it; 0 for those of release 0.1.0.
+    #[serde(default)]
+    pub readers: u32,
     /// Empty if its rows have no times.
     pub runs: Vec<Run>,
     /// The rows that are stored with the next download, in order.
@@ -142,12 +160,18 @@ impl Download {
             rows: blocks.iter().flat_map(|block| &block.parts).map(|part| part.rows).sum(),
             withdrawn: false,
             reread: false,
+            readers: READERS,
             runs: Vec::new(),
             shared: Vec::new(),
             blocks,
         };
         download.runs = outline(&download.parts());
         download
+    }
+
+    /// Whether earlier readers gave it rows of its own, which may have been misread.
+    pub fn may_be_misread(&self) -> bool {
+        self.readers < READERS && !self.reread && !self.withdrawn && !self.blocks.is_empty()
     }
 
     /// Whether `file` starts with the bytes of this download.

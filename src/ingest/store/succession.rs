@@ -58,7 +58,12 @@ pub(super) fn add_download(
     if old.rows == new.rows && old.shared == [SharedRows { here: 0, there: 0, rows: old.rows }] {
         downloads.push(Download { id, taken, withdrawn, ..new });
     } else {
-        let misread = !same_reading && grown && old.shared_rows().len() < old.rows;
+        // Later rows may also have settled a question otherwise, such as the order of the dates.
+        let is_overturned = || {
+            2 * old.shared_rows().len() + 1 < old.rows && !in_doubt && old.is_prefix_of(&task.file)
+        };
+        let misread =
+            !same_reading && grown && old.shared_rows().len() < old.rows || is_overturned();
         old.reread = same_bytes || misread || old.reread && !same_reading;
         downloads.extend([old, new]);
     }

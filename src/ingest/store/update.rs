@@ -10,11 +10,11 @@ use super::intake::{self, Failure, NewDownload, Task};
 use super::inventory::Inventory;
 use super::manifest::{self, Manifest, StoredManifest};
 use super::ownership::{Affinity, Owners, by_path};
-use super::span::overlap;
 use super::succession::add_download;
 use super::view::{Entry, View};
 use super::{Notice, StoreError, Trust, Unread, origin, upgrade};
 use crate::ingest::clock::{DAY, SECOND};
+use crate::ingest::export::Export;
 use crate::ingest::source::Listing;
 use crate::ingest::{ReadError, Source};
 use crate::series::Instant;
@@ -198,35 +198,40 @@ impl Refresh<'_> {
                 Err(Failure::Store(error)) => return Err(error),
                 Err(Failure::Export(cause)) => cause,
             };
-            if matches!(cause, ReadError::Content { .. })
-                && kept.is_some_and(|own| rereads(change, own))
-            {
-                misread.extend(change.export);
-            }
+            let is_refused = |own: &&Download| {
+                let Task { file, source, .. } = &change.task;
+                matches!(cause, ReadError::Content { .. })
+                    && own.may_be_misread()
+                    && own.is_prefix_of(file)
+                    && Export::refuses(file, own.size, &source.options)
+            };
+            let size = change.task.file.metadata().map_or(0, |own| own.len());
+            let copies = downloads_of(change, &old).filter(|own| own.size == size);
+            misread.extend(
+                kept.map(Lineage::latest)
+                    .into_iter()
+                    .chain(copies)
+                    .filter(is_refused)
+                    .map(|own| own.id),
+            );
             skipped.push(SkippedExport { source, path, cause, kept: kept.is_some() });
         }
 
         let renamed = self.renamed(&old, &unchanged, &fresh);
         let moved: HashSet<_> = renamed.iter().flatten().copied().collect();
         let withdrawn = withdrawn_contents(&old);
-        // An export that is gone may have been read again as a copy, or under another name.
-        for (at, export) in old.iter().enumerate().filter(|(at, _)| {
-            !unchanged.contains(at) && changes.iter().all(|own| own.export != Some(*at))
-        }) {
-            let latest = export.latest();
-            let is_it = |(change, NewDownload { download, .. }): &(&Change<'_>, NewDownload)| {
-                let meets = latest
-                    .span()
-                    .zip(download.span())
-                    .is_none_or(|([from, until], own)| overlap([from - DAY, until + DAY], own));
-                meets
-                    && download.size >= latest.size
-                    && change.task.source.files.holds(&export.path)
-                    && rereads(change, export)
+        // What was stored may have been read again as a copy, or under another name.
+        for (change, NewDownload { download, .. }) in &fresh {
+            let is_in_it = |own: &&Download| {
+                let starts = own.span().zip(download.span()).map(|(a, b)| a[0].abs_diff(b[0]));
+                let may_open =
+                    own.size < download.size && starts.is_none_or(|apart| apart <= DAY as u64);
+                let is_its_own = change.export.is_some_and(|at| old[at].latest().id == own.id);
+                !is_its_own
+                    && (own.digest == download.digest
+                        || may_open && own.is_prefix_of(&change.task.file))
             };
-            misread.extend(
-                (!latest.withdrawn && !latest.reread && fresh.iter().any(is_it)).then_some(at),
-            );
+            misread.extend(downloads_of(change, &old).filter(is_in_it).map(|own| own.id));
         }
         let mut left: Vec<_> = old.iter().cloned().map(Some).collect();
         for ((change, NewDownload { download, appended }), from) in fresh.into_iter().zip(renamed) {
@@ -251,12 +256,12 @@ impl Refresh<'_> {
             manifest.exports.push(export);
         }
         for (at, export) in left.into_iter().enumerate() {
-            let Some(mut export) = export else { continue };
-            if let Some(latest) = export.downloads.last_mut().filter(|_| misread.contains(&at)) {
-                latest.reread = true;
-            }
+            let Some(export) = export else { continue };
             let stamp = export.stamp.filter(|_| unchanged.contains(&at));
             manifest.exports.push(Lineage { stamp, ..export });
+        }
+        for download in manifest.downloads_mut().filter(|own| own.may_be_misread()) {
+            download.reread = misread.contains(&download.id);
         }
         manifest.exports.sort_by_cached_key(|export| (export.path.clone(), export.latest().id));
         Ok(skipped)
@@ -338,12 +343,18 @@ impl Refresh<'_> {
     }
 }
 
-/// Whether a file starts with the bytes that earlier readers last took in for an export.
-fn rereads(change: &Change<'_>, export: &Lineage) -> bool {
-    let Task { reading, file, .. } = &change.task;
-    export.reading.has_options_of(reading)
-        && !export.reading.reads_as(reading)
-        && export.latest().is_prefix_of(file)
+/// The downloads of a changed file's source that earlier readers may have misread.
+fn downloads_of<'a>(
+    change: &'a Change<'_>,
+    old: &'a [Lineage],
+) -> impl Iterator<Item = &'a Download> {
+    let downloads =
+        old.iter().flat_map(|export| export.downloads.iter().map(move |own| (export, own)));
+    downloads
+        .filter(|(export, own)| {
+            own.may_be_misread() && change.task.source.files.holds(&export.path)
+        })
+        .map(|own| own.1)
 }
 
 /// Whether an export stays with its rewritten file, so that another file with its old content is a
@@ -358,9 +369,16 @@ fn stays(old: &[Lineage], at: usize, fresh: &[(&Change<'_>, NewDownload)]) -> bo
 /// The digests that only withdrawn downloads have: a copy of one is withdrawn too.
 fn withdrawn_contents(exports: &[Lineage]) -> HashSet<&str> {
     let digests = |withdrawn: bool| {
-        let downloads = exports.iter().flat_map(|export| &export.downloads);
-        let downloads = downloads.filter(|own| own.withdrawn == withdrawn && !own.reread);
-        downloads.map(|download| download.digest.as_str()).collect::<HashSet<_>>()
+        let ranks = exports
+            .iter()
+            .flat_map(|export| (0..export.downloads.len()).map(move |at| (export, at)));
+        let downloads = ranks
+            .filter(|&(export, at)| !export.is_replaced(at))
+            .map(|(export, at)| &export.downloads[at]);
+        downloads
+            .filter(|own| own.withdrawn == withdrawn)
+            .map(|own| own.digest.as_str())
+            .collect::<HashSet<_>>()
     };
     &digests(true) - &digests(false)
 }

@@ -184,18 +184,17 @@ impl View {
         let mut barred = RowSet::default();
         for (at, download) in downloads.iter().enumerate() {
             let usable = self.usable(export, at).minus(&barred);
-            if download.reread {
-                wanted.clear();
-            }
             wanted.iter_mut().for_each(|(_, rows)| *rows = rows.minus(&usable));
             wanted.push((at, usable));
             for (claimant, rows) in &mut wanted {
-                claims[*claimant].extend(download.in_parts(rows));
+                // Of a download that was read again, only the rows that read alike are sound.
+                claims[*claimant]
+                    .extend(download.in_parts(rows).into_iter().filter(|_| !download.reread));
                 *rows = download.in_next(rows);
             }
             wanted.retain(|(_, rows)| !rows.is_empty());
             // A logger that writes on in a withdrawn file must not bring its rows back.
-            if is_withdrawn(export, at) {
+            if export.is_withdrawn(at) {
                 barred = RowSet::first(download.rows);
             }
             barred = match downloads.get(at + 1).filter(|_| !barred.is_empty()) {
@@ -212,7 +211,7 @@ impl View {
         // A list without times cannot be merged with another content of its file.
         let outdated =
             || export.stamp.is_none() || export.downloads[at + 1..].iter().any(is_active);
-        if !is_active(download) || download.runs.is_empty() && outdated() {
+        if download.withdrawn || export.is_replaced(at) || download.runs.is_empty() && outdated() {
             return RowSet::default();
         }
         let strays = download.runs.iter().filter(|run| self.is_stray(download, run));
@@ -229,7 +228,7 @@ impl View {
         self.notices.extend((!superseded.is_empty()).then_some(Notice::Superseded(superseded)));
         let mut withdrawn = Vec::new();
         for export in exports {
-            let ranks = (0..export.downloads.len()).filter(|&at| is_withdrawn(export, at));
+            let ranks = (0..export.downloads.len()).filter(|&at| export.is_withdrawn(at));
             withdrawn.extend(ranks.map(|at| (export.downloads[at].id, export.path.clone())));
         }
         self.notices.extend((!withdrawn.is_empty()).then_some(Notice::Withdrawn(withdrawn)));
@@ -264,14 +263,6 @@ fn is_active(download: &Download) -> bool {
     !download.withdrawn && !download.reread
 }
 
-/// Whether a download is withdrawn, and its very bytes have not been read again as the next, which
-/// then speaks for it.
-fn is_withdrawn(export: &Lineage, at: usize) -> bool {
-    let (download, next) = (&export.downloads[at], export.downloads.get(at + 1));
-    download.withdrawn
-        && !(download.reread && next.is_some_and(|next| next.digest == download.digest))
-}
-
 /// The rows of `next`, which reads the same file in another way, that may stand on the lines up to
 /// the last of these `rows`.
 fn on_the_same_lines(download: &Download, rows: &RowSet, next: &Download) -> RowSet {
@@ -288,8 +279,11 @@ fn on_the_same_lines(download: &Download, rows: &RowSet, next: &Download) -> Row
         return RowSet::first(next.rows);
     };
     let on_lines = next.runs.iter().map(|run| {
-        let first = lines(run).map_or(1, |[first, _]| first);
-        let count = (last + 1).saturating_sub(first).min(run.rows.len() as u64);
+        // Series that take turns have fewer rows than lines.
+        let [first, until] = lines(run).unwrap_or([1, run.rows.len() as u64]);
+        let all = until.saturating_sub(first) + 1;
+        let count =
+            ((last + 1).saturating_sub(first).min(all) * run.rows.len() as u64).div_ceil(all);
         run.rows.start..run.rows.start + count as usize
     });
     RowSet::of(on_lines.chain(download.in_next(rows).ranges()))

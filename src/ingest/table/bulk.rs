@@ -17,10 +17,7 @@ impl Layout {
     pub(super) fn read_bulk(&self, body: &[u8], first_line: u64) -> Option<Batch> {
         let (dialect, [track]) = (&self.dialect, self.tracks.as_slice()) else { return None };
         let is_plain = |value: &Value| {
-            value.flags.is_empty()
-                && !value.doubtful_mark
-                && value.unit_column.is_none()
-                && value.decimal == Decimal::Point
+            value.flags.is_empty() && value.unit_column.is_none() && value.decimal == Decimal::Point
         };
         let plain = dialect.quality.is_empty() && track.values.iter().all(is_plain);
         let wide = self.channel.is_none() && dialect.groups.is_empty() && dialect.elapsed.is_none();

@@ -31,10 +31,24 @@ struct Tally {
     open: [usize; 2],
     /// Whether it has three bare digits, which beside `1,250` suggest a mark of thousands.
     hundreds: bool,
+    /// Whether any number that leaves no doubt reaches a hundred.
+    is_large: bool,
     /// A witness that only repeats the last, as a serial number does, is not heard again.
     last: Vec<u8>,
     /// Positions are written as their receiver gives them, and say nothing of the other columns.
     is_position: bool,
+}
+
+/// How far a cell such as `1.250` is believed, in a column whose decimal mark is the comma; and
+/// `1,250` where it is the point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::ingest) enum Thousands {
+    /// The column has hundreds, or numbers with both marks.
+    Expected,
+    /// Only other columns show the decimal mark.
+    Doubted,
+    /// The column has small fractions alone: such a cell is one of those, with the other mark.
+    Denied,
 }
 
 pub(in crate::ingest) struct Evidence {
@@ -61,6 +75,7 @@ impl Evidence {
             let Some(mark) = cell.iter().find_map(|byte| b".,".iter().position(|m| m == byte))
             else {
                 tally.hundreds |= cell.strip_prefix(b"-").unwrap_or(cell).len() == 3;
+                tally.is_large |= tally.hundreds;
                 continue;
             };
             match MARKS.map(|decimal| number::parse(cell, decimal).is_some()) {
@@ -72,6 +87,8 @@ impl Evidence {
                 _ if tally.last == cell => {}
                 [_, comma] => {
                     tally.witnesses[usize::from(comma)] += 1;
+                    tally.is_large |= number::parse(cell, MARKS[usize::from(comma)])
+                        .is_some_and(|x| x.abs() >= 100.0);
                     cell.clone_into(&mut tally.last);
                 }
             }
@@ -148,11 +165,14 @@ impl Evidence {
         if self.tally(at).is_some_and(differs) { MARKS[other] } else { file }
     }
 
-    /// Whether a column is read in thousands under this mark on the word of the others alone.
-    pub fn is_hearsay(&self, at: usize, mark: Decimal) -> bool {
-        let other = usize::from(mark == Decimal::Point);
-        let is_unproven =
-            |own: &Tally| own.open[other] > 0 && own.witnesses == [0, 0] && !own.hundreds;
-        self.separator != b',' && self.tally(at).is_some_and(is_unproven)
+    /// What a column's cells show of marks between thousands.
+    pub fn thousands(&self, at: usize) -> Thousands {
+        match self.tally(at) {
+            Some(own) if self.separator != b',' && !own.is_large => match own.witnesses {
+                [0, 0] => Thousands::Doubted,
+                _ => Thousands::Denied,
+            },
+            _ => Thousands::Expected,
+        }
     }
 }

@@ -18,6 +18,9 @@ const GENERAL: &str = "value values valeur data code codes libelle label agg agg
                        observation measurement mesure reading result record row sensor capteur device \
                        logger time date is of de du la q opc";
 
+/// Those of a column that judges the structure, and not the reading.
+const ALARMS: &str = "alarm alarms alarme alert alerte limit limite threshold seuil overload trip";
+
 // Words of codes and of their legends, folded.
 const BAD: &str = "bad suspect suspicious invalid poor fail failed failure rejected reject missing \
                    doubtful questionable error err fault faulty erroneous unusable uncertain \
@@ -64,17 +67,12 @@ impl Legend {
     pub fn of(grid: &Grid<'_>, documented: &[(&str, bool)]) -> Self {
         let mut codes = BTreeMap::new();
         for line in grid.remarks() {
-            for entry in line.split([',', ';', '|']) {
-                let mut pairs = ["=", ":", " - ", "(", "  ", "\t", " means "]
-                    .iter()
-                    .filter_map(|joint| entry.rsplit_once(joint));
-                let explained = pairs.find_map(|(code, words)| {
-                    let code = code
-                        .split([' ', ':', '('])
-                        .rfind(|word| !word.is_empty())?
-                        .trim_matches(['"', '\'']);
-                    Some((code, rejects(words)?)).filter(|_| code.len() <= Self::LONGEST_CODE)
-                });
+            let entries = line.split([',', ';', '|']);
+            let spaced = |entry: &str| entry.matches('=').count() > 1;
+            for entry in
+                entries.flat_map(|own| own.splitn(if spaced(own) { usize::MAX } else { 1 }, ' '))
+            {
+                let explained = Self::explained(entry);
                 let mut signs = [
                     ("*", "star asterisk asterisque etoile"),
                     ("&", "ampersand"),
@@ -94,6 +92,18 @@ impl Legend {
         }
         codes.extend(documented.iter().map(|&(code, bad)| (code.to_owned(), bad)));
         Self(codes)
+    }
+
+    /// The code of one entry, on either side of its words, and whether they reject it.
+    fn explained(entry: &str) -> Option<(&str, bool)> {
+        let joints = ["=", ":", " - ", "(", "  ", "\t", " means "];
+        joints.iter().filter_map(|joint| entry.rsplit_once(joint)).find_map(|(left, right)| {
+            let last = left.split([' ', ':', '(']).rfind(|word| !word.is_empty())?;
+            let reversed = Some((right.trim(), last))
+                .filter(|(code, _)| code.parse::<u8>().is_ok() && entry.contains('='));
+            let (code, words) = reversed.unwrap_or((last.trim_matches(['"', '\'']), right));
+            Some((code, rejects(words)?)).filter(|_| code.len() <= Self::LONGEST_CODE)
+        })
     }
 
     /// A code, or several together as in `P:e`.
@@ -125,14 +135,15 @@ enum Scale {
 }
 
 impl Scale {
-    fn of(heading: &str, usual: &str, has_one: bool) -> Self {
+    fn of(heading: &str, usual: &str, present: &[&[u8]]) -> Self {
+        let has = |code: &str| present.contains(&code.as_bytes());
         match either(usual.as_bytes()).filter(|x| x.fract() == 0.0).map(|x| x as i64) {
             _ if has_word(heading, "valid validity validite valide") => Self::Validity,
-            Some(192) => Self::Opc,
+            _ if has("192") => Self::Opc,
             Some(12 | 16 | 20) if has_word(heading, "qualification") => Self::Sandre,
             Some(0..=9) | None if has_word(heading, CONTROLS) => Self::Ocean,
             Some(1 | 2) if has_word(heading, FLAGS) => Self::Ocean,
-            Some(3 | 4 | 9) if has_one && has_word(heading, "flag flags") => Self::Ocean,
+            Some(3 | 4 | 9) if has("1") && has_word(heading, "flag flags") => Self::Ocean,
             None if usual.is_empty() && has_word(heading, "flag flags") => Self::Ocean,
             _ => Self::Unknown,
         }
@@ -168,6 +179,8 @@ pub(super) struct Codes {
     scale: Scale,
     /// The commonest among the first rows. Unless it is known to be bad, it is that of sound values.
     usual: String,
+    /// Whether the column may as well be about the structure, as a `Status` may.
+    pub is_presumed: bool,
 }
 
 impl Codes {
@@ -179,13 +192,17 @@ impl Codes {
     ) -> Self {
         let mut counts = BTreeMap::new();
         first.for_each(|code| *counts.entry(code).or_insert(0_usize) += 1);
-        let has_one = counts.contains_key(&b"1"[..]);
+        let present = Vec::from_iter(counts.keys().copied());
         let usual = counts.into_iter().max_by_key(|&(_, count)| count);
         let usual = usual.map(|(code, _)| text(code)).unwrap_or_default();
         Self {
             listed: listed.cloned(),
             legend: legend.clone(),
-            scale: Scale::of(heading, &usual, has_one),
+            scale: Scale::of(heading, &usual, &present),
+            is_presumed: listed.is_none()
+                && ![CONTROLS, FLAGS, "cd q valid validity"]
+                    .iter()
+                    .any(|own| has_word(heading, own)),
             usual,
         }
     }
@@ -219,7 +236,7 @@ impl Codes {
 /// Whether a column is one of flags: by its heading and short codes, or by its words alone.
 pub(super) fn is_flag_column(grid: &Grid<'_>, at: usize) -> bool {
     let name = grid.name(at);
-    if grid.is_plain(at) && !is_flag_word(name) {
+    if grid.is_plain(at) && !is_flag_word(name) || has_word(name, ALARMS) {
         return false;
     }
     let mut codes = Vec::from_iter(grid.cells(at).filter(|cell| !is_missing(cell)));
@@ -231,8 +248,9 @@ pub(super) fn is_flag_column(grid: &Grid<'_>, at: usize) -> bool {
         || codes.iter().any(|code| either(code).is_some_and(|x| x.is_finite() && x.fract() != 0.0));
     let is_verdict =
         |code: &&[u8]| tokens(&text(code)).len() <= 2 && rejects(&text(code)).is_some();
-    let are_verdicts =
-        codes.iter().all(is_verdict) && codes.iter().any(|code| has_word(&text(code), GOOD));
+    let are_verdicts = codes.iter().all(is_verdict)
+        && (has_word(name, "q") && !codes.is_empty()
+            || codes.iter().any(|code| has_word(&text(code), "good ok valid bon bonne gut goed")));
     !is_measured && (is_flag_word(name) || are_verdicts)
 }
 
@@ -270,8 +288,7 @@ pub(super) fn owners(grid: &Grid<'_>, flags: &[usize], readings: &[usize]) -> Ve
             Some(reading) => vec![reading],
             // `WL_QC` is the flag of `Water level`, while `Pump status` and `Signal quality` are nobody's.
             None if !is_general(stem) => {
-                let is_control =
-                    has_word(grid.name(at), CONTROLS) || has_word(grid.name(at), "flag");
+                let is_control = has_word(grid.name(at), CONTROLS);
                 Vec::from_iter(before.last().copied().filter(|other| is_control && other + 1 == at))
             }
             None if is_alone => readings.to_vec(),

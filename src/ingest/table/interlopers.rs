@@ -1,9 +1,9 @@
 //! The lines among a table's rows that cannot be read as rows.
 
 use super::Layout;
-use super::cells::{is_comment, text};
+use super::cells::{is_comment, is_missing, text};
 use super::grid::Grid;
-use super::heading::{bare_unit, is_unit};
+use super::heading::{bare_unit, is_time, is_unit};
 use super::notation::is_reading;
 use super::values::Value;
 use crate::ingest::ReadError;
@@ -14,7 +14,8 @@ use crate::ingest::rejected::{Fault, RejectedRows};
 const REPEATABLE_LINES: usize = 100;
 
 impl Layout {
-    /// Counts a line, unless it is a comment, the closing line, or the header again.
+    /// Counts a line, unless it is a comment, the closing line, or the header again. Gives the
+    /// refusal that is due if rows follow it, where it says that they are not like those before.
     pub(super) fn reject(
         &self,
         rejected: &mut RejectedRows,
@@ -22,35 +23,43 @@ impl Layout {
         cells: &[&[u8]],
         number: u64,
         fault: Fault,
-    ) -> Result<(), ReadError> {
+    ) -> Option<ReadError> {
         let closes = self.dialect.footer.is_some_and(|footer| line.starts_with(footer.as_bytes()));
         if closes || self.preamble.iter().take(REPEATABLE_LINES).any(|known| known == line) {
-            return Ok(());
+            return None;
         }
-        let same = |at: usize| {
-            let pair = self.names.get(at).zip(cells.get(at));
-            pair.is_some_and(|(name, cell)| fold(name) == fold(&text(cell)))
-        };
+        let word = |at: usize| text(cells.get(at).copied().unwrap_or_default());
         let time = self.tracks[0].time.fields.first().map(|&(at, _)| at);
-        if time.is_some_and(|at| same(at) && !self.names[at].is_empty()) {
-            let remedy = "split the file there, so that each part has one header";
-            return match (0..self.needed).all(same) {
-                true => Ok(()),
-                false => Err(ReadError::at(number, "a second header names other columns", remedy)),
+        let heads_times = |at: usize| {
+            is_time(&word(at))
+                || self.names.get(at).is_some_and(|name| fold(name) == fold(&word(at)))
+        };
+        let is_name = |value: &Value| {
+            word(value.at).starts_with(char::is_alphabetic)
+                && !is_missing(word(value.at).as_bytes())
+        };
+        if time.is_some_and(heads_times) && self.values().all(is_name) && !self.names.is_empty() {
+            let is_same = |value: &Value| {
+                self.names.get(value.at).is_some_and(|name| fold(name) == fold(&word(value.at)))
             };
-        }
-        if let Some(unit) = self.other_unit(line, cells) {
-            let remedy = "split the file there, or repeat its whole header";
-            return Err(ReadError::at(number, format!("the unit changes to {unit}"), remedy));
+            let remedy = "split the file there, so that each part has one header";
+            return (!self.values().all(is_same)).then(|| {
+                ReadError::at(number, "a second header has other names or units", remedy)
+            });
         }
         if !is_comment(line) {
             rejected.add(number, fault, line);
-            let label = cells.get(time.unwrap_or(0)).or(cells.first()).copied().unwrap_or_default();
-            let is_remark = label.first().is_some_and(u8::is_ascii_alphabetic)
-                && label.iter().filter(|c| c.is_ascii_digit()).count() < 4;
+            let label = word(time.unwrap_or(0));
+            let is_remark = label.starts_with(char::is_alphabetic)
+                && label.matches(char::is_numeric).count() < 4;
             rejected.remarks += u64::from(is_remark);
         }
-        Ok(())
+        let unit = self.other_unit(line, cells)?;
+        Some(ReadError::at(
+            number,
+            format!("the unit changes to {unit}"),
+            "split the file there, or repeat its whole header",
+        ))
     }
 
     /// The unit that a line among the rows gives a channel in place of its own.

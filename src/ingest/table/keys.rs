@@ -40,7 +40,7 @@ const VALUES: &[&str] = &["value", "valeur", "reading", "mesure", "measurement",
 const DEVICES: &str = "device deveui eui sensor capteur node noeud logger gauge probe sonde serial \
                        channel voie tag tags tagname topic point station site location entity host rod tirant \
                        anchor piezometer well borehole parameter parametre variable metric grandeur \
-                       messstelle gerat";
+                       messstelle gerat asset mac imei devaddr bollard berth equipment";
 const IDENTIFIERS: &str = "id no nr num number numero code serial";
 
 struct Limits {
@@ -233,7 +233,12 @@ impl Search<'_> {
     fn parts_rows(&self, at: usize, known: &[usize], is_long: bool) -> bool {
         let (rows, Limits { repeated_one_in, left_one_in, .. }) = (self.rows.len(), &self.limits);
         self.rows.parting(at, known).is_some_and(|own| {
-            let is_thorough = self.is_worded(at) || left_one_in * own.left <= own.told_apart;
+            // Depths are keys only if they come in their turn, as those of a string of sensors do.
+            let is_regular = own.in_blocks
+                || own.in_a_round
+                || !has_word(self.grid.name(at), "depth profondeur");
+            let is_thorough =
+                self.is_worded(at) || left_one_in * own.left <= own.told_apart && is_regular;
             let tells_apart =
                 own.told_apart > 0 && repeated_one_in * own.told_apart >= rows && is_thorough;
             // In a wide table, days of the week and observers also come in a round.

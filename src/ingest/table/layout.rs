@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::body::Body;
 use super::dating::{self, Timeline};
-use super::decimal::Evidence;
+use super::decimal::{Evidence, Thousands};
 use super::dialect::Dialect;
 use super::grid::{Grid, SEARCHED_LINES};
 use super::keys::{self, Candidates, Keys};
@@ -58,6 +58,8 @@ pub(in crate::ingest) struct Layout {
     /// Rows need this many cells; any beyond are blank.
     pub(super) needed: usize,
     pub(super) preamble: Vec<Vec<u8>>,
+    /// The first row, beside which one that opens a block is seen to be cut short.
+    pub(super) first_row: Vec<u8>,
     pub(super) names: Vec<String>,
     /// What the preamble says of the series that the table holds.
     pub(super) series: Vec<String>,
@@ -128,6 +130,7 @@ impl Layout {
             width: grid.width,
             needed: grid.filled_width.unwrap_or(last.map_or(grid.width, |last| last + 1)),
             preamble: grid.preamble.iter().map(|line| line.to_vec()).collect(),
+            first_row: grid.sample[0].join(&grid.separator),
             names: grid.names.clone(),
             series: grid.stated_series(),
             dialect,
@@ -175,7 +178,8 @@ impl Layout {
         let mark = known.map_or_else(|| evidence.settle(self.dialect.is_makers), Ok)?;
         self.set_decimal(|at| evidence.of_column(at, mark));
         for value in self.tracks.iter_mut().flat_map(|track| &mut track.values) {
-            value.doubtful_mark = known.is_none() && evidence.is_hearsay(value.at, value.decimal);
+            value.thousands =
+                if known.is_some() { Thousands::Expected } else { evidence.thousands(value.at) };
         }
         Ok(())
     }

@@ -200,7 +200,11 @@ impl Notation {
             _ if self.suffixed || self.are_marks => false,
             b"K" if convert(value, "K", &self.unit).is_some() => false,
             b"K" | b"k" => self.shortened || is_spaced || self.fits(value, *factor),
-            b"M" => self.shortened || self.fits(value, *factor),
+            b"M" => {
+                self.shortened
+                    || self.bare.is_none_or(|[_, largest]| largest >= factor / 10.0)
+                        && value.abs() >= 1.0
+            }
             _ => true,
         };
         let converted = || match tail {

@@ -20,11 +20,19 @@ struct Options {
     damaged_one_in: usize,
     /// Dates that are no further apart than this follow one another in a record.
     near: i64,
+    /// The times that sparse readings may seem to run on through midnight under a wrong order.
+    chance_pairs: usize,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { decisive_lead: 200, unambiguous_rows: 100, damaged_one_in: 500, near: 45 * DAY }
+        Self {
+            decisive_lead: 200,
+            unambiguous_rows: 100,
+            damaged_one_in: 500,
+            near: 45 * DAY,
+            chance_pairs: 2,
+        }
     }
 }
 
@@ -32,7 +40,8 @@ impl Default for Options {
 #[derive(Clone, Copy, Default)]
 struct Tally {
     valid: usize,
-    /// Changes of date at which the readings run on through midnight, and those to a near date.
+    /// Changes of date: all, those at which the readings run on through midnight, and those to a near one.
+    changes: usize,
     smooth: usize,
     near: usize,
     before: Option<i64>,
@@ -66,6 +75,7 @@ pub(super) fn settle(
             if let Some((now, then)) = now.zip(tally.before)
                 && now.div_euclid(DAY) != then.div_euclid(DAY)
             {
+                tally.changes += 1;
                 tally.smooth += usize::from((now - then).abs() < DAY);
                 tally.near += usize::from((now - then).abs() <= options.near);
             }
@@ -86,14 +96,29 @@ pub(super) fn settle(
     let most = tallies.iter().map(|own| own.valid).max().unwrap_or(0);
     open.retain(|(_, own)| own.valid + most / options.damaged_one_in >= most);
     let smoothest = open.iter().map(|(_, own)| own.smooth).max().unwrap_or(0);
-    open.retain(|(_, own)| own.smooth == smoothest);
-    if let Some(order) = stated.filter(|order| open.iter().any(|(own, _)| own == order)) {
-        return Ok(order);
+    // A chance pair of near dates does not outweigh what the file says.
+    let holds = |(order, own): &&(DateOrder, Tally)| {
+        Some(*order) == stated && 2 * own.smooth + options.chance_pairs >= smoothest
+    };
+    if let Some((order, _)) = open.iter().find(holds) {
+        return Ok(*order);
     }
-    // A year of two digits comes last, unless the dates would then be years apart.
-    if let [others @ .., (DateOrder::Ymd, first)] = open.as_slice() {
-        if others.iter().all(|(_, own)| own.near < first.near) {
-            return Ok(DateOrder::Ymd);
+    open.retain(|(_, own)| own.smooth == smoothest);
+    // A year of two digits comes last, unless the dates would then be years apart, and else days.
+    if let [others @ .., (DateOrder::Ymd, first)] = open.as_slice()
+        && !others.is_empty()
+    {
+        if first.near == first.changes
+            && first.near > 0
+            && others.iter().all(|(_, own)| own.near == 0)
+        {
+            let remedy =
+                "set date_order = \"ymd\" or \"dmy\" in its [[source]] (--date-order for inspect)";
+            return Err(ReadError::at(
+                line,
+                format!("in \"{written}\", day and year cannot be told apart"),
+                remedy,
+            ));
         }
         open.pop();
     }

@@ -30,9 +30,22 @@ fn trim(text: &str) -> String {
 fn looks_like_a_mark(word: &str) -> bool {
     let digits = Vec::from_iter(word.bytes().filter(u8::is_ascii_digit));
     let fewest = if word.starts_with('-') { 2 } else { 3 };
-    let is_repeated =
-        digits.len() >= fewest && digits[..fewest].iter().all(|digit| *digit == digits[0]);
+    let is_repeated = digits.len() >= fewest
+        && digits[..fewest].iter().all(|digit| *digit == digits[0] && *digit != b'0');
     is_repeated || word.contains(['e', 'E']) || word == "-1" || word.starts_with("-1000")
+}
+
+/// Whether what is said of a clock has it change in summer. Windows names such a zone by its winter
+/// offset and its towns, as in `(UTC+01:00) Brussels, Paris`, or as `GMT Standard Time`.
+fn is_seasonal(text: &str) -> bool {
+    let after =
+        text.rsplit_once(":00").map_or("", |(_, after)| after.trim_start_matches([')', ' ']));
+    let is_town = tokens(after)
+        .first()
+        .is_some_and(|word| word.len() > 4 && !is_among(word, "fixed standard always"));
+    let is_changed = has_word(text, "dst daylight summer winter ete hiver legale sommerzeit")
+        && !has_word(text, "no without sans ohne year always");
+    is_changed || is_town && after.starts_with(char::is_uppercase) || text.contains("GMT Standard")
 }
 
 impl Grid<'_> {
@@ -84,7 +97,7 @@ impl Grid<'_> {
             ) && (has_word(line, "in en are sont") || line.contains(':'))
                 && !has_word(
                     line,
-                    "not pas nicht add subtract export exported created downloaded retrieved offset",
+                    "not pas nicht convert add subtract export exported created downloaded retrieved offset",
                 )
                 && (line.contains('/')
                     || tokens(line).iter().any(|word| {
@@ -97,14 +110,8 @@ impl Grid<'_> {
             let rows = self.preamble.len().saturating_sub(1);
             zones.extend(self.remarks().into_iter().take(rows).filter(is_sentence));
         }
-        // Windows names a zone by its winter offset, as in `(UTC+01:00) Brussels, Paris`.
-        let is_seasonal = |text: &String| {
-            text.starts_with('(') && !text.ends_with(')') && !text.starts_with("(UTC)")
-                || has_word(text, "dst daylight summer winter ete hiver legale sommerzeit")
-                    && !has_word(text, "no not without sans ohne all always")
-        };
         let offsets = self.stated(OFFSETS);
-        let is_fixed = !zones.iter().chain(&offsets).any(is_seasonal);
+        let is_fixed = !zones.iter().chain(&offsets).any(|text| is_seasonal(text));
         let in_hours = |text: &String| {
             let number = either(text.trim_end_matches(['h', ' ']).as_bytes())?;
             let offset =
@@ -119,7 +126,8 @@ impl Grid<'_> {
     }
 
     pub(super) fn stated_order(&self) -> Option<DateOrder> {
-        let formats = self.remarks().into_iter().filter(|line| has_word(line, "format formats"));
+        let formats =
+            self.remarks().into_iter().filter(|line| has_word(line, "format formats date dates"));
         formats.into_iter().find_map(|line| heading::date_order(&line))
     }
 
@@ -131,7 +139,8 @@ impl Grid<'_> {
             let parts =
                 heading::parts(&written).into_iter().flat_map(|(name, remark)| [remark, name]);
             let mut units = std::iter::once(written.as_str()).chain(parts).map(heading::bare_unit);
-            units.find(|unit| heading::is_unit(unit))
+            // `Unit: A` names a logger.
+            units.find(|unit| heading::is_unit(unit) && !is_among(unit, "A D H M S T W Y"))
         });
         units.flatten().next()
     }
@@ -160,10 +169,11 @@ impl Grid<'_> {
             either(word.trim_end_matches(['.', ',']).as_bytes()).filter(|x| x.is_finite())
         };
         let speaks_of_gaps = |line: &&String| {
-            let words = "missing nodata invalid null error bad gap gaps filled fillvalue manquant manquante \
+            let words = "missing nodata invalid null gaps filled fillvalue manquant manquante \
                          manquantes manquants lacune lacunes absente fehlwert fehlwerte fehlende ontbrekende";
             let is_pair = |pair: &[String]| {
-                is_among(&pair[0], "no fill") && is_among(&pair[1], "data value values reading")
+                is_among(&pair[0], "no fill error bad gap")
+                    && is_among(&pair[1], "data value values reading code")
             };
             has_word(line, words) || tokens(line).windows(2).any(is_pair)
         };

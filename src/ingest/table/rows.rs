@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::Layout;
 use super::cells::{is_blank, is_one_of, is_padding, split, stops_short};
+use super::decimal::Thousands;
 use super::dialect::FlagLetters;
 use super::flags::Codes;
 use super::labels::series_of;
@@ -54,7 +55,8 @@ impl Layout {
             verdicts: HashMap::new(),
             values: Vec::new(),
         };
-        let (mut cells, mut before): (_, &[u8]) = (Vec::new(), &[]);
+        let (mut cells, mut before, mut refusal) =
+            (Vec::new(), &self.first_row[..], None::<ReadError>);
         let is_padded = memchr::memchr(0, body).is_some();
         for (number, line) in (first_line..).zip(lines(body)) {
             // A run of NUL bytes ends a row, and may have cut it, as the end of the file may.
@@ -75,9 +77,11 @@ impl Layout {
                     false => Some(Fault::Fields),
                 };
                 match fault {
-                    None => before = piece,
+                    None => before = refusal.take().map_or(Ok(piece), Err)?,
                     Some(fault) => {
-                        self.reject(&mut reader.batch.rejected, piece, &cells, number, fault)?
+                        let due =
+                            self.reject(&mut reader.batch.rejected, piece, &cells, number, fault);
+                        refusal = refusal.or(due);
                     }
                 }
             }
@@ -211,8 +215,16 @@ impl<'a> Reader<'a> {
             if reading.is_none() && value.lenient {
                 self.batch.oddities.add(&value.name, OddityKind::Cell, line, cell);
             }
-            if value.doubtful_mark && cell.iter().any(|byte| b".,".contains(byte)) {
-                self.batch.oddities.add(&value.name, OddityKind::Thousands, line, cell);
+            let is_grouped = || {
+                number::is_grouped(cell, value.decimal)
+                    && reading.as_ref().is_some_and(|own| !own.value.is_nan())
+            };
+            match value.thousands {
+                Thousands::Doubted if is_grouped() => {
+                    self.batch.oddities.add(&value.name, OddityKind::Thousands, line, cell)
+                }
+                Thousands::Denied if is_grouped() => return Err(Fault::Number),
+                _ => {}
             }
             let blank = value.lenient.then_some(Reading { value: f64::NAN, mark: None });
             let Reading { value: mut number, mark } = reading.or(blank).ok_or(Fault::Number)?;
@@ -257,12 +269,17 @@ impl<'a> Reader<'a> {
         line: u64,
     ) -> bool {
         let verdict = *self.verdicts.entry((at, code)).or_insert_with(|| codes.rejects(code));
-        verdict.unwrap_or_else(|| {
+        let oddity = match verdict {
+            None => Some(kind),
+            Some(rejects) => (rejects && codes.is_presumed && kind == OddityKind::Code)
+                .then_some(OddityKind::Status),
+        };
+        if let Some(kind) = oddity {
             let name =
                 self.layout.names.get(at).cloned().unwrap_or_else(|| format!("column {}", at + 1));
             self.batch.oddities.add(&name, kind, line, code);
-            kind == OddityKind::Mark
-        })
+        }
+        verdict.unwrap_or(kind == OddityKind::Mark)
     }
 
     /// Adds `values` to the frame that has the row's labels.

@@ -215,6 +215,7 @@ impl Sections {
         if let Some(mark) = evidence.shown().filter(|_| known.options.decimal.is_none()) {
             layout.set_decimal(|at| evidence.of_column(at, mark));
         }
+        layout.first_row = grid.sample[0].join(&grid.separator);
         layout.align(&grid, remarked, line)?;
         layout.preamble = preamble.iter().map(|line| line.to_vec()).collect();
         Ok(Some(layout))

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::cells::{is_missing, text};
+use super::decimal::Thousands;
 use super::dialect::Dialect;
 use super::flags::{self, Codes, Legend};
 use super::grid::Grid;
@@ -35,8 +36,7 @@ pub(super) struct Value {
     pub name: String,
     pub notation: Notation,
     pub decimal: Decimal,
-    /// Whether only other columns show that the mark in its numbers is one of thousands.
-    pub doubtful_mark: bool,
+    pub thousands: Thousands,
     /// The column that gives its unit on each row.
     pub unit_column: Option<usize>,
     pub fills: Fills,
@@ -98,8 +98,16 @@ impl Roles {
                     && !has_word(name, "dir direction")
                     && !keys::is_usual(name)
         };
-        let units =
+        let mut units =
             Vec::from_iter(words.iter().copied().filter(|at| !flags.contains(at) && is_unit(at)));
+        // A lone column of single letters is more likely a side or a grade.
+        if let [only] = units[..]
+            && !heading::names_unit(grid.name(only))
+            && shared.is_none()
+            && grid.cells(only).any(|cell| matches!(cell, [b'A'..=b'Z']))
+        {
+            units.clear();
+        }
         let words =
             words.into_iter().filter(|at| !flags.contains(at) && !units.contains(at)).collect();
         Self { numbers, words, flags, units, shared }
@@ -239,9 +247,10 @@ impl<'a> Describer<'a> {
         let describe = |&at: &usize| {
             let stated = self.unit(at, only == Some(at));
             let unit_column = roles.unit_column(grid, at, &readings);
-            // A column of units serves those that have none of their own.
-            let unit_column = unit_column
-                .filter(|_| readings.contains(&at) && (readings.len() == 1 || stated.is_empty()));
+            // One that all share serves only those that have no unit of their own.
+            let is_its_own = readings.len() == 1 || roles.units.len() > 1;
+            let unit_column =
+                unit_column.filter(|_| readings.contains(&at) && (is_its_own || stated.is_empty()));
             let notation = match self.dialect.letters {
                 Some(_) => Notation::marked(&stated),
                 None if grid.is_plain(at) => Notation::plain(grid.cells(at), &stated),
@@ -267,7 +276,7 @@ impl<'a> Describer<'a> {
                 at,
                 name: self.names[at].clone(),
                 decimal: Decimal::Point,
-                doubtful_mark: false,
+                thousands: Thousands::Expected,
                 unit_column,
                 fills,
                 flags: flags

@@ -76,7 +76,13 @@ fn the_rows_are_dated_by_their_own_time_on_the_clock_that_is_stated() {
         ("Date (yy-MMM-dd),A|21-Jun-13 10:00,1|21-Jun-13 11:00,2", "2021-06-13T10:00:00"),
         ("Date (DDMMYY),Time (HHMMSS),A|130621,100000,1|130621,110000,2", "2021-06-13T10:00:00"),
         ("Date,Time,A|2021-06-13,,|,10:00,1|,11:00,2|,12:00,3", "2021-06-13T10:00:00"),
-        ("Date,A|21/06/13,1|21/06/14,2|21/06/15,3", "2021-06-13"),
+        ("Date,A|14/04/18,1|16/10/18,2|15/04/19,3|14/04/20,4", "2018-04-14"),
+        (
+            "Date (dd/mm/yyyy),A|01/03/2021 14:00,1|02/03/2021 15:00,2|02/04/2021 10:00,3",
+            "2021-03-01T14:00:00",
+        ),
+        ("Timezone: UTC+01:00 Amsterdam|time,A|@10:00,1|@11:00,2", "2021-06-13T10:00:00"),
+        ("last_seen,created_at,A|@12:07,@10:00,1|@12:08,@11:00,2", "2021-06-13T10:00:00"),
         ("Date (mm/dd/yyyy),A|01/02/2021 10:00,1|01/02/2021 11:00,2", "2021-01-02T10:00:00"),
     ] {
         assert_eq!(inspect(table(text), &[]).json()["first"], first, "{text}");
@@ -91,6 +97,9 @@ fn a_flag_falls_on_the_channel_that_it_speaks_of() {
         ("time,A,B,Quality|@10:00,1,2,192|@11:00,1,2,192|@12:00,1,2,24", [1, 1]),
         ("# 0 = good, 2 = bad|time,A,B,A flag|@10:00,1,2,0|@11:00,1,2,2|@12:00,1,2,0", [1, 0]),
         ("time,A,B,Quality|@10:00,1,2,No error|@11:00,1,2,Bad - Not Connected", [1, 1]),
+        ("# good=1 suspect=2|time,A,B,A_qc|@10:00,1,2,1|@11:00,1,2,2|@12:00,1,2,1", [1, 0]),
+        ("time,A,B,Result|@10:00,1,2,Pass|@11:00,9,9,Fail", [0, 0]),
+        ("time,A,B,Alarm flag|@10:00,1,2,1|@11:00,1,2,1|@12:00,9,9,3", [0, 0]),
         ("time,A,B,Signal quality|@10:00,1,2,1|@11:00,1,2,1|@12:00,1,2,4", [0, 0]),
         ("time,A,B|@10:00,1.5,2.5|@11:00,1.5&,2.5E|@12:00,1.5,2.5", [1, 0]),
     ] {
@@ -156,6 +165,29 @@ fn a_column_is_read_in_thousands_on_its_own_word_or_with_a_warning() {
 }
 
 #[test]
+fn a_column_of_small_fractions_is_never_read_in_thousands() {
+    let file = inspect(table("Time;A|@10:00;3.000|@11:00;4,65|@12:00;4,55"), &[]).json();
+    assert_eq!(json!([channel(&file, "A")["max"], file["rejected"]]), json!([4.65, 1]));
+}
+
+#[test]
+fn a_status_that_leaves_values_out_is_told_of() {
+    let ran = inspect(table("Time,A,Status|@10:00,500,Normal|@11:00,900,Fault"), &[]);
+    assert!(ran.stderr.contains("true peaks"), "{}", ran.stderr);
+    assert_eq!(channel(&ran.json(), "A")["flagged"], 1);
+}
+
+#[test]
+fn each_site_of_an_rdb_file_has_its_own_columns() {
+    let site = std::fs::read_to_string(project("tests/fixtures/layouts/rdb.txt")).unwrap();
+    let other = site[site.find("# Data provided").unwrap()..].replace("400101", "400102");
+    let other = other.replace("09990010", "09990020").replace("feet", "meters");
+    let file = inspect(site.replace("following 1", "following 2") + &other, &[]).json();
+    let units = ["400101_00065", "400102_00065"].map(|name| &channel(&file, name)["unit"]);
+    assert_eq!(json!([units, file["rows"], file["rejected"]]), json!([["ft", "m"], 40, 0]));
+}
+
+#[test]
 fn what_cannot_be_settled_is_refused_with_its_line() {
     for (text, words) in [
         ("Date,Time,A|2021-06-13,10h à 11h,1|2021-06-13,11h à 12h,2", ["line 2", "`time`"]),
@@ -164,6 +196,8 @@ fn what_cannot_be_settled_is_refused_with_its_line() {
         ("Date,Time,A,B|@10:00,1.5,2.5|@11:00,1.5,2.5", ["line 1", "header"]),
         ("Time,A|,kN|@10:00,520|@11:00,521|,MN|@12:00,0.522", ["line 5", "changes to MN"]),
         ("TOA5,N|TIMESTAMP,A|TS,m|@10:00,1|TOA5,S|TIMESTAMP,A|TS,m|@11:00,2", ["line 5", "(S)"]),
+        ("Date,A|21/06/13,1|21/06/14,2|21/06/15,3", ["line 2", "day and year"]),
+        ("Time,A (m)|@10:00,1|Timestamp,A (cm)|@11:00,100", ["line 3", "second header"]),
         ("Time,A|@10:00,2,37|@11:00,2,41", ["line 1", "`columns`"]),
         (
             "#station;N|#Timestamp;A|@10:00;1|#station;S|#Timestamp;A|@10:00;2",

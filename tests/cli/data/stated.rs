@@ -132,6 +132,16 @@ fn each_average_is_moved_by_half_its_own_interval() {
 }
 
 #[test]
+fn gaps_do_not_lengthen_an_average() {
+    let rows = hourly("TOA5,North\nTIMESTAMP,A\nTS,m\n,Avg", |hour| format!("@,{}", hour % 5));
+    let export = rows + "2021-06-15 12:00,1\n2021-06-16 00:00,2\n2021-06-16 01:00,3\n";
+    assert_eq!(
+        assess(export, "clock = 'UTC'", "A").json()["actions"][0]["record"]["until"],
+        "2021-06-16T00:30:00Z"
+    );
+}
+
+#[test]
 fn a_name_that_release_0_1_gave_still_finds_its_column() {
     let export = hourly(",Rod 1,Rod 2\ntime (UTC),Force,Force", |hour| {
         format!("@,{},{}", hour % 5, hour % 7)

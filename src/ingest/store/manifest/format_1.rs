@@ -34,7 +34,7 @@ pub(super) fn read(list: &[u8]) -> Option<Manifest> {
         blocks.iter_mut().for_each(|block| block.key.clear());
         manifest.last_id += 1;
         let download = Download::new(digest, size, description, blocks);
-        let download = Download { id: manifest.last_id, runs: Vec::new(), ..download };
+        let download = Download { id: manifest.last_id, readers: 0, runs: Vec::new(), ..download };
         let same = |known: &&mut Lineage| known.path == path && known.reading == reading;
         match manifest.exports.iter_mut().find(same) {
             Some(known) => {

@@ -40,9 +40,10 @@ pub(super) fn field(
         return is_headed.then(|| LegalTime::named(&decode(first)).map(Field::Place))?;
     }
     if !is_reading(first) {
-        // Under another heading, WEST and EST are winds, and WET a state.
-        let is_plain = follows && (name.is_empty() || !matches!(first, b"WEST" | b"EST" | b"WET"));
-        return ((is_headed || is_plain) && reads(1.0)).then(|| field(1.0));
+        // Unless the heading speaks of time, WEST and EST are winds or places, and WET a state.
+        let is_plain = name.is_empty() || !matches!(first, b"WEST" | b"EST" | b"WET");
+        let is_said = is_headed && (is_plain || !name.eq_ignore_ascii_case("zone"));
+        return ((is_said || follows && is_plain) && reads(1.0)).then(|| field(1.0));
     }
     // `Zone` and `Offset` alone may be those of a sensor.
     let is_local = time.fields.iter().any(|own| has_word(grid.name(own.0), "local locale"));

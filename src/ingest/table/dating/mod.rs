@@ -22,7 +22,7 @@ const BOOKKEEPING: &str = "received receipt reception recu created creation upda
                            maj inserted insert imported import exported export uploaded upload \
                            ingested ingest ingestion transmitted transmission sent server prod \
                            publication published validation validated calibration calibrated \
-                           installed max maximum min minimum peak tmx tmn";
+                           installed changed last seen previous next max maximum min minimum peak tmx tmn";
 
 /// Columns that share their times: all of a table's, unless each channel has a time of its own.
 #[derive(Clone)]
@@ -151,7 +151,11 @@ impl Search<'_> {
             let moves = 2 * self.distinct(time) > most || self.dialect.is_makers;
             (
                 !moves,
-                self.is_bookkeeping(time),
+                // Some platforms date a reading by its creation.
+                (
+                    self.is_bookkeeping(time),
+                    self.is_bookkeeping(time) && !has_word(self.heading(time), "created"),
+                ),
                 time.dating(&grid.sample) < Dating::Time,
                 !is_titled,
             )

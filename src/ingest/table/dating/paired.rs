@@ -5,7 +5,6 @@ use std::mem::discriminant;
 use super::{Search, Timeline};
 use crate::ingest::encoding::{is_among, tokens};
 use crate::ingest::table::heading;
-use crate::ingest::table::notation::is_reading;
 use crate::ingest::table::time::TimeColumns;
 
 /// The first column of a time, and the one after its last.
@@ -33,8 +32,7 @@ impl Search<'_> {
         let timeline = |(&time, edges): (&&TimeColumns, &[usize])| {
             let columns = edges[0]..edges[1];
             let search = Search { allowed: columns.clone().collect(), ..*self };
-            let has_readings =
-                columns.clone().any(|at| !time.uses(at) && grid.mostly(at, is_reading));
+            let has_readings = columns.clone().any(|at| !time.uses(at));
             let is_own = time.fields.iter().all(|(at, _)| columns.contains(at));
             let is_written_alike =
                 discriminant(&time.fields[0].1) == discriminant(&first.fields[0].1);
@@ -44,7 +42,10 @@ impl Search<'_> {
         let timelines: Vec<_> =
             times.iter().zip(edges.windows(2)).map(timeline).collect::<Option<_>>()?;
         let are_alike = timelines.iter().all(|own| own.columns.len() == timelines[0].columns.len());
-        let are_loggers = !self.stem(first).is_empty();
+        // The later times are headed as the first is: each after a logger, or with a word added.
+        let is_echo = |own: &Timeline| self.heading(&own.time).starts_with(self.heading(first));
+        let are_loggers =
+            !self.stem(first).is_empty() || are_alike && timelines.iter().all(is_echo);
         timelines
             .iter()
             .all(|own| self.dates_readings(own, are_alike, are_loggers))
@@ -72,7 +73,8 @@ impl Search<'_> {
             !time.uses(at) && stem.iter().all(|word| tokens(self.grid.name(at)).contains(word))
         };
         let is_titled = !heading.is_empty() && !self.is_bookkeeping(time);
-        columns.clone().any(is_namesake) && (are_alike || is_titled)
+        columns.clone().any(is_namesake)
+            && (are_alike || is_titled && (are_loggers || stem.is_empty()))
             || are_loggers && is_titled && heading::mentions_time(heading)
     }
 }

@@ -89,19 +89,18 @@ fn what_the_release_misread_is_put_right_under_another_name_too() {
     let folder = fixture("format-1-misread");
     edit(&folder, "levels.toml", "levels.csv", "*.csv");
     folder.write("grown.csv", folder.read("levels.csv") + "2021-06-16 00:00,3.5,1\n");
-    std::fs::remove_file(folder.path("levels.csv")).unwrap();
-    assert_eq!(levels(&folder), json!([61, 1.0]));
+    folder.write("levels.csv", "Time (UTC),Level (m)\n2021-06-16 01:00,2.5\n");
+    assert_eq!(levels(&folder), json!([62, 1.0]));
 }
 
 #[test]
-fn what_the_release_read_from_a_file_that_is_now_refused_stays_out() {
+fn a_file_that_is_refused_for_its_new_lines_alone_keeps_its_stored_rows() {
     let folder = fixture("format-1-misread");
-    edit(&folder, "levels.toml", "levels.csv", "*.csv");
-    folder.write("later.csv", "Time (UTC),Level (m)\n2021-06-16 01:00,2.5\n2021-06-16 02:00,3.5\n");
-    folder.write("levels.csv", folder.read("levels.csv") + ",cm,\n");
-    assert_eq!(levels(&folder), json!([2, 2.5]));
-    std::fs::remove_file(folder.path("levels.csv")).unwrap();
-    assert_eq!(levels(&folder), json!([2, 2.5]));
+    folder.write(
+        "levels.csv",
+        folder.read("levels.csv") + "Time (UTC),Other (m),Level_qc\n2021-06-16 00:00,3.5,1\n",
+    );
+    assert_eq!(levels(&folder)[0], 72);
 }
 
 #[test]
