@@ -40,6 +40,7 @@ const SITE: &[u8] = b"\n# Data provided for site";
 pub(super) fn has_several_sites(text: &[u8]) -> bool {
     let count = b"# Data for the following ";
     memchr::memmem::find(text, count).is_some_and(|at| !text[at + count.len()..].starts_with(b"1 "))
+        || memchr::memmem::find_iter(text, SITE).count() > 1
 }
 
 /// Each site's table has its own columns, and is read on its own.

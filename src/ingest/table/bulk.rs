@@ -115,7 +115,7 @@ mod tests {
         .unwrap();
         let read = |last: &str| {
             let body = format!("{ROWS}\"2021-06-14 01:00:00\",2,{last}\r\n{ROWS}");
-            let by_row = layout.read_rows(body.as_bytes(), 4, &[]).unwrap();
+            let by_row = layout.read_rows(body.as_bytes(), 4, &[], false).unwrap();
             // NaN equals nothing, so the batches are compared as text.
             layout
                 .read_bulk(body.as_bytes(), 4)

@@ -269,7 +269,8 @@ pub(super) fn owners(grid: &Grid<'_>, flags: &[usize], readings: &[usize]) -> Ve
     let names =
         Vec::from_iter(readings.iter().filter(|_| !flags.is_empty()).map(|&at| (at, words(at))));
     let is_general = |stem: &[String]| {
-        stem.iter().all(|word| is_among(word, GENERAL) || word.parse::<u8>().is_ok())
+        let is_listed = |word| [GENERAL, BAD, GOOD].iter().any(|words| is_among(word, words));
+        stem.iter().all(|word| is_listed(word) || word.parse::<u8>().is_ok())
     };
     let is_alone = stems.iter().filter(|stem| is_general(stem)).count() == 1 || readings.len() == 1;
     let owners = |(rank, (&at, stem)): (usize, (&usize, &Vec<String>))| {

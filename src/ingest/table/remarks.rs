@@ -45,7 +45,11 @@ fn is_seasonal(text: &str) -> bool {
         .is_some_and(|word| word.len() > 4 && !is_among(word, "fixed standard always"));
     let is_changed = has_word(text, "dst daylight summer winter ete hiver legale sommerzeit")
         && !has_word(text, "no without sans ohne year always");
-    is_changed || is_town && after.starts_with(char::is_uppercase) || text.contains("GMT Standard")
+    let lists_towns = text.starts_with('(') && text.contains(", ") && !text.contains(":00");
+    is_changed
+        || lists_towns
+        || is_town && after.starts_with(char::is_uppercase)
+        || text.contains("GMT Standard")
 }
 
 impl Grid<'_> {

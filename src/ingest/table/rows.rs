@@ -33,9 +33,10 @@ impl Layout {
         body: &[u8],
         first_line: u64,
         date: &[u8],
+        meets_header: bool,
     ) -> Result<Batch, ReadError> {
         let bulk = (body.len() >= BULK).then(|| self.read_bulk(body, first_line)).flatten();
-        bulk.map_or_else(|| self.read_rows(body, first_line, date), Ok)
+        bulk.map_or_else(|| self.read_rows(body, first_line, date, meets_header), Ok)
     }
 
     pub(super) fn read_rows(
@@ -43,6 +44,7 @@ impl Layout {
         body: &[u8],
         first_line: u64,
         date: &[u8],
+        meets_header: bool,
     ) -> Result<Batch, ReadError> {
         let state =
             |track| TrackState { labels: self.labels(track), date, ..TrackState::default() };
@@ -85,6 +87,9 @@ impl Layout {
                     }
                 }
             }
+        }
+        if let Some(refusal) = refusal.filter(|_| meets_header) {
+            return Err(refusal);
         }
         for (frame, &track) in reader.batch.frames.iter_mut().zip(&reader.owners) {
             self.tracks[track].remove_fills(frame);

@@ -32,13 +32,15 @@ pub(in crate::ingest) struct Section {
     first_line: u64,
     /// The last date written before them, for the rows that leave it blank.
     date: Vec<u8>,
+    /// Whether a header follows them, to which their last remarks may belong.
+    meets_header: bool,
 }
 
 impl Section {
     pub fn read_all(sections: &[Self], block: &[u8]) -> Result<Batch, ReadError> {
         let mut batch = Batch::default();
-        for Self { layout, bytes, first_line, date } in sections {
-            batch.append(layout.read(&block[bytes.clone()], *first_line, date)?);
+        for Self { layout, bytes, first_line, date, meets_header } in sections {
+            batch.append(layout.read(&block[bytes.clone()], *first_line, date, *meets_header)?);
             ReadError::check_columns(batch.frames.len())?;
         }
         Ok(batch)
@@ -101,7 +103,8 @@ impl Sections {
             let last_date = self.layout.last_date(&block[bytes.clone()]);
             let date = last_date.map_or_else(|| self.date.clone(), <[u8]>::to_vec);
             let date = std::mem::replace(&mut self.date, date);
-            sections.push(Section { layout: Arc::clone(&self.layout), bytes, first_line, date });
+            let (layout, meets_header) = (Arc::clone(&self.layout), header.is_some());
+            sections.push(Section { layout, bytes, first_line, date, meets_header });
             let Some(header) = header else { return Ok(sections) };
             let line = first_line + lines(&block[start..header.start]).count() as u64;
             if let Some(layout) = self.under(&block[header.clone()], &block[header.end..], line)? {

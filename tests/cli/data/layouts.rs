@@ -64,6 +64,7 @@ fn the_rows_are_dated_by_their_own_time_on_the_clock_that_is_stated() {
         ("# All times are in UTC+10|time,A|@10:00,1|@11:00,2", "2021-06-13T10:00:00+10:00"),
         ("# UTC offset: -5|time,A|@10:00,1|@11:00,2", "2021-06-13T10:00:00-05:00"),
         ("Time zone: (UTC+01:00) Paris|time,A|@10:00,1|@11:00,2", "2021-06-13T10:00:00"),
+        ("Time zone: (GMT) Dublin, London|time,A|@10:00,1|@11:00,2", "2021-06-13T10:00:00"),
         ("Timezone: UTC+2|time (UTC),A|@10:00,1|@11:00,2", "2021-06-13T10:00:00+00:00"),
         ("Date,Time,A|@00:00:00,10:00,1|@00:00:00,11:00,2", "2021-06-13T10:00:00"),
         ("Date,Time,A|13.06.2021,10.05.00,1|13.06.2021,11.05.00,2", "2021-06-13T10:05:00"),
@@ -99,6 +100,7 @@ fn a_flag_falls_on_the_channel_that_it_speaks_of() {
         ("time,A,B,Quality|@10:00,1,2,No error|@11:00,1,2,Bad - Not Connected", [1, 1]),
         ("# good=1 suspect=2|time,A,B,A_qc|@10:00,1,2,1|@11:00,1,2,2|@12:00,1,2,1", [1, 0]),
         ("time,A,B,Result|@10:00,1,2,Pass|@11:00,9,9,Fail", [0, 0]),
+        ("time,A,B,Error flag|@10:00,1,2,ok|@11:00,1,2,ok|@12:00,9,9,bad", [1, 1]),
         ("time,A,B,Alarm flag|@10:00,1,2,1|@11:00,1,2,1|@12:00,9,9,3", [0, 0]),
         ("time,A,B,Signal quality|@10:00,1,2,1|@11:00,1,2,1|@12:00,1,2,4", [0, 0]),
         ("time,A,B|@10:00,1.5,2.5|@11:00,1.5&,2.5E|@12:00,1.5,2.5", [1, 0]),
@@ -197,6 +199,10 @@ fn what_cannot_be_settled_is_refused_with_its_line() {
         ("Time,A|,kN|@10:00,520|@11:00,521|,MN|@12:00,0.522", ["line 5", "changes to MN"]),
         ("TOA5,N|TIMESTAMP,A|TS,m|@10:00,1|TOA5,S|TIMESTAMP,A|TS,m|@11:00,2", ["line 5", "(S)"]),
         ("Date,A|21/06/13,1|21/06/14,2|21/06/15,3", ["line 2", "day and year"]),
+        (
+            "Unit: m|Time,A|@10:00,1|Unit: cm|a|b|c|d|e|f|g|Time,A|@11:00,100",
+            ["line 4", "changes to cm"],
+        ),
         ("Time,A (m)|@10:00,1|Timestamp,A (cm)|@11:00,100", ["line 3", "second header"]),
         ("Time,A|@10:00,2,37|@11:00,2,41", ["line 1", "`columns`"]),
         (
