@@ -194,6 +194,10 @@ fn what_cannot_be_settled_is_refused_with_its_line() {
     for (text, words) in [
         ("Date,Time,A|2021-06-13,10h à 11h,1|2021-06-13,11h à 12h,2", ["line 2", "`time`"]),
         ("When,A|day 164 of 2021 10:00,1|day 164 of 2021 11:00,2", ["line 2", "`time`"]),
+        (
+            "NUM_POSTE;NOM_USUEL;AAAAMMJJHH;FF|1;A;2 021 061 321;1,5|1;A;2 021 061 322;2,5",
+            ["line 2", "`time`"],
+        ),
         ("Clock,A|10:00,1|11:00,2", ["line 2", "does not read as a date"]),
         ("Date,Time,A,B|@10:00,1.5,2.5|@11:00,1.5,2.5", ["line 1", "header"]),
         ("Time,A|,kN|@10:00,520|@11:00,521|,MN|@12:00,0.522", ["line 5", "changes to MN"]),

@@ -70,8 +70,14 @@ impl Search<'_> {
         if (said || grid.names.is_empty() && at == 0) && grid.mostly(at, is_compact) {
             return Some(Field::Compact);
         }
-        let unix =
-            |per_second: f64| said && self.within(at, UNIX_SECONDS.map(|end| end * per_second));
+        // A spreadsheet may mark the thousands of `2021061321`, which is still no count of seconds.
+        let is_marked = |cell: &[u8]| {
+            is_compact(&Vec::from_iter(cell.iter().copied().filter(u8::is_ascii_digit)))
+        };
+        let may_count = said && !grid.mostly(at, is_marked);
+        let unix = |per_second: f64| {
+            may_count && self.within(at, UNIX_SECONDS.map(|end| end * per_second))
+        };
         let days = (titled || heading::mentions_time(name))
             && (self.insisted || !heading::is_unit(&heading::unit(name)));
         let origin = SPREADSHEET_EPOCH + if self.dialect.days_from_1904 { TO_1904 } else { 0 };
