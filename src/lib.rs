@@ -20,6 +20,7 @@ mod assessment;
 #[doc(hidden)]
 pub mod cli;
 mod config;
+mod decision;
 mod ingest;
 mod kinds;
 mod monitoring;

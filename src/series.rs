@@ -3,9 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use chrono::{DateTime, SecondsFormat, Utc};
+use chrono::{DateTime, Datelike, SecondsFormat, Utc};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::text::Text;
 use crate::units::DAY;
 
 /// An instant, in microseconds since 1970-01-01 00:00 UTC. Written as RFC 3339.
@@ -36,6 +37,27 @@ impl Instant {
     /// The UTC date, as `2011-06-01`.
     pub fn date(self) -> String {
         self.utc().date_naive().to_string()
+    }
+
+    /// "June 2011".
+    pub fn month(self) -> Text {
+        const FRENCH: [&str; 12] = [
+            "janvier",
+            "février",
+            "mars",
+            "avril",
+            "mai",
+            "juin",
+            "juillet",
+            "août",
+            "septembre",
+            "octobre",
+            "novembre",
+            "décembre",
+        ];
+        let date = self.utc();
+        let french = format!("{} {}", FRENCH[date.month0() as usize], date.year());
+        Text::new(date.format("%B %Y").to_string(), french)
     }
 
     /// The UTC date and time, as `2011-06-01 14:30 UTC`.

@@ -47,9 +47,10 @@ macro_rules! text {
 pub(crate) use text;
 
 impl Text {
-    /// French decimal points become commas, except inside « », where names and reasons go.
+    /// French gets decimal commas and its dates day first, except inside « », where names and
+    /// reasons go.
     pub fn new(en: impl Into<String>, fr: impl AsRef<str>) -> Self {
-        Self { en: en.into(), fr: decimal_commas(fr.as_ref()) }
+        Self { en: en.into(), fr: french_figures(fr.as_ref()) }
     }
 
     /// Figures and symbols, which differ between the languages by the decimal mark alone.
@@ -60,6 +61,17 @@ impl Text {
     /// The user's own words, left as typed.
     pub fn verbatim(words: &str) -> Self {
         Self { en: words.to_owned(), fr: words.to_owned() }
+    }
+
+    /// With a capital first letter, unless that is a symbol such as β.
+    pub fn capitalised(self) -> Self {
+        let [en, fr] = [self.en, self.fr].map(|words| match words.chars().next() {
+            Some(first @ ('a'..='z' | 'à'..='ü')) => {
+                first.to_uppercase().chain(words.chars().skip(1)).collect()
+            }
+            _ => words,
+        });
+        Self { en, fr }
     }
 
     pub fn get(&self, lang: Lang) -> &str {
@@ -78,22 +90,47 @@ impl std::ops::Add for Text {
     }
 }
 
-fn decimal_commas(french: &str) -> String {
-    let mut out = String::with_capacity(french.len());
+fn french_figures(french: &str) -> String {
+    let (mut out, mut rest) = (String::with_capacity(french.len()), french);
     let mut quoted = 0_usize;
-    let mut after_digit = false;
-    let mut chars = french.chars().peekable();
-    while let Some(c) = chars.next() {
+    while let Some(c) = rest.chars().next() {
+        let before = out.chars().next_back();
+        if let Some((date, after)) =
+            iso_date(rest).filter(|_| quoted == 0 && !before.is_some_and(joins))
+        {
+            out.extend([&date[8..], "/", &date[5..7], "/", &date[..4]]);
+            rest = after;
+            continue;
+        }
+        rest = &rest[c.len_utf8()..];
         match c {
             '«' => quoted += 1,
             '»' => quoted = quoted.saturating_sub(1),
             _ => {}
         }
-        let decimal = c == '.' && after_digit && chars.peek().is_some_and(char::is_ascii_digit);
+        let is_digit = |c: char| c.is_ascii_digit();
+        let decimal = c == '.' && before.is_some_and(is_digit) && rest.starts_with(is_digit);
         out.push(if decimal && quoted == 0 { ',' } else { c });
-        after_digit = c.is_ascii_digit();
     }
     out
+}
+
+/// Whether a character makes what is beside it part of a longer name.
+fn joins(c: char) -> bool {
+    c.is_alphanumeric() || "_-/".contains(c)
+}
+
+/// The date, as `2011-06-01`, that `words` start with, and what follows it.
+fn iso_date(words: &str) -> Option<(&str, &str)> {
+    let (date, after) = words.split_at_checked(10)?;
+    let fits =
+        |(at, c): (usize, u8)| if at == 4 || at == 7 { c == b'-' } else { c.is_ascii_digit() };
+    (date.bytes().enumerate().all(fits) && !after.starts_with(joins)).then_some((date, after))
+}
+
+/// Several phrases in a row.
+pub(crate) fn listed(phrases: impl IntoIterator<Item = Text>) -> Text {
+    phrases.into_iter().reduce(|list, next| list + text!("; ", " ; ") + next).unwrap_or_default()
 }
 
 /// A probability to two significant figures: `0.025`, `5.4e-9`.

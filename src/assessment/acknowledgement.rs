@@ -3,9 +3,9 @@
 
 use serde::Serialize;
 
-use super::{Code, Finding, Note, Place, Severity, codes, overlaps};
+use super::{Code, Finding, Glossary, Note, Place, Severity, codes, overlaps};
 use crate::series::Instant;
-use crate::text::text;
+use crate::text::{Text, text};
 use crate::units::DAY;
 
 /// A change is dated only to within some days, so one dated up to this long after the
@@ -23,7 +23,7 @@ pub(crate) struct Acknowledgement {
 
 impl Acknowledgement {
     /// Marks the findings that it covers. If there is none, it adds a finding that says so.
-    pub fn apply(&self, findings: &mut Vec<Finding>, as_of: Option<Instant>) {
+    pub fn apply(&self, findings: &mut Vec<Finding>, as_of: Option<Instant>, glossary: Glossary) {
         let Note { date, reason } = &self.note;
         if as_of.is_some_and(|as_of| as_of < *date) {
             return;
@@ -50,9 +50,9 @@ impl Acknowledgement {
             finding.append(more);
         }
         if !used {
-            let code = &self.code;
+            let Text { en, fr } = glossary.finding(self.code);
             let place = self.place.label().map(|place| text!(" at ", " pour ") + place);
-            let message = text!("There is no finding `{code}`", "Aucun constat « {code} »")
+            let message = text!("There is no finding \"{en}\"", "Aucun constat « {fr} »")
                 + place.unwrap_or_default()
                 + text!(
                     " for the acknowledgement of {day} ({reason}). Check its code and its place, or remove it.",

@@ -2,9 +2,9 @@
 
 use super::{Headline, Verdict};
 use crate::series::Instant;
-use crate::text::{Text, probability, text};
+use crate::text::{Text, listed, probability, text};
 
-/// Findings are named by their code and their place, as in `rod_softened (21)`.
+/// Findings are given by their names.
 #[derive(Clone, Debug)]
 pub(crate) enum Change {
     Figures {
@@ -16,10 +16,10 @@ pub(crate) enum Change {
         from: Verdict,
         to: Verdict,
     },
-    NewFindings(Vec<String>),
-    ClearedFindings(Vec<String>),
-    Acknowledged(String),
-    NoLongerAcknowledged(String),
+    NewFindings(Vec<Text>),
+    ClearedFindings(Vec<Text>),
+    Acknowledged(Text),
+    NoLongerAcknowledged(Text),
     Baseline,
     PipelineFile,
     Version {
@@ -47,22 +47,18 @@ impl Change {
                     format!("Le verdict passe de « {} » à « {} ».", old.fr, new.fr),
                 )
             }
-            Self::NewFindings(names) => {
-                let list = names.join(", ");
-                text!("New findings: {list}.", "Nouveaux constats : « {list} ».")
-            }
+            Self::NewFindings(names) => naming(text!("New findings", "Nouveaux constats"), names),
             Self::ClearedFindings(names) => {
-                let list = names.join(", ");
-                text!("No longer found: {list}.", "Constats levés : « {list} ».")
+                naming(text!("No longer found", "Constats levés"), names)
             }
-            Self::Acknowledged(name) => text!("Acknowledged: {name}.", "Acquitté : « {name} »."),
+            Self::Acknowledged(name) => naming(text!("Acknowledged", "Acquitté"), [name]),
             Self::NoLongerAcknowledged(name) => {
-                text!("No longer acknowledged: {name}.", "N'est plus acquitté : « {name} ».")
+                naming(text!("No longer acknowledged", "N'est plus acquitté"), [name])
             }
             Self::Baseline => text!(
                 "The baseline's data or settings changed: the two assessments do not share a reference.",
-                "Les données ou les réglages de la période de référence ont changé : les deux \
-                 évaluations n'ont pas la même référence."
+                "Les données ou les réglages de l'état initial ont changé : les deux évaluations ne \
+                 partent pas du même."
             ),
             Self::PipelineFile => {
                 text!("The pipeline file was edited.", "Le fichier de calcul a été modifié.")
@@ -82,10 +78,14 @@ impl Change {
     }
 }
 
+fn naming<'a>(title: Text, names: impl IntoIterator<Item = &'a Text>) -> Text {
+    title + text!(": ", " : ") + listed(names.into_iter().cloned()) + Text::verbatim(".")
+}
+
 fn figures(from: Option<&Headline>, to: Option<&Headline>) -> Text {
     let describe = |headline: &Headline| {
-        let beta = headline.beta.map(|beta| format!("β {beta:.2}, ")).unwrap_or_default();
-        format!("{beta}Pf {}", probability(headline.pf))
+        let beta = headline.beta.map(|beta| format!("β {beta:.2}"));
+        beta.unwrap_or_else(|| format!("Pf {}", probability(headline.pf)))
     };
     match (from.map(describe), to.map(describe)) {
         (Some(old), Some(new)) if old == new => text!("no change in β.", "β est inchangé."),

@@ -66,7 +66,7 @@ impl Check {
         let worst = confirmations.iter().map(|each| each.standard_errors).fold(0.0, f64::max);
         let label = text!(
             "Gap between quadrature and sampling, in standard errors",
-            "Écart entre quadrature et tirages, en erreurs types"
+            "Écart entre quadrature et tirages, en erreurs-types"
         );
         // Either may be the wrong one, so Pf may be off by twice their gap.
         let gap = confirmations.iter().map(|each| each.gap).fold(0.0, f64::max);

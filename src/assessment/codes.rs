@@ -46,6 +46,7 @@ pub(crate) const ACKNOWLEDGEMENT_UNUSED: Code = Code::new("acknowledgement_unuse
 pub(crate) const AGE_UNCHECKED: Code = Code::new("age_unchecked");
 pub(crate) const ARCHIVED_EXPORTS: Code = Code::new("archived_exports");
 pub(crate) const AVERAGES_CENTRED: Code = Code::new("averages_centred");
+pub(crate) const CAUTIOUS_READING: Code = Code::new("cautious_reading");
 pub(crate) const CONFIRMATION_UNUSED: Code = Code::new("confirmation_unused");
 pub(crate) const CONFLICTING_EXPORTS: Code = Code::new("conflicting_exports");
 pub(crate) const EXTRAPOLATION: Code = Code::new("extrapolation");

@@ -1,8 +1,11 @@
 //! Something seen, worded for an engineer: what, where, how large, and what to inspect.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
-use super::{Code, codes};
+use super::exhibit::Exhibit;
+use super::{Code, Glossary, codes};
 use crate::monitoring::Course;
 use crate::series::Instant;
 use crate::text::{Text, text};
@@ -51,6 +54,9 @@ pub(crate) struct Finding {
     /// Whether it turns a `pass` into `undetermined`.
     #[serde(skip)]
     pub withholds_pass: bool,
+    /// For the report, if readings show it.
+    #[serde(skip)]
+    pub exhibit: Option<Arc<Exhibit>>,
 }
 
 /// What the engineer did or decided, when, and why.
@@ -106,6 +112,7 @@ impl Finding {
             acknowledged: None,
             course: Course::default(),
             withholds_pass: false,
+            exhibit: None,
         }
     }
 
@@ -143,6 +150,10 @@ impl Finding {
         Self { course, ..self }
     }
 
+    pub fn shown_by(self, exhibit: Exhibit) -> Self {
+        Self { exhibit: Some(Arc::new(exhibit)), ..self }
+    }
+
     /// For what is stale, missing or implausible in the inputs that the answer rests on.
     pub fn withholding_pass(self) -> Self {
         Self { withholds_pass: true, ..self }
@@ -159,13 +170,22 @@ impl Finding {
 
     /// Whether the history follows it from one assessment to the next.
     pub fn is_followed(&self) -> bool {
-        self.severity > Severity::Info || self.code == codes::REPAIRED
+        self.severity > Severity::Info
+            || [codes::REPAIRED, codes::CAUTIOUS_READING].contains(&self.code)
     }
 
-    /// Its code, as the history lists it.
-    pub fn label(&self) -> Text {
+    /// Its sort in a few words, with the rod, the channel or the key that it is about.
+    pub fn name(&self, glossary: Glossary) -> Text {
+        let subject = self.channel.as_ref().or(self.key.as_ref()).cloned();
+        let subject = self.rod.map(|rod| rod.to_string()).or(subject);
+        glossary.finding(self.code)
+            + Text::verbatim(&subject.map_or(String::new(), |own| format!(" ({own})")))
+    }
+
+    /// As the history lists it.
+    pub fn label(&self, glossary: Glossary) -> Text {
         let note = self.acknowledged.as_ref().map(|_| text!(" (acknowledged)", " (acquitté)"));
-        Text::verbatim(self.code.as_str()) + note.unwrap_or_default()
+        glossary.finding(self.code) + note.unwrap_or_default()
     }
 
     pub fn place(&self) -> Place {

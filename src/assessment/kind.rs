@@ -1,8 +1,10 @@
 //! The trait of a kind of structure: read its keys, identify a state, evaluate a state.
 
 use super::fits::Form;
-use super::{Code, Context, Error, FitError, Grounds, Outcome, Table, fit_error};
+use super::outlook::{Alteration, Levers, Outlook, RodWatch};
+use super::{Code, Context, Error, FitError, Glossary, Grounds, Outcome, Table, fit_error};
 use crate::config::Section;
+use crate::config::implausible::Implausible;
 use crate::statistics::predictive::Side;
 use crate::text::Text;
 
@@ -13,6 +15,9 @@ pub(crate) trait Structure: Sized + 'static {
 
     /// The codes of the findings that an engineer may acknowledge, beside those on limits.
     const ACKNOWLEDGEABLE: &[Code] = &[];
+
+    /// Its keys and the codes of its findings in words: see [`Glossary`].
+    const GLOSSARY: &str = "";
 
     /// How the structure stands at the as-of date: all that evaluating it needs of the readings.
     type State;
@@ -49,9 +54,31 @@ pub(crate) trait Structure: Sized + 'static {
         None
     }
 
-    /// The number of rods that an acknowledgement may name.
-    fn rods(&self) -> usize {
-        0
+    /// What the owner's questions may alter. Without any lever, they do not arise.
+    fn levers(&self) -> Levers {
+        Levers::default()
+    }
+
+    /// Becomes the structure of one `[[scenario]]`, to be evaluated on the state that was
+    /// identified before. It reads from `scenario` the keys that are this kind's own, and returns
+    /// what is implausible in them.
+    fn alter(
+        &mut self,
+        _: &Alteration,
+        _scenario: Section<'_>,
+        _: &Context,
+    ) -> Result<Vec<Implausible>, Error> {
+        Ok(Vec::new())
+    }
+
+    /// For the questions that take many evaluations. `state` has been evaluated, and gave figures.
+    fn outlook<'a>(&'a self, _state: &'a Self::State) -> Option<Box<dyn Outlook + 'a>> {
+        None
+    }
+
+    /// What the gauges would see of each rod.
+    fn watch(&self, _: &Self::State, _: &Context) -> Result<Vec<RodWatch>, Error> {
+        Ok(Vec::new())
     }
 }
 
@@ -59,20 +86,44 @@ pub(crate) trait Structure: Sized + 'static {
 pub(crate) trait AnyStructure {
     fn verify(&self, context: &Context) -> Result<(), Error>;
 
-    /// Identifies its state and evaluates it, with the error of its fitted laws. `root` is the
-    /// table that it was read from.
-    fn assess(
+    /// `root` is the table that it was read from.
+    fn identify<'a>(
+        &'a self,
+        root: Section<'a>,
+        context: &'a Context,
+    ) -> Result<Box<dyn Identified + 'a>, Error>;
+
+    /// Reads a scenario's own keys into a copy of the structure, and returns what is implausible.
+    fn try_scenario(
         &self,
         root: Section<'_>,
+        scenario: Altered<'_>,
         context: &Context,
-    ) -> Result<(Outcome, Option<FitError>), Error>;
+    ) -> Result<Vec<Implausible>, Error>;
 
     fn runs_to_make(&self, count: Option<usize>, context: &Context)
     -> Result<Option<Table>, Error>;
 
     fn acknowledgeable(&self) -> &'static [Code];
 
-    fn rods(&self) -> usize;
+    fn levers(&self) -> Levers;
+}
+
+/// What a scenario alters, and its table.
+pub(crate) type Altered<'a> = (&'a Alteration, Section<'a>);
+
+/// A structure with its state.
+pub(crate) trait Identified {
+    /// Evaluates it, with the error of its fitted laws.
+    fn assess(&self) -> Result<(Outcome, Option<FitError>), Error>;
+
+    /// The same in a scenario, which leaves no trace in the context.
+    fn assess_if(&self, scenario: Altered<'_>) -> Result<Outcome, Error>;
+
+    /// Once it has been assessed.
+    fn outlook(&self) -> Option<Box<dyn Outlook + '_>>;
+
+    fn watch(&self) -> Result<Vec<RodWatch>, Error>;
 }
 
 impl<S: Structure> AnyStructure for S {
@@ -80,26 +131,24 @@ impl<S: Structure> AnyStructure for S {
         Structure::verify(self, context)
     }
 
-    fn assess(
+    fn identify<'a>(
+        &'a self,
+        root: Section<'a>,
+        context: &'a Context,
+    ) -> Result<Box<dyn Identified + 'a>, Error> {
+        let state = Structure::identify(self, context)?;
+        Ok(Box::new(WithState { structure: self, state, root, context }))
+    }
+
+    fn try_scenario(
         &self,
         root: Section<'_>,
+        (alteration, table): Altered<'_>,
         context: &Context,
-    ) -> Result<(Outcome, Option<FitError>), Error> {
-        let state = self.identify(context)?;
-        let mut outcome = self.evaluate(&state, context)?;
-        let gives_no_pf =
-            outcome.headline.is_none() && !matches!(outcome.grounds, Grounds::NoFigures);
-        if gives_no_pf && context.has_fitted_laws() {
-            // Such a kind describes its laws, and a characteristic value is that of the best fit.
-            let described = context.with_fits(Form::Best, || {
-                let best = S::read(root, context)?;
-                best.evaluate(&best.identify(context)?, context)
-            });
-            return Ok((described?, None));
-        }
-        let again = || S::read(root, context)?.evaluate(&state, context);
-        let error = fit_error::carry(&mut outcome, context, |key| self.harmful_side(key), again);
-        Ok((outcome, error))
+    ) -> Result<Vec<Implausible>, Error> {
+        context.with_fits(Form::Predictive, || {
+            S::read(root, context)?.alter(alteration, table, context)
+        })
     }
 
     fn runs_to_make(
@@ -114,8 +163,66 @@ impl<S: Structure> AnyStructure for S {
         S::ACKNOWLEDGEABLE
     }
 
-    fn rods(&self) -> usize {
-        Structure::rods(self)
+    fn levers(&self) -> Levers {
+        Structure::levers(self)
+    }
+}
+
+struct WithState<'a, S: Structure> {
+    structure: &'a S,
+    state: S::State,
+    root: Section<'a>,
+    context: &'a Context,
+}
+
+impl<S: Structure> WithState<'_, S> {
+    /// Reads the keys anew, with the fitted laws in their present form, and evaluates them.
+    fn again(&self, scenario: Option<Altered<'_>>) -> Result<Outcome, Error> {
+        let mut structure = S::read(self.root, self.context)?;
+        if let Some((alteration, table)) = scenario {
+            structure.alter(alteration, table, self.context)?;
+        }
+        structure.evaluate(&self.state, self.context)
+    }
+
+    fn carry_fits(&self, outcome: &mut Outcome, scenario: Option<Altered<'_>>) -> Option<FitError> {
+        let harmful = |key: &str| self.structure.harmful_side(key);
+        fit_error::carry(outcome, self.context, harmful, || self.again(scenario))
+    }
+}
+
+impl<S: Structure> Identified for WithState<'_, S> {
+    fn assess(&self) -> Result<(Outcome, Option<FitError>), Error> {
+        let context = self.context;
+        let mut outcome = self.structure.evaluate(&self.state, context)?;
+        let gives_no_pf =
+            outcome.headline.is_none() && !matches!(outcome.grounds, Grounds::NoFigures);
+        if gives_no_pf && context.has_fitted_laws() {
+            // Such a kind describes its laws, and a characteristic value is that of the best fit.
+            let described = context.with_fits(Form::Best, || {
+                let best = S::read(self.root, context)?;
+                best.evaluate(&Structure::identify(&best, context)?, context)
+            });
+            return Ok((described?, None));
+        }
+        let error = self.carry_fits(&mut outcome, None);
+        Ok((outcome, error))
+    }
+
+    fn assess_if(&self, scenario: Altered<'_>) -> Result<Outcome, Error> {
+        self.context.with_fits(Form::Predictive, || {
+            let mut outcome = self.again(Some(scenario))?;
+            self.carry_fits(&mut outcome, Some(scenario));
+            Ok(outcome)
+        })
+    }
+
+    fn outlook(&self) -> Option<Box<dyn Outlook + '_>> {
+        self.structure.outlook(&self.state)
+    }
+
+    fn watch(&self) -> Result<Vec<RodWatch>, Error> {
+        self.structure.watch(&self.state, self.context)
     }
 }
 
@@ -126,6 +233,7 @@ type Reader = fn(Section<'_>, &Context) -> Result<Box<dyn AnyStructure>, Error>;
 pub(crate) struct Kind {
     pub key: &'static str,
     pub title: fn() -> Text,
+    pub glossary: Glossary,
     pub read: Reader,
 }
 
@@ -134,6 +242,7 @@ impl Kind {
         Self {
             key: S::KEY,
             title: S::title,
+            glossary: Glossary(S::GLOSSARY),
             read: |root, context| Ok(Box::new(S::read(root, context)?)),
         }
     }

@@ -2,11 +2,12 @@
 
 use serde::Serialize;
 
+use super::exhibit::{Curve, Exhibit, Plot, SHOWN_BEFORE};
 use super::summary::Line;
 use super::{Finding, Severity, codes};
 use crate::monitoring::Course;
 use crate::series::Instant;
-use crate::text::{Text, quantity, text};
+use crate::text::{Text, heading, quantity, text};
 
 /// The margin of the [`Course`] of an excess, as a share of the level.
 const WORSE_SHARE_OF_LEVEL: f64 = 0.02;
@@ -64,7 +65,7 @@ impl Limit {
 
 impl LimitReading {
     /// The finding of a level that was reached, dated from the channel's whole `record`.
-    pub fn finding(&self, record: impl Iterator<Item = (Instant, f64)>) -> Option<Finding> {
+    pub fn finding(&self, record: &[(Instant, f64)]) -> Option<Finding> {
         let (limit, severity) = (&self.limit, self.reached?);
         let (level, name) = match severity {
             Severity::Alert => (limit.alert?, text!("alert level", "seuil d'alerte")),
@@ -73,7 +74,8 @@ impl LimitReading {
         // The current spell: readings past the level, each within a window of the one before. Only
         // those that set a new highest excess are kept.
         let (mut sizes, mut last): (Vec<(Instant, f64)>, _) = (Vec::new(), None);
-        for (time, excess) in record.map(|(time, value)| (time, limit.excess(value, level))) {
+        for (time, excess) in record.iter().map(|&(time, value)| (time, limit.excess(value, level)))
+        {
             if excess > 0.0 {
                 if last.replace(time).is_some_and(|last| time.since(last) > limit.window) {
                     sizes.clear();
@@ -83,7 +85,7 @@ impl LimitReading {
                 }
             }
         }
-        let (since, channel, Text { en, fr }) = (sizes.first()?.0, &limit.channel, name);
+        let (since, channel, Text { en, fr }) = (sizes.first()?.0, &limit.channel, &name);
         let ([reading, threshold], [day, first]) = (
             [self.extreme?, level].map(|x| limit.written(x)),
             [self.at?, since].map(Instant::date),
@@ -92,12 +94,33 @@ impl LimitReading {
             "Channel {channel} read {reading} on {day}, past its {en} of {threshold}, which it first passed on {first}.",
             "La voie « {channel} » a indiqué {reading} le {day}, au-delà de son {fr} de {threshold}, franchi dès le {first}."
         );
+        let shown = &record[record.partition_point(|own| own.0 < since.plus(-SHOWN_BEFORE))..];
+        let worst = |run: &[(Instant, f64)]| {
+            run.iter()
+                .map(|own| own.1)
+                .fold(f64::NAN, if limit.below { f64::min } else { f64::max })
+        };
+        let plot = Plot {
+            title: text!("The readings nearest the limit", "Les mesures les plus proches du seuil"),
+            quantity: Text::verbatim(&heading(channel, &limit.unit)),
+            curves: vec![Curve::reduced(Text::verbatim(channel), shown, worst)],
+            level: Some((name.clone().capitalised(), level)),
+        };
+        let rivals = [
+            text!(
+                "What it measures has passed the limit",
+                "La grandeur mesurée a franchi le seuil"
+            ),
+            text!("The sensor's zero or gain has moved", "Le zéro ou le gain du capteur a changé"),
+        ];
+        let exhibit = Exhibit { plots: vec![plot], rivals: rivals.map(|own| (own, None)).into() };
         let course = Course { sizes, margin: WORSE_SHARE_OF_LEVEL * level.abs() };
         Some(
             Finding::new(codes::LIMIT_EXCEEDED, severity, message)
                 .channel(channel)
                 .since(since)
-                .course(course),
+                .course(course)
+                .shown_by(exhibit),
         )
     }
 

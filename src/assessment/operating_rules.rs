@@ -98,7 +98,7 @@ impl OperatingRules {
             }
             let reading = spec.limit.clone().compare(&latest);
             if let Some(span) = span.filter(|_| reading.reached.is_some()) {
-                findings.extend(reading.finding(whole.map_or_else(|| read(span), Ok)?.into_iter()));
+                findings.extend(reading.finding(&whole.map_or_else(|| read(span), Ok)?));
             }
             all.push(reading);
         }
@@ -186,7 +186,8 @@ fn acknowledgement(
         .map(|&code| (code.as_str(), code))
         .collect();
     let code = section.require("code")?.choice(&codes)?;
-    let rods = if structure.rods() > 0 { rods(section, structure.rods())? } else { None };
+    let count = structure.levers().rods;
+    let rods = if count > 0 { rods(section, count)? } else { None };
     let channel = section.optional("channel", ChannelName::read)?.map(|channel| channel.name);
     Ok(Acknowledgement { code, place: Place { rods, channel }, note: note(section)? })
 }

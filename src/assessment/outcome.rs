@@ -4,9 +4,10 @@ use maud::Markup;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+use super::answers::Rods;
 use super::summary::Line;
 use super::{Check, Finding, Grounds, Headline};
-use crate::text::{Lang, Text};
+use crate::text::{Lang, Text, period, text};
 
 pub(crate) struct Outcome {
     pub grounds: Grounds,
@@ -15,6 +16,8 @@ pub(crate) struct Outcome {
     pub checks: Vec<Check>,
     pub summary: Vec<Line>,
     pub assumptions: Vec<Text>,
+    /// The dates and the defaults in force, which the pipeline file does not show.
+    pub settings: Vec<Line>,
     pub tables: Vec<Table>,
     pub seed: Option<u64>,
     /// Digest of the baseline's data and settings, to tell when the reference itself has moved.
@@ -32,6 +35,7 @@ impl Outcome {
             checks: Vec::new(),
             summary: Vec::new(),
             assumptions: Vec::new(),
+            settings: Vec::new(),
             tables: Vec::new(),
             seed: None,
             baseline_digest: None,
@@ -45,6 +49,16 @@ impl Outcome {
 pub(crate) trait Detail: Fields + Send {
     /// The sections between the findings and the history.
     fn sections(&self, _: Lang, _: &[Finding]) -> Markup {
+        Markup::default()
+    }
+
+    /// What the headline covers.
+    fn scope(&self) -> Option<Scope> {
+        None
+    }
+
+    /// A drawing of the structure that shows the answers on its rods.
+    fn plan(&self, _: Lang, _: Option<&Rods>) -> Markup {
         Markup::default()
     }
 
@@ -64,6 +78,25 @@ pub(crate) trait Detail: Fields + Send {
     /// The part of the structure that one of the kind's findings points to.
     fn to_inspect(&self, _: &Finding) -> Option<Text> {
         None
+    }
+}
+
+/// The limit state in words.
+pub(crate) struct Scope {
+    /// The event that counts as failure, as a clause with no full stop.
+    pub failure: Text,
+    /// A list of what is left out.
+    pub not_assessed: Text,
+    /// The few assumptions that the figure rests on most.
+    pub assumed: Vec<Text>,
+}
+
+impl Scope {
+    pub fn sentences(&self, headline: &Headline) -> [Text; 2] {
+        let within = headline.reference_period.as_deref().map(period);
+        let within = within.map(|Text { en, fr }| text!("Within {en}, ", "Sur {fr}, "));
+        let failure = within.unwrap_or_default() + self.failure.clone();
+        [failure, self.not_assessed.clone()].map(|own| own.capitalised() + Text::verbatim("."))
     }
 }
 

@@ -3,10 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::outcome::Fields;
+use super::statement::{Group, Signatories};
 use super::summary::Line;
 use super::{
-    Acknowledgement, Change, Check, Detail, Finding, FitError, Headline, LimitReading, Table,
-    Verdict,
+    Acknowledgement, Answers, Change, Check, Detail, Finding, FitError, Glossary, Headline,
+    LimitReading, Table, Verdict,
 };
 use crate::ingest::Input;
 use crate::series::Instant;
@@ -44,6 +45,19 @@ pub(crate) struct Assessment {
     pub seed: Option<u64>,
     #[serde(serialize_with = "in_english")]
     pub assumptions: Vec<Text>,
+    /// Whether sensors of its own follow the structure.
+    #[serde(skip)]
+    pub is_monitored: bool,
+    #[serde(skip)]
+    pub glossary: Glossary,
+    /// Every input, for the report.
+    #[serde(skip)]
+    pub statement: Vec<Group>,
+    #[serde(skip)]
+    pub signatories: Signatories,
+    /// Absent from the assessments that fill in the history.
+    #[serde(skip)]
+    pub answers: Option<Answers>,
     /// Its fields follow the others in [`Self::json`].
     #[serde(skip)]
     pub detail: Box<dyn Detail>,
@@ -95,6 +109,7 @@ impl Assessment {
 
     pub fn json(&self) -> serde_json::Value {
         let mut fields = self.fields();
+        fields.extend(self.answers.iter().flat_map(Answers::fields));
         for (key, value) in self.detail.fields() {
             let taken = fields.insert(key, value).is_some();
             assert!(!taken, "a field of a {}'s result has the name of a common one", self.kind);

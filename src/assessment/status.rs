@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Assessment, FORMAT, FailedRun, Headline, Severity, Verdict};
+use super::{Answers, Assessment, FORMAT, FailedRun, Headline, Severity, Verdict};
 use crate::series::Instant;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -34,6 +34,9 @@ pub(crate) struct Latest {
     pub alerts: usize,
     /// The last reading of the feed that is furthest behind.
     pub last_record: Option<Instant>,
+    /// The earliest date at which the forecast has β under its target.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub earliest_crossing: Option<Instant>,
 }
 
 impl Status {
@@ -80,6 +83,7 @@ impl Latest {
             warnings: Severity::Warning.count_in(&result.findings),
             alerts: Severity::Alert.count_in(&result.findings),
             last_record,
+            earliest_crossing: result.answers.as_ref().and_then(Answers::earliest_crossing),
         }
     }
 

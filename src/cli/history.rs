@@ -7,8 +7,9 @@ use anstyle::Style;
 use super::summary::{headline_cells, verdict_cell};
 use super::terminal::{self, BOLD, columns, row, styled};
 use super::{DEFAULT_OUT, Failure};
+use crate::assessment::Glossary;
 use crate::run::{Entry, Job};
-use crate::text::Lang;
+use crate::text::{Lang, Text};
 
 /// The bar of the highest β, in characters.
 const LONGEST_BAR: f64 = 20.0;
@@ -47,13 +48,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         terminal::print(&format!(
             "{}\n{}",
             styled(BOLD, &job.name),
-            table(&entries, arguments.lang)
+            table(&entries, job.glossary, arguments.lang)
         ))?;
     }
     Ok(())
 }
 
-fn table(entries: &[&Entry], lang: Lang) -> String {
+fn table(entries: &[&Entry], glossary: Glossary, lang: Lang) -> String {
     let titles = match lang {
         Lang::En => ["As of", "Verdict", "β", "Pf", "Target", "Trend", "Findings"],
         Lang::Fr => ["Date", "Verdict", "β", "Pf", "Cible", "Tendance", "Constats"],
@@ -62,16 +63,18 @@ fn table(entries: &[&Entry], lang: Lang) -> String {
     let highest = entries.iter().filter_map(|entry| beta(entry)).fold(1.0, f64::max);
     let mut rows = vec![row(BOLD, titles)];
     for entry in entries {
-        let mut cells =
-            vec![(Style::new(), entry.date().minute()), verdict_cell(entry.verdict, lang)];
+        let mut cells = vec![
+            (Style::new(), Text::figure(entry.date().minute()).get(lang).to_owned()),
+            verdict_cell(entry.verdict, lang),
+        ];
         cells.extend(row(Style::new(), headline_cells(entry.headline.as_ref(), lang)));
         let bar = "#"
             .repeat(beta(entry).map_or(0, |beta| (LONGEST_BAR * beta / highest).round() as usize));
         let followed = entry.findings.iter().filter(|finding| finding.is_followed());
-        let mut codes: Vec<_> =
-            followed.map(|finding| finding.label().get(lang).to_owned()).collect();
-        codes.dedup();
-        cells.extend(row(Style::new(), [bar, codes.join(", ")]));
+        let mut names: Vec<_> =
+            followed.map(|finding| finding.label(glossary).get(lang).to_owned()).collect();
+        names.dedup();
+        cells.extend(row(Style::new(), [bar, names.join(", ")]));
         rows.push(cells);
     }
     columns(&rows)

@@ -6,6 +6,7 @@ use anstyle::Style;
 
 use super::terminal::{BOLD, columns, plain, row, severity_style, styled, verdict_style};
 use crate::assessment::{Assessment, Headline, Severity, Verdict};
+use crate::decision::wording;
 use crate::series::Instant;
 use crate::text::{Lang, Text, probability, short, text};
 
@@ -17,7 +18,10 @@ pub(super) fn summary(result: &Assessment, folder: &Path, lang: Lang) -> String 
         lines.push(vec![(Style::new(), "Verdict".to_owned()), (style, label.to_uppercase())]);
     }
     if let Some(as_of) = result.as_of {
-        lines.push(row(Style::new(), [say(text!("As of", "À la date du")), as_of.minute()]));
+        lines.push(row(
+            Style::new(),
+            [say(text!("As of", "À la date du")), say(Text::figure(as_of.minute()))],
+        ));
     }
     if result.run.look_at_past {
         let words = text!(
@@ -27,7 +31,13 @@ pub(super) fn summary(result: &Assessment, folder: &Path, lang: Lang) -> String 
         let label = text!("A look at the past", "Retour sur le passé");
         lines.push(row(severity_style(Severity::Warning), [say(label), say(words)]));
     }
-    let own = result.summary.iter();
+    if let Some((scope, headline)) = result.detail.scope().zip(result.headline.as_ref()) {
+        let labels = [text!("Limit state", "État limite"), text!("Not assessed", "Non évalué")];
+        let rows = labels.into_iter().zip(scope.sentences(headline));
+        lines.extend(rows.map(|(label, words)| row(Style::new(), [say(label), say(words)])));
+    }
+    let answers = result.answers.as_ref().map(wording::summary).unwrap_or_default();
+    let own = result.summary.iter().chain(&answers);
     lines.extend(
         own.map(|line| row(Style::new(), [line.indented_label().get(lang), line.value.get(lang)])),
     );
@@ -67,7 +77,16 @@ pub(super) fn summary(result: &Assessment, folder: &Path, lang: Lang) -> String 
         };
         plain(&say(check.label.clone() + bound))
     });
-    section(text!("Failed checks", "Contrôles non satisfaits"), failed.collect());
+    let title = match result.verdict {
+        Some(Verdict::Pass) => {
+            text!(
+                "Cautions, which do not change the verdict",
+                "Réserves, sans effet sur le verdict"
+            )
+        }
+        _ => text!("Failed checks", "Contrôles non satisfaits"),
+    };
+    section(title, failed.collect());
     let changes = result.changes.iter().map(|change| plain(change.text().get(lang)));
     section(text!("Changes", "Évolution"), changes.collect());
     let place = plain(&folder.display().to_string());

@@ -137,6 +137,18 @@ impl<'a, M: Model> Catalogue<'a, M> {
         self.sample.iter().filter_map(weight).fold(f64::NEG_INFINITY, f64::max)
     }
 
+    /// The log odds of a change worth reporting, against none or a slight one. `share` is the
+    /// logarithm of the chance that a change is best seen on the days that were `weighed`.
+    pub fn odds(&self, weighed: &[Candidate], share: f64) -> f64 {
+        let weights = |selects: fn(&Explanation<M::Cause>) -> bool| {
+            let own = weighed.iter().filter(move |one| selects(&self.explanations[one.index]));
+            own.map(move |one| one.log_weight + share)
+        };
+        // Ordinary service is in the noise already, and may be there beside any damage.
+        let slight = weights(|own| !own.is_reportable() && own.subject != Subject::Service);
+        log_sum(weights(Explanation::is_reportable)) - log_sum(slight.chain([0.0]))
+    }
+
     /// Each explanation that could join `others` with a log weight above `least`, heaviest first.
     /// The weight is the prior times the likelihood ratio against `present`, the effect that the
     /// evidence's residuals are net of.

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use super::catalogue::Explanation;
 use super::departures::Departures;
+use super::noise::Noise;
+use super::trend::Scatter;
 use crate::series::Instant;
 use crate::units::DAY;
 
@@ -93,6 +95,8 @@ pub(crate) struct Diagnosis<C> {
     /// The indices of the repairs after which some sensor still shows the damage.
     pub unconfirmed: Vec<usize>,
     pub(super) departures: Departures,
+    /// Of each family.
+    pub(super) noise: Vec<Noise>,
 }
 
 impl<C: Copy> Diagnosis<C> {
@@ -123,7 +127,19 @@ impl<C: Copy> Diagnosis<C> {
         self.departures.mean(signal, days).departure
     }
 
-    /// The part of that departure that the changes found do not explain; NaN if absent.
+    /// A signal's departure on each day; NaN is absent.
+    pub fn daily(&self, signal: usize) -> &[f64] {
+        &self.departures.values[signal][..self.days]
+    }
+
+    /// How the mean of so many `sensors` of the family of `signal` strays on a sound structure; or,
+    /// if that is `apart`, how it strays from the rest of the family.
+    pub fn scatter(&self, signal: usize, sensors: usize, apart: bool) -> Scatter {
+        let family = self.noise.partition_point(|family| family.signals.end <= signal);
+        self.noise[family].scatter(sensors, apart)
+    }
+
+    /// The part of a mean departure that the changes found do not explain; NaN if absent.
     pub fn residual(&self, signal: usize, days: Range<usize>) -> f64 {
         self.departures.mean(signal, days).residual
     }

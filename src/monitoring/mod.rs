@@ -11,6 +11,7 @@ mod contrast;
 mod dating;
 pub(crate) mod days;
 mod departures;
+pub(crate) mod detectable;
 mod diagnosis;
 mod evidence;
 mod follow;
@@ -22,6 +23,7 @@ pub(crate) mod steps;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tidal;
+pub(crate) mod trend;
 
 use std::ops::Range;
 
@@ -92,6 +94,14 @@ impl Options {
     /// The log odds that evidence must have to spare, on the mean of so many days.
     fn odd_days(&self, days: usize) -> f64 {
         self.odd_day / (days as f64).powf(0.75)
+    }
+
+    /// The logarithm of the chance that a change which began within the longest horizon is best
+    /// seen at the horizon of that index.
+    fn log_share(&self, horizon: usize) -> f64 {
+        let horizons = &self.horizons;
+        let shorter = horizon.checked_sub(1).map_or(0, |index| horizons[index]);
+        ((horizons[horizon] - shorter) as f64 / self.longest() as f64).ln()
     }
 
     fn longest(&self) -> usize {

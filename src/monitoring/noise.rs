@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use super::reference::{Reference, common_days, seasons_seen};
 use super::signals::{Family, Floors};
+use super::trend::{MONTH, SEASON, Scatter};
 use crate::numeric::lanes::dot;
 use crate::numeric::statistics::{Regression, mean, median, robust_sd};
 use crate::units::{DAY, YEAR};
@@ -23,6 +24,7 @@ const TABULATED: usize = 366;
 /// those before it, is only rounding error.
 const COLLINEAR: f64 = 1e-12;
 
+#[derive(Debug)]
 struct Options {
     /// Days after which a disturbance is taken to be forgotten, when counting independent values.
     memory: f64,
@@ -65,6 +67,7 @@ impl Default for Options {
 }
 
 /// The variances of the means of one length.
+#[derive(Debug)]
 struct Variances {
     shapes: [f64; SHAPES],
     /// Of each signal's own noise.
@@ -72,6 +75,7 @@ struct Variances {
 }
 
 /// The noise of one family.
+#[derive(Debug)]
 pub(super) struct Noise {
     pub signals: Range<usize>,
     /// Each signal's value of each shape. A shape has a mean square of 1, or is zero.
@@ -158,6 +162,35 @@ impl Noise {
             + self.unseen * (0.5 * self.floors.unseen_local).powi(2)
             + (self.drift * self.years(day)).powi(2);
         move |signal, count| self.interpolated(count, |learnt| learnt.signals[signal]) + floor
+    }
+
+    /// The values that so many days usually hold.
+    pub fn count_in(&self, days: usize) -> usize {
+        (days as f64 * self.density).ceil() as usize
+    }
+
+    /// The day from which creep and drift widen the noise no further.
+    pub fn fully_aged(&self) -> usize {
+        (self.centre + self.options.ageing_years * YEAR / DAY).ceil() as usize
+    }
+
+    /// How the mean of so many of the `sensors` strays; or, if that is `apart`, how it strays from
+    /// the others.
+    pub fn scatter(&self, sensors: usize, apart: bool) -> Scatter {
+        let (day, sensors) = (self.centre as usize, sensors.max(1) as f64);
+        let variance = |days: usize| {
+            let (count, of_signal) = (self.count_in(days), self.of_signals(day));
+            let shapes = self.of_shapes(count, day);
+            let own = median((0..self.signals.len()).map(|signal| of_signal(signal, count)));
+            own / sensors + if apart { shapes[1..].iter().sum() } else { shapes[0] }
+        };
+        let (monthly, slow) = (variance(MONTH), variance(SEASON));
+        Scatter {
+            // Were the months independent, a season's mean would keep a quarter of their variance.
+            quick: (monthly - slow).max(monthly * MONTH as f64 / SEASON as f64),
+            slow,
+            creep: if apart { 0.0 } else { self.floors.creep.powi(2) },
+        }
     }
 
     /// The years of creep and drift between the baseline and `day`.

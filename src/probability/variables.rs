@@ -182,6 +182,14 @@ impl Variables {
         &self.laws[variable].0
     }
 
+    /// With another law for one variable, which is random if the former was. The dependence of the
+    /// standard normal images is kept.
+    pub(crate) fn with_law(mut self, variable: usize, law: Law) -> Self {
+        let map = Map::new(&law);
+        self.laws[variable] = (law, map);
+        self
+    }
+
     pub(crate) fn count(&self) -> usize {
         self.laws.len()
     }

@@ -3,7 +3,8 @@
 use super::event::{Budget, Event, LimitState, Margin, Scratch};
 use super::formula::Program;
 use super::{Error, Estimate, Expansion, Method, Options, Route};
-use super::{approximate, auto, chaos, evidence};
+use super::{approximate, auto, chaos, evidence, form};
+use crate::numeric::lanes::norm;
 use crate::probability::Variables;
 
 /// A limit state that is written for one point at a time.
@@ -68,6 +69,19 @@ impl<'a> Problem<'a> {
         };
         estimate.evaluations = budget.spent();
         Ok(estimate)
+    }
+
+    /// The first-order β from a `start` in standard space, with no check by sampling. It is for
+    /// following a figure that sampling has given, through small changes. `None` if the search
+    /// does not reach the limit state.
+    pub(crate) fn first_order(&self, start: &[f64]) -> Option<f64> {
+        let budget = Budget::new(Options::SMALLEST_BUDGET);
+        let event = Event::failure(self, &budget);
+        match form::search(event, start, Options::SMALLEST_BUDGET) {
+            form::Outcome::Verified(point) => Some(point.beta()),
+            form::Outcome::Corner(u) => Some(norm(&u).copysign(event.at(&vec![0.0; u.len()]))),
+            form::Outcome::Nothing => None,
+        }
     }
 
     /// The limit state, or any other response, as a polynomial chaos. Evidence plays no part.

@@ -1,16 +1,14 @@
-//! The sections that every kind shares: figures, findings, history, checks, assumptions and inputs.
+//! The sections that every kind shares: figures, history, checks and assumptions.
 
 use maud::{Markup, html};
 
 use super::chart::{Axis, Chart, Ink, Shape, Stroke, time};
 use super::numbers::{power_of_ten, typeset};
 use super::parts::{Cell, section, table};
-use crate::assessment::{Assessment, Check, Finding, Headline, Severity, Verdict};
+use crate::assessment::{Assessment, Check, Headline, Verdict};
 use crate::probability::normal;
 use crate::text::{Lang, Text, short, text};
 
-/// Years of daily exports would outweigh the rest of the page.
-const MOST_INPUTS: usize = 200;
 /// In a history of more assessments than this, only those where the verdict changed are marked.
 const LONG_HISTORY: usize = 60;
 /// Marks of each verdict, at most.
@@ -27,22 +25,6 @@ pub(super) fn summary(lang: Lang, result: &Assessment) -> Markup {
         dd { (lang.say(&typeset(&line.value))) }
     } } };
     html! { @if !result.summary.is_empty() { (section(lang, &text!("Key figures", "Chiffres clés"), &lines)) } }
-}
-
-pub(super) fn findings(lang: Lang, result: &Assessment) -> Markup {
-    let tag = |finding: &Finding| match finding.severity {
-        Severity::Alert if finding.acknowledged.is_some() => {
-            ("warning", text!("▲ Acknowledged", "▲ Acquittée"))
-        }
-        Severity::Alert => ("alert", text!("▲ Alert", "▲ Alerte")),
-        Severity::Warning => ("warning", text!("! Warning", "! Attention")),
-        Severity::Info => ("info", text!("Note", "Note")),
-    };
-    let list = html! { ol { @for finding in &result.findings {
-        @let (class, label) = tag(finding);
-        li { span class={"tag " (class)} { (lang.say(&label)) } " " (lang.say(&typeset(&finding.text()))) }
-    } } };
-    html! { @if !result.findings.is_empty() { (section(lang, &text!("Findings", "Constats"), &list)) } }
 }
 
 /// β at each assessment; nothing before there are two.
@@ -97,8 +79,10 @@ pub(super) fn checks(lang: Lang, result: &Assessment) -> Markup {
     let row = |check: &Check| {
         let (class, outcome) = match (check.passed, check.essential) {
             (true, _) => ("pass", text!("✓ passed", "✓ satisfait")),
-            (false, true) => ("fail", text!("✕ failed", "✕ en échec")),
-            (false, false) => ("warning", text!("! caution", "! réserve")),
+            (false, true) if result.verdict != Some(Verdict::Pass) => {
+                ("fail", text!("✕ failed", "✕ en échec"))
+            }
+            (false, _) => ("warning", text!("! caution", "! réserve")),
         };
         // A threshold is set, not measured, so it keeps its decimals.
         let threshold = match (1e3 * check.threshold).round() / 1e3 {
@@ -124,34 +108,6 @@ pub(super) fn checks(lang: Lang, result: &Assessment) -> Markup {
 }
 
 pub(super) fn assumptions(lang: Lang, result: &Assessment) -> Markup {
-    let list =
-        html! { ul { @for assumption in &result.assumptions { li { (lang.say(assumption)) } } } };
+    let list = html! { ul { @for assumption in &result.assumptions { li { (lang.say(&typeset(assumption))) } } } };
     html! { @if !result.assumptions.is_empty() { (section(lang, &text!("Assumptions", "Hypothèses"), &list)) } }
-}
-
-pub(super) fn inputs(lang: Lang, result: &Assessment) -> Markup {
-    let file = |name: &str, digest: &str| {
-        Cell::Markup(html! { span.path { (name) } br; code.aside { (digest) } })
-    };
-    let left_out = result.inputs.len().saturating_sub(MOST_INPUTS);
-    let rows = result.inputs[left_out..].iter().map(|input| {
-        vec![
-            file(&input.path, &input.digest),
-            Cell::name(&input.format),
-            Cell::Figure(input.rows.to_string()),
-            Cell::Figure(input.rejected.to_string()),
-        ]
-    });
-    let titles = [
-        text!("File and BLAKE3 digest", "Fichier et empreinte BLAKE3"),
-        text!("Format", "Format"),
-        text!("Rows", "Lignes"),
-        text!("Rejected", "Rejetées"),
-    ];
-    let content = html! {
-        p { (lang.say(&text!("Digest of the pipeline file: ", "Empreinte du fichier de calcul : "))) code { (result.pipeline_digest) } }
-        @if !result.inputs.is_empty() { (table(lang, &titles, rows)) }
-        @if left_out > 0 { p.aside { (lang.say(&text!("{left_out} more files are listed in result.json.", "{left_out} autres fichiers figurent dans result.json."))) } }
-    };
-    section(lang, &text!("Inputs", "Données d'entrée"), &content)
 }

@@ -93,9 +93,13 @@ fn details(Row { status, title, .. }: &Row) -> Vec<Text> {
         details.push(text!("no assessment of the present", "aucune évaluation du présent"));
         return details;
     };
-    details.extend(latest.as_of.map(|as_of| Text::verbatim(&as_of.date())));
+    details.extend(latest.as_of.map(|as_of| Text::figure(as_of.date())));
     let reference = headline(status).and_then(|headline| headline.reference_period.as_deref());
     details.extend(reference.map(|written| text!("Pf in ", "Pf sur ") + period(written)));
+    let earliest = latest.earliest_crossing.filter(|_| !status.is_out_of_date());
+    details.extend(earliest.map(|date| date.date()).map(|date| {
+        text!("may miss its target from {date}", "peut manquer sa cible dès le {date}")
+    }));
     let (alerts, date) = (latest.alerts, latest.recorded.minute());
     details.extend((alerts > 0).then(|| text!("alerts: {alerts}", "alertes : {alerts}")));
     details.push(text!("assessed on {date}", "évalué le {date}"));

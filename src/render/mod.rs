@@ -1,9 +1,12 @@
 //! The frame of the HTML pages, with their charts, numbers and tables. It knows no kind.
 
-mod answers;
 pub(crate) mod chart;
+mod decisions;
 mod evidence;
+mod findings;
+mod first_screen;
 mod index;
+mod inputs;
 mod notice;
 pub(crate) mod numbers;
 pub(crate) mod parts;
@@ -29,22 +32,28 @@ pub(crate) fn report(result: &Assessment, lang: Lang) -> String {
     let run =
         result.run.at.map(Instant::minute).map(|at| text!(" · Run on {at}", " · Calcul du {at}"));
     let subtitle = result.title.clone() + as_of.unwrap_or_default() + run.unwrap_or_default();
-    let (version, seed) =
-        (result.version, result.seed.map(|seed| text!(", seed {seed}", ", graine {seed}")));
+    let (version, seed) = (
+        result.version,
+        result.seed.map(|seed| {
+            text!("; seed of the random draws: {seed}", " ; initialisation des tirages : {seed}")
+        }),
+    );
     let body = html! {
         @if let Some(as_of) = result.as_of.filter(|_| result.run.look_at_past) { (notice::look_at_past(lang, as_of)) }
         header {
             div { h1 { (result.name) } p { (lang.say(&subtitle)) } }
             @if result.verdict.is_some() { (badge(lang, result.verdict)) }
         }
-        @if let Some(headline) = &result.headline { (answers::answers(lang, result, headline)) }
+        (first_screen::first_screen(lang, result))
+        (findings::list(lang, result))
+        (decisions::sections(lang, result))
         (evidence::summary(lang, result))
-        (evidence::findings(lang, result))
         (result.detail.sections(lang, &result.findings))
         (evidence::history(lang, result))
         (evidence::checks(lang, result))
         (evidence::assumptions(lang, result))
-        (evidence::inputs(lang, result))
+        (inputs::inputs(lang, result))
+        (inputs::signatures(lang, &result.signatories))
         footer { (lang.say(&(Text::verbatim(&format!("Wharfinger {version}")) + seed.unwrap_or_default()))) }
     };
     document(lang, &result.name, &body)

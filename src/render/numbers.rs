@@ -1,6 +1,6 @@
-//! Figures as a report prints them: powers of ten, and odds in words.
+//! Figures as a report prints them: powers of ten.
 
-use crate::text::{Text, probability, text};
+use crate::text::{Text, probability};
 
 /// `5.4e-9` as `5.4×10⁻⁹`; anything else as it is.
 pub(crate) fn power_of_ten(written: &str) -> String {
@@ -39,39 +39,6 @@ pub(crate) fn pf(p: f64) -> String {
     power_of_ten(&probability(p))
 }
 
-/// "1 in 75,000", to two figures.
-pub(crate) fn odds(p: f64) -> Text {
-    let count = 1.0 / p;
-    let scaled = |unit: f64| two_figures(count / unit);
-    // Each range ends where two figures round up to the next: 995 is written 1,000.
-    match count {
-        ..2.0 => {
-            let percent = 100.0 * p;
-            text!("{percent:.0} in 100", "{percent:.0} sur 100")
-        }
-        ..995.0 => Text::new(format!("1 in {}", scaled(1.0)), format!("1 sur {}", scaled(1.0))),
-        ..995e3 => {
-            let whole = scaled(1.0) as u64;
-            let (thousands, rest) = (whole / 1000, whole % 1000);
-            text!("1 in {thousands},{rest:03}", "1 sur {thousands}\u{202f}{rest:03}")
-        }
-        ..995e9 => {
-            let (n, en, fr) = if count < 995e6 {
-                (scaled(1e6), "million", "million")
-            } else {
-                (scaled(1e9), "billion", "milliard")
-            };
-            let plural = if n >= 2.0 { "s" } else { "" };
-            text!("1 in {n} {en}", "1 sur {n} {fr}{plural}")
-        }
-        _ => text!("less than 1 in 1,000 billion", "moins de 1 sur 1\u{202f}000 milliards"),
-    }
-}
-
-fn two_figures(x: f64) -> f64 {
-    format!("{x:.1e}").parse().unwrap_or(x)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -82,12 +49,5 @@ mod tests {
             typeset(&Text::verbatim("5,4e-9, (1.0e-12) de line 1e5")).fr,
             "5,4×10⁻⁹, (1.0×10⁻¹²) de line 1e5"
         );
-    }
-
-    #[test]
-    fn odds_keep_two_figures_in_both_languages() {
-        assert_eq!(odds(1.334e-5).en, "1 in 75,000");
-        assert_eq!(odds(4e-10).fr, "1 sur 2,5 milliards");
-        assert_eq!(odds(0.9).en, "90 in 100");
     }
 }

@@ -5,31 +5,43 @@ use std::sync::Arc;
 use super::pipeline_file::read_heading;
 use super::workspace::Workspace;
 use super::{Error, Job, codes, now, output};
+use crate::assessment::statement::{self, Group, Signatories};
 use crate::assessment::{
     AnyStructure, Assessment, Context, Error as AssessmentError, FORMAT, FileError, Finding, Kind,
     LimitReading, Notes, OperatingRules, Severity, StageError, confirmation, judge, staleness,
 };
 use crate::config::Settings;
 use crate::config::document::Document;
+use crate::decision::{Questions, Today};
 use crate::ingest::Input;
 use crate::series::Instant;
 use crate::sync::locked;
 use crate::text::text;
 
 /// A pipeline file whose every key has been read.
-struct Pipeline {
-    document: Document,
+struct Pipeline<'a> {
+    questions: Questions<'a>,
     kind: Kind,
     structure: Box<dyn AnyStructure>,
     rules: OperatingRules,
+    signatories: Signatories,
     context: Context,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Extent {
+    /// With the answers to the owner's questions.
+    Whole,
+    /// What the history keeps.
+    Verdict,
 }
 
 impl Job {
     /// Validates the file against its exports, through a store that is thrown away.
     pub fn check(&self) -> Result<(Vec<Input>, Vec<Finding>), Error> {
         let (_scratch, workspace) = self.scratch()?;
-        let Pipeline { document, structure, rules, context, .. } = self.read(&workspace, None)?;
+        let document = self.document()?;
+        let Pipeline { structure, rules, context, .. } = self.read(&document, &workspace, None)?;
         structure.verify(&context)?;
         rules.verify(&context)?;
         context.require_used_channels()?;
@@ -46,7 +58,7 @@ impl Job {
     /// the structure has no such model.
     pub fn runs_to_make(&self, count: Option<usize>) -> Result<Option<(usize, Vec<u8>)>, Error> {
         let (_scratch, workspace) = self.scratch()?;
-        let Pipeline { structure, context, .. } = self.read(&workspace, None)?;
+        let Pipeline { structure, context, .. } = self.read(&self.document()?, &workspace, None)?;
         let Some(table) = structure.runs_to_make(count, &context)? else { return Ok(None) };
         Ok(Some((table.rows.len(), output::csv(&table).map_err(|error| context.fail(error))?)))
     }
@@ -58,15 +70,25 @@ impl Job {
         Ok((folder, workspace))
     }
 
-    fn read(&self, workspace: &Arc<Workspace>, as_of: Option<Instant>) -> Result<Pipeline, Error> {
-        let document = Document::parse(&self.path, &self.text)?;
-        let (kind, _) = read_heading(&document)?;
+    fn document(&self) -> Result<Document, Error> {
+        Ok(Document::parse(&self.path, &self.text)?)
+    }
+
+    fn read<'a>(
+        &self,
+        document: &'a Document,
+        workspace: &Arc<Workspace>,
+        as_of: Option<Instant>,
+    ) -> Result<Pipeline<'a>, Error> {
+        let (kind, _) = read_heading(document)?;
         let settings = Settings::read(document.root())?;
         let context = Context::new(&self.path, settings, workspace.clone(), as_of);
         let structure = (kind.read)(document.root(), &context)?;
         let rules = OperatingRules::read(document.root(), &*structure)?;
-        document.finish()?;
         context.question(document.take_implausible());
+        let questions = Questions::read(document.root(), &*structure, &context)?;
+        let signatories = Signatories::read(document.root())?;
+        document.finish()?;
         if self.legacy_encoding {
             let message = text!(
                 "The pipeline file is not UTF-8 and was read as Windows-1252. If names look wrong, \
@@ -76,17 +98,21 @@ impl Job {
             );
             context.note(Finding::new(codes::LEGACY_ENCODING, Severity::Info, message));
         }
-        Ok(Pipeline { document, kind, structure, rules, context })
+        Ok(Pipeline { questions, kind, structure, rules, signatories, context })
     }
 
     pub(super) fn assess(
         &self,
         workspace: &Arc<Workspace>,
         as_of: Option<Instant>,
+        extent: Extent,
     ) -> Result<(Assessment, Context), Error> {
-        let Pipeline { document, kind, structure, rules, context } = self.read(workspace, as_of)?;
-        let assessed = structure.assess(document.root(), &context);
-        let (mut outcome, fit_error) = assessed.map_err(|error| {
+        let document = self.document()?;
+        let Pipeline { questions, kind, structure, rules, signatories, context } =
+            self.read(&document, workspace, as_of)?;
+        let assessed = (structure.identify(document.root(), &context))
+            .and_then(|identified| Ok((identified.assess()?, identified)));
+        let ((mut outcome, fit_error), identified) = assessed.map_err(|error| {
             match (error, context.require_readable_exports()) {
                 // With no result there are no findings to name the export in.
                 (AssessmentError::Stage(StageError { pipeline, cause }), Err(skipped)) => {
@@ -105,12 +131,37 @@ impl Job {
         let Notes { findings: noted, assumptions: assumed } = context.take_notes();
         let stale = staleness::findings(&context, now())?;
         let implausible = implausible_findings(&document, &rules, &context);
-        outcome
-            .findings
-            .extend([exceeded, stale, implausible, noted, context.data_findings()?].concat());
-        let as_of = as_of.or(context.as_of()?);
-        rules.acknowledgements.iter().for_each(|own| own.apply(&mut outcome.findings, as_of));
+        let shared = [exceeded, stale, implausible, noted, context.data_findings()?].concat();
+        let (as_of, inputs) = (as_of.or(context.as_of()?), context.inputs()?);
+        let pipeline_digest = blake3::hash(self.text.as_bytes()).to_string();
+        let digests = Vec::from_iter(inputs.iter().map(|own| (&own.digest, own.rows)));
+        let today = Today {
+            structure: &*identified,
+            outcome: &outcome,
+            fit_error: fit_error.as_ref(),
+            shared_findings: &shared,
+            date: as_of
+                .filter(|_| context.is_monitored())
+                .or(context.requested)
+                .unwrap_or_else(now),
+            digest: &format!("{pipeline_digest} {as_of:?} {digests:?}"),
+        };
+        let answers = (extent == Extent::Whole).then(|| questions.answer(&today, &context));
+        let answers = answers.transpose()?;
+        drop(identified);
+        outcome.findings.extend(shared);
+        rules
+            .acknowledgements
+            .iter()
+            .for_each(|own| own.apply(&mut outcome.findings, as_of, kind.glossary));
         let judgement = judge(&outcome.grounds, &outcome.checks, &outcome.findings);
+        let caution = judgement.caution(&outcome.grounds, &outcome.checks, &outcome.findings);
+        outcome.findings.extend(caution);
+        let mut statement = statement::of_file(document.root(), kind.glossary);
+        let lines = [outcome.settings, context.settings_in_force()].concat();
+        let title =
+            text!("Periods and defaults in force", "Périodes et valeurs par défaut appliquées");
+        statement.splice(..0, (!lines.is_empty()).then_some(Group { title, lines }));
         outcome.summary.extend(limits.iter().map(LimitReading::line));
         outcome.assumptions.extend(assumed);
         let result = Assessment {
@@ -129,8 +180,13 @@ impl Job {
             fit_error,
             findings: outcome.findings,
             checks: outcome.checks,
-            inputs: context.inputs()?,
-            pipeline_digest: blake3::hash(self.text.as_bytes()).to_string(),
+            inputs,
+            pipeline_digest,
+            answers,
+            is_monitored: context.is_monitored(),
+            glossary: kind.glossary,
+            statement,
+            signatories,
             seed: outcome.seed,
             assumptions: outcome.assumptions,
             detail: outcome.detail,

@@ -2,15 +2,17 @@
 
 use super::Entry;
 use crate::assessment::status::Latest;
-use crate::assessment::{Change, Finding};
+use crate::assessment::{Change, Finding, Glossary};
+use crate::text::Text;
 
-pub(super) fn between(before: &Entry, after: &Entry) -> Vec<Change> {
+pub(super) fn between(before: &Entry, after: &Entry, glossary: Glossary) -> Vec<Change> {
+    let label = |finding: &Finding| finding.name(glossary);
     let (from, to) = (before.headline.clone(), after.headline.clone());
     let mut changes = vec![Change::Figures { since: before.date(), from, to }];
     let verdicts = before.verdict.zip(after.verdict).filter(|(from, to)| from != to);
     changes.extend(verdicts.map(|(from, to)| Change::Verdict { from, to }));
-    changes.extend(only_in(after, before).map(Change::NewFindings));
-    changes.extend(only_in(before, after).map(Change::ClearedFindings));
+    changes.extend(only_in(after, before, label).map(Change::NewFindings));
+    changes.extend(only_in(before, after, label).map(Change::ClearedFindings));
     for finding in &after.findings {
         let name = label(finding);
         let was_acknowledged =
@@ -39,16 +41,12 @@ pub(super) fn earlier_end(before: &Latest, after: &Entry) -> Option<Change> {
     (to < from).then_some(Change::EarlierEnd { from, to })
 }
 
-fn label(finding: &Finding) -> String {
-    match (finding.channel.as_ref().or(finding.key.as_ref()), finding.rod) {
-        (_, Some(rod)) => format!("{} ({rod})", finding.code),
-        (Some(channel), None) => format!("{} ({channel})", finding.code),
-        (None, None) => finding.code.to_string(),
-    }
-}
-
 /// The warnings, alerts and repairs that `one` has and `other` has not.
-fn only_in(one: &Entry, other: &Entry) -> Option<Vec<String>> {
+fn only_in(
+    one: &Entry,
+    other: &Entry,
+    label: impl Fn(&Finding) -> Text + Copy,
+) -> Option<Vec<Text>> {
     let known: Vec<_> = other.findings.iter().map(label).collect();
     let serious = one.findings.iter().filter(|finding| finding.is_followed());
     let mut labels: Vec<_> = serious.map(label).filter(|label| !known.contains(label)).collect();

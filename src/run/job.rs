@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Error;
 use super::pipeline_file::{read_heading, read_pipeline, slug};
+use crate::assessment::Glossary;
 use crate::config::Settings;
 use crate::config::document::Document;
 use crate::ingest::Source;
@@ -12,6 +13,7 @@ pub(crate) struct Job {
     pub path: PathBuf,
     pub name: String,
     pub slug: String,
+    pub glossary: Glossary,
     pub(super) text: String,
     /// Whether the file was not Unicode, and was taken for Windows-1252.
     pub(super) legacy_encoding: bool,
@@ -20,8 +22,15 @@ pub(crate) struct Job {
 impl Job {
     pub fn open(path: &Path) -> Result<Self, Error> {
         let (text, legacy_encoding) = read_pipeline(path)?;
-        let (_, name) = read_heading(&Document::parse(path, &text)?)?;
-        Ok(Self { path: path.to_owned(), slug: slug(&name), name, text, legacy_encoding })
+        let (kind, name) = read_heading(&Document::parse(path, &text)?)?;
+        Ok(Self {
+            path: path.to_owned(),
+            slug: slug(&name),
+            name,
+            glossary: kind.glossary,
+            text,
+            legacy_encoding,
+        })
     }
 
     /// The folder that its paths start from.

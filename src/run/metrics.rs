@@ -54,6 +54,11 @@ pub(super) fn textfile(structures: &[&Status]) -> String {
     gauge(LAST_RUN, "End of the last successful run.", &|s| {
         latest(s, |latest| Some(seconds(latest.recorded)))
     });
+    gauge(
+        "forecast_earliest_timestamp_seconds",
+        "Earliest date at which the forecast misses the target.",
+        &|s| latest(s, |latest| latest.earliest_crossing.map(seconds)),
+    );
     gauge("run_failed", "1 if the last run gave no assessment.", &|s| {
         one(Some(s.failed_run.is_some().into()))
     });

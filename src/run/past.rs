@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::assess::Extent;
 use super::workspace::Workspace;
 use super::{Error, Job, now};
 use crate::assessment::status::Latest;
@@ -45,7 +46,7 @@ impl Job {
         }
         // Near the end of an old record, only today's assessment tells whether the date hides
         // something: later readings that count, or feeds that have gone stale since.
-        Ok(match self.assess(workspace, None) {
+        Ok(match self.assess(workspace, None, Extent::Verdict) {
             Ok((today, _)) => {
                 let only_then = |holds: fn(&Assessment) -> bool| holds(result) && !holds(&today);
                 today.as_of > Some(date)

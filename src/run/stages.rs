@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::assess::Extent;
 use super::claim::{Claim, Ownership};
 use super::json::record_text;
 use super::output::{self, StagedFiles};
@@ -40,11 +41,11 @@ impl Job {
         let succession = self.adopt_former_results(&claim, results)?;
         let owned = is_own && Owner::read(&folder)?.is_some();
         let workspace = Arc::new(Workspace::new(folder.clone(), self.base()).owned(owned));
-        let (mut result, context) = match self.assess(&workspace, request.as_of) {
+        let (mut result, context) = match self.assess(&workspace, request.as_of, Extent::Whole) {
             // Damage that left a file's size and date as they were shows only when it is read.
             Err(Error::Store(StoreError::Damaged(_))) => {
                 workspace.distrust_store();
-                self.assess(&workspace, request.as_of)?
+                self.assess(&workspace, request.as_of, Extent::Whole)?
             }
             // The exports are stored even though the file is faulty: a logger may overwrite them
             // before it is put right.
@@ -127,7 +128,7 @@ impl Job {
         let (mut added, mut refused) = (0, Vec::new());
         for date in (1..).map(|n| origin.plus(f64::from(n) * step)).take_while(|&date| date < last)
         {
-            match self.assess(workspace, Some(date)) {
+            match self.assess(workspace, Some(date), Extent::Verdict) {
                 Ok((past, _)) => added += usize::from(history.fill_in(Entry::new(&past, now()))),
                 Err(error @ (Error::Key(_) | Error::Stage(_))) => refused.push((date, error)),
                 Err(error) => return Err(error),
@@ -155,7 +156,8 @@ fn record(
     result.findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
     let entry = Entry::new(result, now);
     let previous = history.record(&entry);
-    result.changes = previous.map(|old| changes::between(old, &entry)).unwrap_or_default();
+    result.changes =
+        previous.map(|old| changes::between(old, &entry, result.glossary)).unwrap_or_default();
     result.history = history.trend(result.as_of);
     let mut status = Status::new(&result.name, result.kind);
     if result.run.look_at_past {

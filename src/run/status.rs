@@ -33,6 +33,7 @@ struct ResultFile {
     look_at_past: Option<bool>,
     failed_run: Option<FailedRun>,
     superseded_by: Option<String>,
+    forecast: Option<serde_json::Value>,
 }
 
 impl Status {
@@ -79,6 +80,10 @@ impl Status {
                 warnings: Severity::Warning.count_in(&result.findings),
                 alerts,
                 last_record,
+                earliest_crossing: result
+                    .forecast
+                    .as_ref()
+                    .and_then(|own| Instant::parse(own.pointer("/crossing/earliest")?.as_str()?)),
             })
         };
         Some(Self {
@@ -103,6 +108,7 @@ impl From<&Entry> for Latest {
             warnings: Severity::Warning.count_in(&entry.findings),
             alerts,
             last_record: None,
+            earliest_crossing: None,
         }
     }
 }

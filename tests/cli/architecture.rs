@@ -7,11 +7,12 @@ use std::path::Path;
 use crate::support::project;
 
 /// A module imports only from those after it, so there can be no circle.
-const LAYERS: [&str; 17] = [
+const LAYERS: [&str; 18] = [
     "cli",
     "run",
     "kinds",
     "render",
+    "decision",
     "assessment",
     "config",
     "monitoring",

@@ -5,5 +5,6 @@ mod data;
 mod engine;
 mod golden;
 mod library;
+mod pages;
 mod quay;
 mod support;

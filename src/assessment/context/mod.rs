@@ -12,6 +12,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::fits::{Fits, Form};
+use super::summary::Line;
 use super::{Error, Finding, StageError};
 use crate::config::document::Place;
 use crate::config::implausible::Implausible;
@@ -22,7 +23,7 @@ use crate::ingest::{
 };
 use crate::series::{Instant, Period, Series};
 use crate::sync::locked;
-use crate::text::Text;
+use crate::text::{Text, heading, listed, text};
 use crate::units::{Dimension, YEAR};
 
 pub(crate) use staleness::EssentialReadings;
@@ -318,6 +319,21 @@ impl Context {
         }
         let exports = self.records()?.inputs(self.requested).into_iter().map(|(input, _)| input);
         Ok(exports.chain(sheets).collect())
+    }
+
+    /// The clocks and the units that the exports themselves state.
+    pub fn settings_in_force(&self) -> Vec<Line> {
+        let sources = self.settings.sources.iter().filter(|source| source.clock.is_none());
+        let mut lines = Vec::from_iter(sources.map(|source| {
+            let files = Text::verbatim(&source.files.include.join(", "));
+            let clock = text!("as the exports state it", "celle qu'indiquent les exports");
+            Line::new(text!("clock of ", "horloge de ") + files, clock)
+        }));
+        let channels = self.channels();
+        let units = channels.iter().map(|own| Text::verbatim(&heading(&own.name, &own.unit)));
+        let label = text!("channels, with their units", "voies, avec leur unité");
+        lines.extend((!channels.is_empty()).then(|| Line::new(label, listed(units))));
+        lines
     }
 
     pub fn first_record(&self) -> Result<Option<Instant>, Error> {

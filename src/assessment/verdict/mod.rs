@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Check, Doubt, Finding, Severity};
+use super::{Check, Doubt, Finding, Severity, codes};
 use crate::probability::normal;
 use crate::reliability::{self, Estimate};
 use crate::text::{Text, text};
@@ -108,6 +108,44 @@ pub(crate) struct Judgement {
     pub verdict: Option<Verdict>,
     /// Whether anything but acknowledged alerts stands between the structure and a pass.
     pub needs_attention: bool,
+}
+
+impl Judgement {
+    /// The note that explains a `watch` for which there is no alert.
+    pub fn caution(
+        self,
+        grounds: &Grounds,
+        checks: &[Check],
+        findings: &[Finding],
+    ) -> Option<Finding> {
+        let Grounds::Figures { limit_states, .. } = grounds else { return None };
+        if self.verdict != Some(Verdict::Watch) || Severity::Alert.count_in(findings) > 0 {
+            return None;
+        }
+        let short = checks.iter().find(|check| !check.passed && check.doubt == Doubt::Shortfall);
+        let why = match (limit_states.iter().find(|own| own.misses(own.cautious)), short) {
+            (Some(own), _) => {
+                let (beta, target) = (normal::beta(own.cautious), own.target_beta);
+                text!(
+                    "a cautious reading gives β {beta:.2}, under the target of {target:.2}",
+                    "une lecture prudente donne β {beta:.2}, sous la cible de {target:.2}"
+                )
+            }
+            (None, Some(check)) => {
+                text!("a rule is not met (", "une règle n'est pas respectée (")
+                    + check.label.clone()
+                    + Text::verbatim(")")
+            }
+            (None, None) => {
+                text!("no second method confirms it", "aucune seconde méthode ne la confirme")
+            }
+        };
+        let met = text!(
+            "The best estimate meets the target, but ",
+            "La meilleure estimation atteint la cible, mais "
+        );
+        Some(Finding::new(codes::CAUTIOUS_READING, Severity::Info, met + why + Text::verbatim(".")))
+    }
 }
 
 pub(crate) fn judge(grounds: &Grounds, checks: &[Check], findings: &[Finding]) -> Judgement {

@@ -51,6 +51,7 @@ pub(crate) struct Study {
 
 impl Structure for Study {
     const KEY: &str = "actions";
+    const GLOSSARY: &str = include_str!("glossary.txt");
     const ACKNOWLEDGEABLE: &[Code] = &[codes::FATIGUE];
 
     /// Each action's curves, and the findings on its record.

@@ -5,6 +5,7 @@ mod codes;
 mod evaluate;
 mod keys;
 mod model;
+mod outlook;
 mod page;
 mod plausibility;
 mod result;
@@ -15,6 +16,7 @@ use self::model::Breakwater;
 use self::model::armour::Resistance;
 
 use self::result::{ArmourKind, BreakwaterResult, Damage, DesignWave, TimeBasis};
+use crate::assessment::outlook::{Alteration, Levers, Outlook};
 use crate::assessment::{
     Check, Context, Error, Grounds, Headline, LimitStatePf, Outcome, Structure,
 };
@@ -43,6 +45,7 @@ pub(crate) struct Study {
 
 impl Structure for Study {
     const KEY: &str = "breakwater";
+    const GLOSSARY: &str = include_str!("glossary.txt");
 
     /// The law of the sea, given or fitted as it is read, leaves nothing to identify.
     type State = ();
@@ -79,9 +82,28 @@ impl Structure for Study {
             checks,
             summary: wording::summary(self, &result),
             assumptions: wording::assumptions(self),
+            settings: wording::settings(self),
             tables: vec![tables::probabilities(&result)],
             seed: Some(self.seed),
             ..Outcome::new(result)
         })
+    }
+
+    fn levers(&self) -> Levers {
+        self.all_levers()
+    }
+
+    fn alter(
+        &mut self,
+        asked: &Alteration,
+        _: Section<'_>,
+        _: &Context,
+    ) -> Result<Vec<Implausible>, Error> {
+        self.undergo(asked);
+        Ok(Vec::new())
+    }
+
+    fn outlook<'a>(&'a self, (): &'a ()) -> Option<Box<dyn Outlook + 'a>> {
+        Some(Box::new(self))
     }
 }

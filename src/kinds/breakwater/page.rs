@@ -2,13 +2,40 @@
 
 use maud::{Markup, html};
 
-use super::BreakwaterResult;
-use crate::assessment::{Detail, Finding};
+use super::{BreakwaterResult, Damage};
+use crate::assessment::{Detail, Finding, Scope};
 use crate::render::chart::{Axis, Chart, Ink, Stroke, pen};
 use crate::render::parts::{Cell, section, table};
 use crate::text::{Lang, Text, text};
 
 impl Detail for BreakwaterResult {
+    fn scope(&self) -> Option<Scope> {
+        let failure = match self.reliability.damage {
+            Damage::FirstDamage => text!(
+                "waves begin to displace the armour, which is not a breach",
+                "la houle commence à déplacer la carapace, ce qui n'est pas une ruine"
+            ),
+            Damage::Failure => text!("waves destroy the armour", "la houle ruine la carapace"),
+        };
+        Some(Scope {
+            failure,
+            not_assessed: text!(
+                "the toe, the crest, overtopping, the breakage of units and the soil",
+                "la butée de pied, la crête, les franchissements, la casse des blocs et le sol"
+            ),
+            assumed: vec![
+                text!(
+                    "The armour is as the file describes it: none of it was measured here.",
+                    "La carapace est telle que la décrit le fichier : rien n'en a été mesuré ici."
+                ),
+                text!(
+                    "Damage does not add up from storm to storm.",
+                    "Les dommages ne se cumulent pas d'une tempête à l'autre."
+                ),
+            ],
+        })
+    }
+
     fn set_interval(&mut self, interval: [f64; 2]) {
         self.reliability.interval = Some(interval);
     }

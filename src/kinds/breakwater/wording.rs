@@ -204,6 +204,32 @@ pub(super) fn findings(study: &Study, result: &BreakwaterResult) -> Vec<Finding>
     findings
 }
 
+/// The defaults that bear on the figures.
+pub(super) fn settings(study: &Study) -> Vec<Line> {
+    let mut lines = vec![
+        Line::new(text!("reference period", "période de référence"), text::years(study.years)),
+        Line::new(text!("design life", "durée d'utilisation de projet"), text::years(study.life)),
+    ];
+    if let Resistance::Rock(rock, _) = &study.states[0].1 {
+        let laws = [
+            (
+                text!("coefficient for plunging waves", "coefficient en déferlement plongeant"),
+                &rock.plunging,
+            ),
+            (
+                text!("coefficient for surging waves", "coefficient en déferlement gonflant"),
+                &rock.surging,
+            ),
+        ];
+        lines.extend(laws.map(|(label, law)| Line::new(label, law.describe(1.0, ""))));
+    }
+    lines.extend(study.states.iter().filter_map(|(damage, resistance)| {
+        let Resistance::Rock(_, level) = resistance else { return None };
+        Some(Line::new(damage.label() + Text::verbatim(", Sd"), Text::figure(level.to_string())))
+    }));
+    lines
+}
+
 pub(super) fn assumptions(study: &Study) -> Vec<Text> {
     let mut all = vec![text!(
         "Storms come as a Poisson process. The resistance is drawn once for the whole time, and damage does not add up from storm to storm.",

@@ -3,9 +3,11 @@
 use super::codes;
 use super::curve::Curve;
 use super::drains::{Condition, EfficiencyHistory, Identification, Levels, NOTABLE_LOSS};
+use crate::assessment::exhibit::{self, Exhibit, Plot, SHOWN_BEFORE};
 use crate::assessment::{Check, Code, Doubt, Finding, Repair, Severity};
 use crate::series::Instant;
 use crate::text::{Text, text};
+use crate::units::DAY;
 
 /// What is known of monitored drains at the as-of date.
 pub(crate) struct DrainStatus {
@@ -75,7 +77,7 @@ impl DrainStatus {
             findings.extend(self.of_piezometer(condition));
             findings.extend(condition.unexplained.clone());
         }
-        let own = findings.into_iter().map(|finding| finding.channel(&self.piezometer));
+        let own = findings.into_iter().map(|finding| self.shown(finding.channel(&self.piezometer)));
         let drains = || text!("the drains", "les drains");
         let contradicted = (self.repairs.iter()).filter(|own| {
             own.place.channel.is_none() && self.contradicted.contains(&own.note.date)
@@ -83,6 +85,61 @@ impl DrainStatus {
         own.chain(contradicted.map(|repair| repair.unconfirmed(drains())))
             .chain(self.repairs.iter().map(|repair| repair.finding(drains())))
             .collect()
+    }
+
+    /// With the piezometer's readings, and what else they could mean.
+    fn shown(&self, finding: Finding) -> Finding {
+        let from = finding.since.map_or(Instant(i64::MIN), |since| since.plus(-SHOWN_BEFORE));
+        let curve = |label: Text, of: fn(&Levels) -> f64| {
+            let shown = self.readings.iter().filter(|own| own.time >= from);
+            exhibit::Curve::new(label, shown.map(|own| (own.time, of(own))))
+        };
+        let mut plots = vec![Plot {
+            title: text!("The reservoir and the piezometer", "La retenue et le piézomètre"),
+            quantity: text!("Level (m)", "Cote (m)"),
+            curves: vec![
+                curve(Text::verbatim(&self.piezometer), |own| own.piezometer),
+                curve(text!("Reservoir", "Retenue"), |own| own.reservoir),
+            ],
+            level: None,
+        }];
+        plots.extend(self.found.iter().map(|Identification { condition, .. }| {
+            let day = |(day, loss): (u32, &f64)| {
+                (condition.first_day.plus(f64::from(day) * DAY), -100.0 * loss)
+            };
+            let days = (0..)
+                .zip(&condition.losses.0)
+                .map(day)
+                .filter(|own| own.0 >= from && !own.1.is_nan());
+            Plot {
+                title: text!("Efficiency of the drains", "Efficacité du drainage"),
+                quantity: text!(
+                    "Change from the baseline (points)",
+                    "Écart à l'état initial (points)"
+                ),
+                curves: vec![exhibit::Curve::new(Text::default(), days)],
+                level: Some((text!("Baseline", "État initial"), 0.0)),
+            }
+        }));
+        plots.retain(|plot| !plot.curves[0].is_empty());
+        let drains = match finding.code {
+            codes::DRAINS_IMPROVED | codes::PIEZOMETERS_UNUSED | codes::DRAINS_UNKNOWN => {
+                vec![text!("The drains work better", "Le drainage s'est amélioré")]
+            }
+            _ => vec![
+                text!("The drains are clogged", "Les drains sont colmatés"),
+                text!(
+                    "A crack or a joint lets more water in",
+                    "Une fissure ou un joint laisse entrer plus d'eau"
+                ),
+            ],
+        };
+        let sensor = text!(
+            "The piezometer is clogged, or has drifted",
+            "Le piézomètre est colmaté, ou a dérivé"
+        );
+        let rivals = drains.into_iter().chain([sensor]).map(|own| (own, None)).collect();
+        if plots.is_empty() { finding } else { finding.shown_by(Exhibit { plots, rivals }) }
     }
 
     fn unknown(&self, why: WhyUnknown) -> Finding {

@@ -46,6 +46,12 @@ impl Laws {
         self.variables.law(0)
     }
 
+    /// For the highest level of so many reference `periods`, and that much higher.
+    pub fn over(&self, periods: f64, rise: f64) -> Option<Self> {
+        let reservoir = self.reservoir().clone().largest_of(periods).ok()?.moved(1.0, rise);
+        Some(Self { variables: self.variables.clone().with_law(0, reservoir), ..*self })
+    }
+
     pub fn friction(&self) -> &Law {
         self.variables.law(1)
     }

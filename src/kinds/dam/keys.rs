@@ -5,8 +5,10 @@ use std::ops::RangeInclusive;
 use super::curve::Curve;
 use super::factors::{Adjustment, REQUIRED, TARGETS};
 use super::fragility::Laws;
+use super::outlook::Changes;
 use super::statics::{Dam, Drains, Load};
 use super::{CaseName, LoadCase, Monitoring, Study, section};
+use crate::assessment::outlook::Alteration;
 use crate::assessment::{Context, Error, Place, Repair, keys, law};
 use crate::config::{ChannelName, Item, KeyError, Section, target};
 use crate::text::text;
@@ -97,7 +99,14 @@ pub(super) fn read(root: Section<'_>, context: &Context) -> Result<Study, Error>
             required_factor,
         }));
     }
+    let name = |(number, table): (usize, Section<'_>)| {
+        Ok(table
+            .optional("name", Item::text)?
+            .map_or_else(|| format!("load {number}"), str::to_owned))
+    };
     Ok(Study {
+        load_names: (1..).zip(root.sections("load")?).map(name).collect::<Result<_, KeyError>>()?,
+        changes: Changes::default(),
         dam,
         laws,
         cases,
@@ -126,19 +135,6 @@ fn body(root: Section<'_>, water: Section<'_>) -> Result<Dam, KeyError> {
             "list the corners in order round the outline; a sloping base is not handled",
         )
     })?;
-    let load =
-        |table: Section<'_>| {
-            let force = |key| table.optional(key, |item| item.quantity(Dimension::STIFFNESS));
-            match (force("downstream")?, force("downwards")?) {
-                (None, None) => Err(table
-                    .error("this load has no force", "add `downstream` or `downwards`, in kN/m")),
-                (x, z) => Ok(Load {
-                    at: point(table.require("at")?)?,
-                    downstream: x.unwrap_or(0.0),
-                    downwards: z.unwrap_or(0.0),
-                }),
-            }
-        };
     let tailwater = |item| match length(item)? {
         level if level < section.crest_level() => Ok(level),
         _ => Err(item.error(
@@ -156,6 +152,38 @@ fn body(root: Section<'_>, water: Section<'_>) -> Result<Dam, KeyError> {
         loads: root.sections("load")?.into_iter().map(load).collect::<Result<_, _>>()?,
         section,
     })
+}
+
+fn load(table: Section<'_>) -> Result<Load, KeyError> {
+    let force = |key| table.optional(key, |item| item.quantity(Dimension::STIFFNESS));
+    match (force("downstream")?, force("downwards")?) {
+        (None, None) => {
+            Err(table.error("this load has no force", "add `downstream` or `downwards`, in kN/m"))
+        }
+        (x, z) => Ok(Load {
+            at: point(table.require("at")?)?,
+            downstream: x.unwrap_or(0.0),
+            downwards: z.unwrap_or(0.0),
+        }),
+    }
+}
+
+/// Makes the study that of a scenario, which may add loads and state the drains' efficiency.
+pub(super) fn alter(
+    study: &mut Study,
+    asked: &Alteration,
+    scenario: Section<'_>,
+) -> Result<(), KeyError> {
+    for table in scenario.sections("load")? {
+        table.optional("name", Item::text)?;
+        study.dam.loads.push(load(table)?);
+    }
+    let stated = study.dam.drains.and_then(|_| scenario.get("drain_efficiency"));
+    let efficiency = stated.map(|item| within(item, 0.0..=1.0)).transpose()?;
+    study.changes = Changes { asked: asked.clone(), efficiency };
+    study.laws = study.laws.over(1.0, asked.sea_rise).unwrap_or_else(|| study.laws.clone());
+    study.cases.iter_mut().for_each(|case| case.level += asked.sea_rise);
+    Ok(())
 }
 
 /// The `[drains.monitoring]` table, and the `[[repair]]` tables.

@@ -12,6 +12,7 @@ mod factors;
 mod fragility;
 mod keys;
 mod monitoring;
+mod outlook;
 mod page;
 mod plausibility;
 mod result;
@@ -25,8 +26,10 @@ use self::drain_findings::DrainStatus;
 use self::factors::Adjustment;
 use self::fragility::Laws;
 use self::monitoring::Monitoring;
+use self::outlook::{Changes, DamOutlook};
 use self::result::{AtLevel, Case, CaseName, DamResult};
 use self::statics::Dam;
+use crate::assessment::outlook::{Alteration, Levers, Outlook};
 use crate::assessment::{
     Code, Context, Error, Grounds, Headline, LimitStatePf, Outcome, Structure,
 };
@@ -36,6 +39,10 @@ use crate::text::{Text, text};
 
 pub(crate) struct Study {
     dam: Dam,
+    /// One for each of its loads.
+    load_names: Vec<String>,
+    /// None but in a scenario.
+    changes: Changes,
     laws: Laws,
     /// The usual case first.
     cases: Vec<LoadCase>,
@@ -65,6 +72,7 @@ pub(crate) struct DamState {
 
 impl Structure for Study {
     const KEY: &str = "dam";
+    const GLOSSARY: &str = include_str!("glossary.txt");
     const ACKNOWLEDGEABLE: &[Code] = &[
         codes::DRAINS_CLOGGING,
         codes::DRAINS_BELOW_DESIGN,
@@ -104,7 +112,14 @@ impl Structure for Study {
     }
 
     fn evaluate(&self, state: &DamState, context: &Context) -> Result<Outcome, Error> {
-        let DamState { dam, status } = state;
+        let Changes { asked, efficiency } = &self.changes;
+        let mut dam =
+            outlook::altered(Dam { loads: self.dam.loads.clone(), ..state.dam.clone() }, asked);
+        if let Some(efficiency) = *efficiency {
+            dam = dam.with_efficiency(Curve::constant(efficiency));
+        }
+        // Drains that a scenario states owe nothing to the piezometer.
+        let (dam, status) = (&dam, &state.status.as_ref().filter(|_| efficiency.is_none()));
         let total = |curve: Curve| self.laws.probabilities(&dam.with_efficiency(curve)).total();
         let identified = status.as_ref().and_then(|own| own.measured().cloned());
         let interval = (status.as_ref().zip(identified.as_ref())).map(|(own, found)| {
@@ -136,9 +151,28 @@ impl Structure for Study {
             checks,
             summary: wording::summary(self, &result),
             assumptions: wording::assumptions(self),
+            settings: wording::settings(self, &result),
             tables: tables::all(&result),
             seed: Some(self.seed),
             ..Outcome::new(result)
         })
+    }
+
+    fn levers(&self) -> Levers {
+        self.all_levers()
+    }
+
+    fn alter(
+        &mut self,
+        alteration: &Alteration,
+        scenario: Section<'_>,
+        _: &Context,
+    ) -> Result<Vec<Implausible>, Error> {
+        keys::alter(self, alteration, scenario)?;
+        Ok(Vec::new())
+    }
+
+    fn outlook<'a>(&'a self, state: &'a DamState) -> Option<Box<dyn Outlook + 'a>> {
+        Some(Box::new(DamOutlook { study: self, state }))
     }
 }

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::{AtLevel, Case, DamResult, codes};
-use crate::assessment::{Detail, Finding};
+use crate::assessment::{Detail, Finding, Scope};
 use crate::render::chart::{Axis, Chart, Ink, Shape, Stroke, pen, time};
 use crate::render::parts::{Cell, section, table};
 use crate::text::{Lang, Text, text};
@@ -16,6 +16,41 @@ impl Detail for DamResult {
     fn sections(&self, lang: Lang, _: &[Finding]) -> Markup {
         let content = html! { div.pair { (outline(lang, self)) (fragility(lang, self)) } (cases(lang, self)) (drains(lang, self)) };
         section(lang, &text!("The section and the water", "Le profil et l'eau"), &content)
+    }
+
+    fn scope(&self) -> Option<Scope> {
+        let drains = match self.drains.as_ref().map(|own| own.identified.is_some()) {
+            Some(true) => Some(text!(
+                "One piezometer stands for the whole base.",
+                "Un seul piézomètre représente toute la base."
+            )),
+            Some(false) => Some(text!(
+                "The drains' efficiency is assumed, not measured.",
+                "L'efficacité du drainage est supposée, non mesurée."
+            )),
+            None => None,
+        };
+        let always = [
+            text!(
+                "The section is a rigid body on a base that takes no tension.",
+                "Le profil est un solide rigide, sur une base sans résistance à la traction."
+            ),
+            text!(
+                "The laws of the reservoir and of the foundation are those of the file.",
+                "Les lois de la retenue et de la fondation sont celles du fichier."
+            ),
+        ];
+        Some(Scope {
+            failure: text!(
+                "the section slides on its base, or overturns",
+                "le profil glisse sur sa base, ou se renverse"
+            ),
+            not_assessed: text!(
+                "earthquakes, overtopping and scour, crushing, and planes within the body or the rock",
+                "le séisme, le déversement et l'affouillement, l'écrasement, et les plans internes au corps ou au rocher"
+            ),
+            assumed: always.into_iter().chain(drains).collect(),
+        })
     }
 
     fn set_interval(&mut self, interval: [f64; 2]) {
@@ -40,37 +75,47 @@ impl Detail for DamResult {
 
 fn outline(lang: Lang, dam: &DamResult) -> Markup {
     let geometry = &dam.section;
-    let [toe, height] =
-        [0, 1].map(|axis| geometry.outline_m.iter().map(|corner| corner[axis]).fold(0.0, f64::max));
+    let ([heel, base], corners) = (geometry.outline_m[0], &geometry.outline_m);
+    let toe = corners[corners.len() - 1][0] - heel;
+    let [left, right, crest] = [(0, -1.0), (0, 1.0), (1, 1.0)].map(|(axis, side): (usize, f64)| {
+        side * corners.iter().map(|corner| side * corner[axis]).fold(f64::MIN, f64::max)
+    });
+    let margin = 0.5 * (crest - base);
     let level = dam.cases.first().map_or(f64::NAN, |usual| usual.state.level_m);
-    let tailwater = if geometry.tailwater_m > 0.0 { geometry.tailwater_m } else { f64::NAN };
+    let tailwater = if geometry.tailwater_m > base { geometry.tailwater_m } else { f64::NAN };
     let x = Axis::linear(text!("Distance from the heel (m)", "Distance au pied amont (m)"))
-        .from(-0.5 * height)
-        .to(toe + 0.5 * height);
-    let chart = Chart::new(x, Axis::linear(text!("Height (m)", "Hauteur (m)")))
+        .from(left - heel - margin)
+        .to(right - heel + margin);
+    let chart = Chart::new(x, Axis::linear(text!("Level (m)", "Cote (m)")))
         .segments(
-            text!("Usual water levels", "Niveaux d'eau usuels"),
+            text!("Usual water levels", "Cotes normales"),
             (Ink::Blue, Stroke::Solid),
             [
-                [(f64::NEG_INFINITY, level), (0.0, level)],
-                [(toe, tailwater), (f64::INFINITY, tailwater)],
+                [
+                    (f64::NEG_INFINITY, level),
+                    (shore(corners.iter(), level).unwrap_or(right) - heel, level),
+                ],
+                [
+                    (shore(corners.iter().rev(), tailwater).map_or(toe, |x| x - heel), tailwater),
+                    (f64::INFINITY, tailwater),
+                ],
             ],
         )
         .polygon(
             text!("Section", "Profil"),
             Ink::Grey,
-            geometry.outline_m.iter().map(|&corner| corner.into()),
+            corners.iter().map(|&[x, level]| (x - heel, level)),
         )
         .band(
             text!("Uplift head, drawn downward", "Sous-pression, tracée vers le bas"),
             Ink::Sky,
-            geometry.uplift_heads.iter().map(|&(at, head)| (at, [-head, 0.0])),
+            geometry.uplift_heads.iter().map(|&(at, head)| (at, [base - head, base])),
         )
         .marks(
             text!("Drains", "Drains"),
             Ink::Black,
             Shape::Diamond,
-            dam.drains.iter().map(|drains| (drains.position_m, 0.0)),
+            dam.drains.iter().map(|drains| (drains.position_m, base)),
         );
     chart.figure(
         lang,
@@ -82,13 +127,21 @@ fn outline(lang: Lang, dam: &DamResult) -> Markup {
     )
 }
 
+/// Where water at that `level` meets the face that rises along these corners.
+fn shore<'a>(corners: impl Iterator<Item = &'a [f64; 2]> + Clone, level: f64) -> Option<f64> {
+    let mut edges = corners.clone().zip(corners.skip(1));
+    let ([x, z], [next_x, next_z]) =
+        edges.find(|(low, high)| low[1] <= level && level < high[1])?;
+    Some(x + (next_x - x) * (level - z) / (next_z - z))
+}
+
 fn fragility(lang: Lang, dam: &DamResult) -> Markup {
     let curve =
         |of: fn(&AtLevel) -> f64| dam.fragility.iter().map(move |state| (state.level_m, of(state)));
     let y = Axis::log(text!("Probability", "Probabilité"))
         .from(AXIS_SHARE * dam.reliability.pf.max(LEAST_PF))
         .to(2.0);
-    let chart = Chart::new(Axis::linear(text!("Water level (m)", "Niveau d'eau (m)")), y)
+    let chart = Chart::new(Axis::linear(text!("Water level (m)", "Cote de retenue (m)")), y)
         .line(
             text!("Failure at this level", "Défaillance à ce niveau"),
             pen(0),
@@ -105,7 +158,7 @@ fn fragility(lang: Lang, dam: &DamResult) -> Markup {
             dam.thresholds.crack_starts_m.unwrap_or(f64::NAN),
         )
         .vertical(
-            text!("The section overturns", "Le profil bascule"),
+            text!("The section overturns", "Le profil se renverse"),
             (Ink::Red, Stroke::DashDot),
             dam.thresholds.overturns_m.unwrap_or(f64::NAN),
         );
@@ -122,7 +175,7 @@ fn fragility(lang: Lang, dam: &DamResult) -> Markup {
 fn cases(lang: Lang, dam: &DamResult) -> Markup {
     let row = |case: &Case| {
         let factor = if case.state.overturns {
-            Cell::Words(text!("overturns", "bascule"))
+            Cell::Words(text!("overturns", "renversement"))
         } else {
             Cell::fixed(case.state.sliding_factor, 2)
         };
@@ -136,9 +189,9 @@ fn cases(lang: Lang, dam: &DamResult) -> Markup {
     };
     let titles = [
         text!("Case", "Cas"),
-        text!("Level (m)", "Niveau (m)"),
+        text!("Level (m)", "Cote (m)"),
         text!("Crack (m)", "Fissure (m)"),
-        text!("Sliding factor", "Facteur au glissement"),
+        text!("Sliding factor", "Coefficient de glissement"),
         text!("Required", "Requis"),
     ];
     table(lang, &titles, dam.cases.iter().map(row))
@@ -173,13 +226,13 @@ fn drains(lang: Lang, dam: &DamResult) -> Markup {
     )
     .dots(Text::default(), Ink::Blue, trend().map(|(at, value, _)| (at, value)))
     .horizontal(
-        text!("Baseline", "Période de référence"),
+        text!("Baseline", "État initial"),
         pen(1),
         identified.baseline.as_ref().map_or(f64::NAN, |baseline| 100.0 * baseline.value),
     );
     chart.figure(
         lang,
-        &text!("Efficiency of the drains", "Efficacité des drains"),
+        &text!("Efficiency of the drains", "Efficacité du drainage"),
         &Text::default(),
     )
 }

@@ -209,6 +209,31 @@ pub(super) fn findings(study: &Study, dam: &Dam, result: &DamResult) -> Vec<Find
     findings
 }
 
+/// The dates of the drains' two periods, and the defaults that bear on the figures.
+pub(super) fn settings(study: &Study, result: &DamResult) -> Vec<Line> {
+    let identified = result.drains.as_ref().and_then(|drains| drains.identified.as_ref());
+    let periods = [
+        (text!("window", "fenêtre"), identified.map(|own| own.latest)),
+        (text!("baseline", "état initial"), identified.and_then(|own| own.baseline)),
+    ];
+    let periods = periods.into_iter().filter_map(|(label, own)| {
+        let [from, until] = [own?.from, own?.until].map(|end| end.date());
+        Some(Line::new(label, text!("from {from} to {until}", "du {from} au {until}")))
+    });
+    let (water, usual, tailwater) =
+        (study.dam.water / 1e3, study.usual_level(), study.dam.tailwater);
+    let defaults = [
+        Line::new(text!("reference period", "période de référence"), text::years(study.years)),
+        Line::new(
+            text!("unit weight of the water", "poids volumique de l'eau"),
+            Text::figure(format!("{water:.2} kN/m³")),
+        ),
+        Line::new(text!("usual level", "cote normale"), Text::figure(format!("{usual:.2} m"))),
+        Line::new(text!("tailwater level", "cote aval"), Text::figure(format!("{tailwater:.2} m"))),
+    ];
+    periods.chain(defaults).collect()
+}
+
 pub(super) fn assumptions(study: &Study) -> Vec<Text> {
     let correlation = study.laws.correlation;
     let mut all = vec![

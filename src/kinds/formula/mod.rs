@@ -17,6 +17,7 @@ use self::model::{Model, ModelResult, Plan, Unfitted};
 use self::result::{
     Coordinate, Correlation, DesignPoint, ExpansionSummary, FormulaResult, Variable,
 };
+use crate::assessment::outlook::{Alteration, Lever, Levers};
 use crate::assessment::summary::Line;
 use crate::assessment::{Context, Error, Grounds, Headline, Outcome, Structure, Table};
 use crate::config::Section;
@@ -59,6 +60,7 @@ pub(crate) struct Study {
 
 impl Structure for Study {
     const KEY: &str = "formula";
+    const GLOSSARY: &str = include_str!("glossary.txt");
 
     /// A surrogate of each output of the models; `None` if their runs allow none.
     type State = Option<Vec<Surrogate>>;
@@ -88,6 +90,32 @@ impl Structure for Study {
         outcome.findings.extend(self.models.iter().flat_map(model::wording::table_findings));
         outcome.assumptions.extend(model::wording::assumptions(&self.models));
         Ok(outcome)
+    }
+
+    /// Any variable may be taken as a load.
+    fn levers(&self) -> Levers {
+        let loads = self.descriptions.iter().map(|own| Lever::named(&own.name)).collect();
+        Levers { loads, ..Levers::default() }
+    }
+
+    fn alter(
+        &mut self,
+        asked: &Alteration,
+        scenario: Section<'_>,
+        _: &Context,
+    ) -> Result<Vec<Implausible>, Error> {
+        for &(variable, factor) in &asked.loads {
+            if self.models.iter().any(|model| model.inputs.contains(&variable)) {
+                let name = &self.descriptions[variable].name;
+                let cause =
+                    format!("the runs of a [[model]] were made for \"{name}\" as it is stated");
+                let remedy = "assess its other law in a pipeline file of its own, which says what runs it lacks";
+                return Err(scenario.require("load_factor")?.error(cause, remedy).into());
+            }
+            let law = self.variables.law(variable).moved(factor, 0.0);
+            self.variables = self.variables.clone().with_law(variable, law);
+        }
+        Ok(Vec::new())
     }
 
     fn runs_to_make(

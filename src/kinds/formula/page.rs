@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::model;
 use super::result::{FormulaResult, MeasurementResult, Variable};
-use crate::assessment::{Detail, Finding};
+use crate::assessment::{Detail, Finding, Scope};
 use crate::reliability::Route;
 use crate::render::chart::Chart;
 use crate::render::parts::{Cell, section, table};
@@ -13,8 +13,34 @@ use crate::text::{Lang, Text, heading, text};
 /// The page lists this many variables, and draws this many design points, at most.
 const MOST_VARIABLES: usize = 500;
 const MOST_DESIGN_POINTS: usize = 4;
+/// A longer limit state is not quoted on the first screen.
+const LONGEST_QUOTED: usize = 120;
 
 impl Detail for FormulaResult {
+    fn scope(&self) -> Option<Scope> {
+        let formula = Some(&self.limit_state).filter(|own| own.chars().count() <= LONGEST_QUOTED);
+        let failure = match formula {
+            Some(formula) => {
+                text!("the margin \"{formula}\" is negative", "la marge « {formula} » est négative")
+            }
+            None => text!(
+                "the margin of the pipeline file is negative",
+                "la marge du fichier de calcul est négative"
+            ),
+        };
+        Some(Scope {
+            failure,
+            not_assessed: text!(
+                "any way of failing that this formula leaves out",
+                "tout mode de défaillance que cette formule omet"
+            ),
+            assumed: vec![text!(
+                "The formula and the laws are the engineer's, and are taken as right.",
+                "La formule et les lois sont celles de l'ingénieur, et sont tenues pour justes."
+            )],
+        })
+    }
+
     fn set_interval(&mut self, interval: [f64; 2]) {
         self.reliability.interval = Some(interval);
     }

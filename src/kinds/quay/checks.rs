@@ -140,14 +140,14 @@ fn data(
     vec![
         Check::at_least(
             codes::WINDOW_EBBS,
-            text!("Large ebbs in the window", "Grands jusants dans la fenêtre"),
+            text!("Large ebbs in the window", "Jusants de vive-eau dans la fenêtre"),
             window,
             enough,
         )
         .doubts(Doubt::Worse),
         Check::at_least(
             codes::BASELINE_EBBS,
-            text!("Large ebbs in the baseline", "Grands jusants dans la période de référence"),
+            text!("Large ebbs in the baseline", "Jusants de vive-eau à l'état initial"),
             baseline,
             enough,
         )
@@ -244,7 +244,7 @@ fn model(analysis: &Analysis, fit: &Fit, options: &Options) -> Vec<Check> {
             codes::LOAD_SCATTER,
             text!(
                 "Scatter of the baseline's gains about the load model",
-                "Dispersion des gains d'effort de référence autour du modèle de charge"
+                "Dispersion des gains d'effort à l'état initial autour du modèle de charge"
             ),
             scatter,
             options.max_load_scatter,

@@ -91,6 +91,14 @@ impl Dependence {
         coupled
     }
 
+    /// The pairs of random loads that are correlated, by their ranks among the random ones, with
+    /// the correlation of their standard normal values.
+    pub fn of_random(&self) -> Vec<(usize, usize, f64)> {
+        let rank = |load: usize| self.joint.random().partition_point(|&own| own < load);
+        let pairs = self.joint.gaussian_correlations().iter();
+        pairs.map(|&(first, second, rho)| (rank(first), rank(second), rho)).collect()
+    }
+
     /// Where two loads are random, the correlation of their standard normal values.
     pub fn of_only_pair(&self) -> f64 {
         self.joint.gaussian_correlations().first().map_or(0.0, |pair| pair.2)

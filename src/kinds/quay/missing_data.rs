@@ -47,7 +47,7 @@ impl MissingData {
                 let [from, until] = [baseline.from, baseline.until].map(|instant| instant.date());
                 text!(
                     "too few ebbs in the baseline, {from} to {until}: {large} large ones can be used, where {LEAST_EBBS} are needed. It has {seen} ebbs of ranges up to {largest:.2} m, {with_forces} of them with a force. Wait for more tides, lengthen the baseline, or lower `tides.min_range` or `tides.min_coefficient`.",
-                    "trop peu de jusants à l'état initial, du {from} au {until} : {large} grands jusants exploitables, pour {LEAST_EBBS} nécessaires. Il compte {seen} jusants d'un marnage allant jusqu'à {largest:.2} m, dont {with_forces} avec un effort. Attendre d'autres marées, allonger l'état initial, ou abaisser `tides.min_range` ou `tides.min_coefficient`."
+                    "trop peu de jusants à l'état initial, du {from} au {until} : {large} jusants de vive-eau exploitables, pour {LEAST_EBBS} nécessaires. Il compte {seen} jusants d'un marnage allant jusqu'à {largest:.2} m, dont {with_forces} avec un effort. Attendre d'autres marées, allonger l'état initial, ou abaisser `tides.min_range` ou `tides.min_coefficient`."
                 )
             }
             Self::TidalLoad => text!(

@@ -13,6 +13,7 @@ mod missing_data;
 mod model;
 mod monitor;
 mod outcome;
+mod outlook;
 mod page;
 mod plausibility;
 mod readings;
@@ -25,13 +26,18 @@ mod tables;
 mod traces;
 mod wording;
 
+use std::sync::OnceLock;
+
+use self::failure::Groundwork;
 use self::identify::{Analysis, LargeEbbs, TidalLoad, thrust, tides};
 use self::missing_data::MissingData;
 use self::model::Quay;
+use self::outlook::QuayOutlook;
 use self::readings::Measurements;
 use self::state::States;
+use crate::assessment::outlook::{Alteration, Levers, Outlook, RodWatch};
 use crate::assessment::{Code, Context, Error, Outcome, Structure};
-use crate::config::implausible::nth;
+use crate::config::implausible::{Implausible, nth};
 use crate::config::{ChannelName, Section};
 use crate::probability::chaos::fit::FitsByOrder;
 use crate::statistics::predictive::Side;
@@ -47,20 +53,19 @@ pub(crate) struct QuayState {
     measurements: Measurements,
     /// Or else what the record lacks to give any figure.
     analysis: Result<Analysis, MissingData>,
+    /// From the first evaluation, which is that of the quay as its file states it.
+    groundwork: OnceLock<Groundwork>,
 }
 
 impl Structure for Study {
     const KEY: &str = "quay";
+    const GLOSSARY: &str = include_str!("glossary.txt");
     const ACKNOWLEDGEABLE: &[Code] = findings::ACKNOWLEDGEABLE;
 
     type State = QuayState;
 
     fn title() -> Text {
         text!("Monitored quay", "Quai instrumenté")
-    }
-
-    fn rods(&self) -> usize {
-        self.quay.deck.rods.len()
     }
 
     fn harmful_side(&self, key: &str) -> Option<Side> {
@@ -102,7 +107,7 @@ impl Structure for Study {
             let tides = tides::stiffness_of_each(&ebbs, &load)?;
             Ok(Analysis::new(quay, ebbs, thrust, &load, tides))
         });
-        Ok(QuayState { measurements, analysis })
+        Ok(QuayState { measurements, analysis, groundwork: OnceLock::new() })
     }
 
     fn evaluate(&self, state: &QuayState, context: &Context) -> Result<Outcome, Error> {
@@ -115,8 +120,36 @@ impl Structure for Study {
         let laws = FitsByOrder::new(&analysis.latest_stiffnesses(), quay.criteria.chaos_order);
         // 6. Pf, over that law and over the states that the quay may be in.
         let states = States::new(quay, analysis);
-        let failure = failure::assess(quay, analysis, &states, &laws.fit().chaos)
+        let (failure, groundwork) = failure::assess(quay, analysis, &states, &laws.fit().chaos)
             .map_err(|cause| context.fail(cause))?;
+        state.groundwork.get_or_init(|| groundwork);
         Ok(outcome::with_figures(quay, measurements, analysis, &states, &laws, failure, context))
+    }
+
+    // The owner's questions.
+
+    fn levers(&self) -> Levers {
+        outlook::levers(&self.quay)
+    }
+
+    fn alter(
+        &mut self,
+        alteration: &Alteration,
+        scenario: Section<'_>,
+        context: &Context,
+    ) -> Result<Vec<Implausible>, Error> {
+        self.quay.changes = Some(alteration.into());
+        let added = keys::add_loads(&mut self.quay, scenario, context)?;
+        Ok(added.iter().filter_map(|load| plausibility::load(load, "load")).collect())
+    }
+
+    fn outlook<'a>(&'a self, state: &'a QuayState) -> Option<Box<dyn Outlook + 'a>> {
+        let (analysis, groundwork) = (state.analysis.as_ref().ok()?, state.groundwork.get()?);
+        Some(Box::new(QuayOutlook::new(&self.quay, analysis, groundwork)))
+    }
+
+    fn watch(&self, state: &QuayState, context: &Context) -> Result<Vec<RodWatch>, Error> {
+        let watch = |own: &Analysis| own.surveillance.watch(&self.quay, own.baseline, context);
+        state.analysis.as_ref().map_or(Ok(Vec::new()), watch)
     }
 }

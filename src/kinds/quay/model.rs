@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::deck::{Deck, Mesh};
 use super::loads::{Dependence, Load};
 pub(crate) use crate::assessment::Repair;
+use crate::assessment::outlook::Alteration;
 use crate::probability::Law;
 use crate::series::{Instant, Period};
 
@@ -23,6 +24,22 @@ pub(crate) struct Quay {
     pub dependence: Dependence,
     pub criteria: Criteria,
     pub rupture: Option<Rupture>,
+    /// Present in a scenario.
+    pub changes: Option<Changes>,
+}
+
+/// How the quay that is evaluated differs from the one that was identified.
+#[derive(Clone, Debug)]
+pub(crate) struct Changes {
+    pub asked: Alteration,
+    /// The factor on the piles' stiffness.
+    pub piles: f64,
+}
+
+impl From<&Alteration> for Changes {
+    fn from(asked: &Alteration) -> Self {
+        Self { asked: asked.clone(), piles: 1.0 }
+    }
 }
 
 impl Quay {

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::failure::Failure;
+use super::findings::exhibits;
 use super::identify::analysis::Analysis;
 use super::missing_data::MissingData;
 use super::model::{Periods, Quay};
@@ -26,6 +27,7 @@ pub(super) fn with_figures(
     let checks = checks::all(quay, measurements, analysis, laws.fit(), &failure);
     let mut findings = findings::from_readings(quay, measurements, Some(analysis));
     findings.extend(findings::method::all(quay, analysis, states, laws, &failure));
+    exhibits::add(&mut findings, quay, measurements, Some(&analysis.surveillance));
     let traces = Traces::new(quay, measurements, analysis, states, &failure);
     let result =
         QuayResult::new(quay, analysis, states, &measurements.outages, laws, failure, traces);
@@ -37,6 +39,7 @@ pub(super) fn with_figures(
         checks,
         summary: wording::summary(&result),
         assumptions: wording::assumptions(quay, &result),
+        settings: wording::settings(quay, analysis.periods),
         tables: tables::all(Some(&result)),
         seed: Some(quay.criteria.seed),
         baseline_digest: measurements.baseline_digest.clone(),
@@ -49,10 +52,12 @@ pub(super) fn without_figures(
     measurements: &Measurements,
     missing: MissingData,
 ) -> Outcome {
-    let seen = findings::from_readings(quay, measurements, None);
+    let mut seen = findings::from_readings(quay, measurements, None);
+    exhibits::add(&mut seen, quay, measurements, measurements.surveillance.as_deref());
     Outcome {
         grounds: Grounds::NoFigures,
         findings: [vec![missing.finding(&measurements.ebbs)], seen].concat(),
+        settings: wording::settings(quay, measurements.periods),
         tables: tables::all(None),
         seed: Some(quay.criteria.seed),
         baseline_digest: measurements.baseline_digest.clone(),

@@ -82,7 +82,7 @@ fn unloaded(loads: &[Load]) -> Option<Implausible> {
     (!loads.iter().any(pushes)).then(|| Implausible::stated("load", remark))
 }
 
-fn load(load: &Load, table: &str) -> Option<Implausible> {
+pub(super) fn load(load: &Load, table: &str) -> Option<Implausible> {
     let (law, median) = (load.law(), load.quantile(Tails::below(0.5)));
     if let Intensity::Wind { .. } = load.intensity {
         let drag =
@@ -102,7 +102,7 @@ fn load(load: &Load, table: &str) -> Option<Implausible> {
         let [mean, sd] = [law.mean(), law.sd()].map(|force| significant(force / 1e3, 3));
         let remark = text!(
             "Its mean, {mean} kN, is under its standard deviation, {sd} kN, so the annual maximum is often negative. Is a point or a comma in the mean a mark of thousands?",
-            "Sa moyenne, {mean} kN, est inférieure à son écart type, {sd} kN : le maximum annuel est souvent négatif. Un point ou une virgule de la moyenne sépare-t-il les milliers ?"
+            "Sa moyenne, {mean} kN, est inférieure à son écart-type, {sd} kN : le maximum annuel est souvent négatif. Un point ou une virgule de la moyenne sépare-t-il les milliers ?"
         );
         return Some(Implausible::stated(&key, remark));
     }
@@ -144,7 +144,7 @@ fn tidal_load(quay: &Quay, result: &QuayResult) -> Option<Implausible> {
     if range > LARGEST_RANGE {
         let remark = text!(
             "The sea falls by {range:.0} m on a large ebb, more than any tide does. ",
-            "La mer baisse de {range:.0} m sur un grand jusant, plus qu'aucune marée. "
+            "La mer baisse de {range:.0} m sur un jusant de vive-eau, plus qu'aucune marée. "
         );
         return Some(Implausible::derived("sensors.tide", remark + mixed("cm", "m")));
     }
@@ -223,7 +223,7 @@ fn design_load(quay: &Quay, result: &QuayResult) -> Option<Implausible> {
     let kn = usual / 1e3;
     let remark = text!(
         "It is under half of the {kn:.0} kN that a large ebb usually gives. Check its unit: it is the load on one anchorage.",
-        "Elle n'atteint pas la moitié des {kn:.0} kN que donne d'ordinaire un grand jusant. Vérifiez son unité : c'est la charge d'un ancrage."
+        "Elle n'atteint pas la moitié des {kn:.0} kN que donne d'ordinaire un jusant de vive-eau. Vérifiez son unité : c'est la charge d'un ancrage."
     );
     (quay.tides.design_load? < LEAST_DESIGN_LOAD * usual)
         .then(|| Implausible::derived("tides.design_load", remark))

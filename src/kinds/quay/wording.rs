@@ -2,10 +2,11 @@
 
 use super::failure::{FLOOR, NEAR_FLOOR, Probability, Reliability};
 use super::loads::{Foot, Intensity, Load};
-use super::model::Quay;
+use super::model::{Periods, Quay};
 use super::result::{Basis, QuayResult};
 use crate::assessment::summary::Line;
 use crate::probability::normal;
+use crate::series::{Instant, Period};
 use crate::text::{Text, probability, text};
 
 /// Today's stiffness is quoted if it is under this share of both the window's and the baseline's.
@@ -71,7 +72,7 @@ pub(crate) fn summary(result: &QuayResult) -> Vec<Line> {
         ),
         Basis::Displacement => text!(
             "baseline {baseline:.1}, from displacements",
-            "référence {baseline:.1}, d'après les déplacements"
+            "état initial {baseline:.1}, d'après les déplacements"
         ),
     };
     let today = stiffness.assessed_mn_m;
@@ -111,21 +112,45 @@ pub(crate) fn summary(result: &QuayResult) -> Vec<Line> {
             ),
         ),
         Line::new(
-            text!("Large ebbs", "Grands jusants"),
+            text!("Large ebbs", "Jusants de vive-eau"),
             text!(
                 "{window} in the window, {baseline} in the baseline",
-                "{window} dans la fenêtre, {baseline} en référence"
+                "{window} dans la fenêtre, {baseline} à l'état initial"
             ),
         ),
     ]);
     lines.extend(break_even_stiffness.map(|factor| {
         let percent = 100.0 * factor;
         Line::new(
-            text!("Break-even stiffness", "Raideur d'équilibre"),
+            text!("Break-even stiffness", "Raideur limite"),
             text!(
-                "the target is just met if the baseline's rods had {percent:.0} % of `nominal_stiffness`",
-                "la cible est tout juste atteinte si les tirants avaient à l'état initial {percent:.0} % de `nominal_stiffness`"
+                "the target is just met if the baseline's rods had {percent:.0} % of their nominal stiffness",
+                "la cible est tout juste atteinte si les tirants avaient à l'état initial {percent:.0} % de leur raideur nominale"
             ),
+        )
+    }));
+    lines
+}
+
+/// The dates of the two periods, and the defaults that bear on the figures.
+pub(crate) fn settings(quay: &Quay, periods: Periods) -> Vec<Line> {
+    let dates = |period: Period| {
+        let [from, until] = [period.from, period.until].map(Instant::date);
+        text!("from {from} to {until}", "du {from} au {until}")
+    };
+    let (rows, criteria) = (quay.deck.piles.len(), &quay.criteria);
+    let mut lines = vec![
+        Line::new(text!("window", "fenêtre"), dates(periods.window)),
+        Line::new(text!("baseline", "état initial"), dates(periods.baseline)),
+        Line::new(
+            text!("reference period", "période de référence"),
+            crate::text::years(criteria.years),
+        ),
+    ];
+    lines.extend((quay.deck.piles == quay.deck.rods).then(|| {
+        Line::new(
+            text!("pile rows", "files de pieux"),
+            text!("{rows}, one at each rod", "{rows}, une au droit de chaque tirant"),
         )
     }));
     lines
@@ -148,7 +173,7 @@ pub(crate) fn assumptions(quay: &Quay, result: &QuayResult) -> Vec<Text> {
         match result.stiffness.basis {
             Basis::Assumed => text!(
                 "No baseline precedes the window, so the mean stiffness is assumed ({nominal:.1} MN/m) rather than measured. Only its scatter, and changes within the window, are seen.",
-                "Aucune période de référence ne précède la fenêtre : la raideur moyenne est supposée ({nominal:.1} MN/m), non mesurée. Seules sa dispersion et ses variations dans la fenêtre sont observées."
+                "Aucun état initial ne précède la fenêtre : la raideur moyenne est supposée ({nominal:.1} MN/m), non mesurée. Seules sa dispersion et ses variations dans la fenêtre sont observées."
             ),
             Basis::Baseline => text!(
                 "From {from} to {until} the rods are taken to have had their nominal stiffness, {nominal:.1} MN/m. The tidal load is fitted there and held; no credit is taken for a greater stiffness.",
@@ -192,7 +217,7 @@ pub(crate) fn assumptions(quay: &Quay, result: &QuayResult) -> Vec<Text> {
     }
     all.extend(result.thrust.temperature_effect_kn_degc.map(|effect| text!(
         "A temperature effect of {effect:+.2} kN/°C is taken out of the thrust, which is given at the baseline's mean temperature.",
-        "Un effet thermique de {effect:+.2} kN/°C est retiré de la poussée, donnée à la température moyenne de la période de référence."
+        "Un effet thermique de {effect:+.2} kN/°C est retiré de la poussée, donnée à la température moyenne de l'état initial."
     )));
     if quay.sensors.piezometers.is_empty() {
         all.push(text!(

@@ -45,6 +45,7 @@ impl<M: Model> Follower<'_, M> {
             sound: self.reference.sound,
             rescaled: self.rescaled,
             departures: self.departures,
+            noise: self.noise,
         }
     }
 
@@ -72,7 +73,7 @@ impl<M: Model> Follower<'_, M> {
             let mean = |signal| self.departures.last_mean(signal, 0..self.days, length);
             let means: Vec<_> = (0..self.present.len()).map(mean).collect();
             let (evidence, share) =
-                (Evidence::new(&self.noise, &means, self.days), self.log_share(horizon));
+                (Evidence::new(&self.noise, &means, self.days), self.options.log_share(horizon));
             let own = self.catalogue.weigh(
                 &evidence,
                 &self.others(&[]),

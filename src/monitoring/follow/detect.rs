@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::{Change, Follower, Stage, Undoing};
 use crate::monitoring::HORIZONS;
-use crate::monitoring::catalogue::{Model, Subject, difference, log_sum};
+use crate::monitoring::catalogue::{Model, Subject, difference};
 use crate::monitoring::contrast::Step;
 use crate::monitoring::dating::{Onset, onset};
 use crate::monitoring::evidence::Evidence;
@@ -96,7 +96,7 @@ impl<M: Model> Follower<'_, M> {
             if threshold == 0.0 && self.has_readings(&latest) {
                 scan.left[horizon] = Some(self.left_by(&evidence));
             }
-            let share = self.log_share(horizon);
+            let share = self.options.log_share(horizon);
             let recoveries = self.undoings.iter().filter_map(|Undoing { change, effect }| {
                 let odds = evidence.support(effect) + self.log_recovery(*change, days) + share;
                 let older = self.changes[*change].start() < latest.start;
@@ -159,16 +159,10 @@ impl<M: Model> Follower<'_, M> {
         }
         let weighed =
             self.catalogue.weigh(evidence, &self.others(&[]), &self.present, negligible - share);
-        let (reportable, slight): (Vec<_>, Vec<_>) = weighed
-            .into_iter()
-            .partition(|one| self.catalogue.explanations[one.index].is_reportable());
-        // Ordinary service is in the noise already, and may be there beside any damage.
-        let slight = slight
-            .iter()
-            .filter(|one| self.catalogue.explanations[one.index].subject != Subject::Service);
-        let against = log_sum(slight.map(|one| one.log_weight + share).chain([0.0]));
-        let odds = log_sum(reportable.iter().map(|one| one.log_weight + share)) - against;
-        reportable.first().filter(|_| odds > threshold).map(|heaviest| (odds, heaviest.index))
+        let odds = self.catalogue.odds(&weighed, share);
+        let heaviest =
+            weighed.iter().find(|one| self.catalogue.explanations[one.index].is_reportable());
+        heaviest.filter(|_| odds > threshold).map(|heaviest| (odds, heaviest.index))
     }
 
     /// Dates and adds a change that the last `length` days show. Returns whether it stands.

@@ -253,12 +253,4 @@ impl<'a, M: Model> Follower<'a, M> {
     fn evidence(&self, days: Range<usize>) -> Evidence {
         Evidence::new(&self.noise, &self.departures.means(days.clone()), days.end)
     }
-
-    /// The logarithm of the chance that a change which began within the longest horizon is best
-    /// seen at the horizon of that index.
-    fn log_share(&self, horizon: usize) -> f64 {
-        let horizons = &self.options.horizons;
-        let shorter = horizon.checked_sub(1).map_or(0, |index| horizons[index]);
-        ((horizons[horizon] - shorter) as f64 / self.options.longest() as f64).ln()
-    }
 }

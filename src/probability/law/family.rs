@@ -73,6 +73,12 @@ pub(crate) enum Family {
         peak: Arc<Family>,
         expected: f64,
     },
+    /// `factor`·X + `shift`, for a factor above zero.
+    Moved {
+        from: Arc<Family>,
+        factor: f64,
+        shift: f64,
+    },
 }
 
 /// ln(1 + shape·z)/shape, the reduced variable of the extreme-value laws; infinite past a bound.
@@ -124,6 +130,7 @@ impl Family {
                 at if at.below == 0.0 && x < peak.quantile(at) => at,
                 at => Tails::none_of(expected * at.above),
             },
+            Self::Moved { ref from, factor, shift } => from.tails((x - shift) / factor),
         }
     }
 
@@ -163,6 +170,7 @@ impl Family {
             Self::LargestPeak { ref peak, expected } => {
                 peak.quantile(Tails::above((p.count() / expected).min(1.0)))
             }
+            Self::Moved { ref from, factor, shift } => factor * from.quantile(p) + shift,
         }
     }
 
@@ -173,6 +181,7 @@ impl Family {
             Self::Lognormal { log_mean, log_sd } => (log_mean + log_sd * u).exp(),
             Self::Chaos(ref law) => law.chaos.at(u),
             Self::Table(ref table) => table.at(u),
+            Self::Moved { ref from, factor, shift } => factor * from.at_standard(u) + shift,
             _ => self.quantile(Tails::of_standard(u)),
         }
     }
@@ -188,6 +197,7 @@ impl Family {
             Self::Gev { shape, .. } | Self::Pareto { shape, .. } => shape.max(0.0),
             Self::Truncated { max, .. } if max.is_finite() => 0.0,
             Self::Truncated { whole: inner, .. }
+            | Self::Moved { from: inner, .. }
             | Self::Largest { each: inner, .. }
             | Self::LargestPeak { peak: inner, .. } => inner.tail_index(),
             _ => 0.0,

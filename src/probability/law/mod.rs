@@ -21,6 +21,8 @@ use crate::text::{Text, significant, text, with_unit};
 /// They reach further on the side where a tail may be heavy.
 const MOMENT_RANGES: [(f64, f64); 3] = [(-12.0, 0.0), (0.0, 8.0), (8.0, 36.0)];
 const MOMENT_TOLERANCE: f64 = 1e-11;
+/// What stands for a factor of zero on a random variable.
+const LEAST_FACTOR: f64 = 1e-12;
 
 /// The probability law of one variable.
 ///
@@ -94,6 +96,22 @@ impl Law {
     /// The law of `table`, of which this one is the best fit.
     pub(crate) fn with_error(self, table: Table) -> Self {
         self.standing_for(Family::Table(Arc::new(table)))
+    }
+
+    /// The law of `factor`·X + `shift`. A random variable stays one, however small the factor.
+    pub(crate) fn moved(&self, factor: f64, shift: f64) -> Self {
+        if self.is_constant() {
+            return Self::constant(factor * self.mean + shift);
+        } else if (factor, shift) == (1.0, 0.0) {
+            return self.clone();
+        }
+        let factor = factor.max(LEAST_FACTOR);
+        Self {
+            family: Family::Moved { from: Arc::new(self.family.clone()), factor, shift },
+            mean: factor * self.mean + shift,
+            sd: factor * self.sd,
+            best: self.best.as_ref().map(|best| Arc::new(best.moved(factor, shift))),
+        }
     }
 
     fn standing_for(self, family: Family) -> Self {
@@ -170,6 +188,7 @@ fn name(family: &Family) -> Text {
             let order = law.chaos.order();
             text!("Hermite chaos of order {order}", "chaos d'Hermite d'ordre {order}")
         }
+        Family::Moved { from, .. } => name(from),
         Family::Table(_) => text!("tabulated", "loi tabulée"),
         Family::Truncated { whole, .. } => name(whole) + text!(", truncated", ", avec troncature"),
         Family::Largest { each, count } => {

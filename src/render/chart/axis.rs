@@ -7,7 +7,7 @@ use chrono::{Datelike, Months, NaiveDate, NaiveTime};
 use crate::probability::normal;
 use crate::render::numbers::power_of_ten;
 use crate::series::Instant;
-use crate::text::{Text, significant};
+use crate::text::{Lang, Text, significant};
 use crate::units::DAY;
 
 /// The range of an axis, and its ticks.
@@ -171,14 +171,14 @@ impl FittedAxis {
     }
 
     /// Place and label of each tick.
-    pub fn ticks(&self) -> Vec<(f64, String)> {
+    pub fn ticks(&self, lang: Lang) -> Vec<(f64, String)> {
         let options = Options::default();
         let ticks = match self.scale {
             Scale::Blank => Vec::new(),
             Scale::Linear => round_values(self.low, self.high),
             Scale::Log => self.decades(),
             Scale::Probability => options.probability_ticks.map(|p| (p, one_figure(p))).into(),
-            Scale::Time => dates(self.low, self.high),
+            Scale::Time => dates(self.low, self.high, lang),
         };
         let placed = ticks.into_iter().map(|(value, label)| (self.place(value), label));
         placed.filter(|tick| (-ROUNDING..=1.0 + ROUNDING).contains(&tick.0)).collect()
@@ -236,8 +236,15 @@ fn round_values(low: f64, high: f64) -> Vec<(f64, String)> {
         .collect()
 }
 
+fn month_format(lang: Lang) -> &'static str {
+    match lang {
+        Lang::En => "%Y-%m",
+        Lang::Fr => "%m/%Y",
+    }
+}
+
 /// Years, months or days, at most four or five of them since their labels are long.
-fn dates(low: f64, high: f64) -> Vec<(f64, String)> {
+fn dates(low: f64, high: f64, lang: Lang) -> Vec<(f64, String)> {
     let options = Options::default();
     let (days, first) = ((high - low) / DAY, Instant(0).plus(low).utc().date_naive());
     let tick = |date: NaiveDate, format: &str| {
@@ -263,7 +270,7 @@ fn dates(low: f64, high: f64) -> Vec<(f64, String)> {
     let dates = std::iter::successors(start, |date| date.checked_add_months(Months::new(months)));
     dates
         .take(options.monthly_ticks)
-        .map(|date| tick(date, if months < 12 { "%Y-%m" } else { "%Y" }))
+        .map(|date| tick(date, if months < 12 { month_format(lang) } else { "%Y" }))
         .collect()
 }
 
@@ -272,7 +279,7 @@ mod tests {
     use super::*;
 
     fn labels(axis: &Axis, values: [f64; 2]) -> Vec<String> {
-        axis.fit(values.into_iter()).ticks().into_iter().map(|tick| tick.1).collect()
+        axis.fit(values.into_iter()).ticks(Lang::En).into_iter().map(|tick| tick.1).collect()
     }
 
     #[test]

@@ -84,7 +84,7 @@ impl Chart {
             x: self.x.fit(points().map(|point| point.0)),
             y: self.y.fit(points().map(|point| point.1)),
         };
-        let (across, up) = (frame.x.ticks(), frame.y.ticks());
+        let (across, up) = (frame.x.ticks(lang), frame.y.ticks(lang));
         html! {
             figure {
                 h3 { (lang.say(title)) }

@@ -10,6 +10,7 @@ mod formula;
 mod hidden_modes;
 mod measurements;
 mod model;
+mod owner;
 mod slips;
 mod validity;
 

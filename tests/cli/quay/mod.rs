@@ -7,6 +7,7 @@ mod faults;
 mod freshness;
 mod nights;
 mod operator;
+mod owner;
 mod refusals;
 mod report;
 mod rules;

@@ -33,7 +33,7 @@ fn an_acknowledged_alert_stays_in_pf_and_rings_again_when_it_gets_worse() {
     );
     let (status, worse) = watched(&folder, &[]);
     assert!(status == 3 && worse["findings"].to_string().contains("got worse"));
-    shown_everywhere(&folder, "Dug up <b>", "rod_softened (acknowledged)", "Dug up &lt;b&gt;");
+    shown_everywhere(&folder, "Dug up <b>", "softened rod (acknowledged)", "Dug up &lt;b&gt;");
 }
 
 #[test]

@@ -32,7 +32,7 @@ fn each_damage_is_named_placed_and_dated() {
         let folder = working(&format!("--event {event}"));
         let result = folder.assess("quay.toml");
         let report = folder.read("out/simulated-quay/report.html");
-        assert!(report.contains(&format!("inspected?</h2><ul><li>{inspect}")), "{code}");
+        assert!(report.contains(&format!("To inspect: </p><ul><li>{inspect}")), "{code}");
         assert_eq!(codes(&result), [code]);
         let rods = &finding(&result, code, "2024-02-01", 15)["rods"];
         assert!(

@@ -1,5 +1,6 @@
 //! The resistance of one section: the wave height it bears is Δ·Dn times a stability number.
 
+use super::heights::Heights;
 use super::rock::Rock;
 use super::table::Table;
 use crate::probability::{Law, Tails, normal};
@@ -7,6 +8,8 @@ use crate::probability::{Law, Tails, normal};
 /// Floors that keep a divisor above zero where a law reaches it: in a quadrature, and in a margin.
 const LEAST_DIVISOR: f64 = 1e-300;
 const LEAST_DELTA_DN: f64 = 1e-12;
+/// A sea that falls leaves this depth at the toe, in metres.
+const LEAST_DEPTH: f64 = 0.01;
 /// The margin of a section that no wave reaches: safe, and finite for the engine.
 const CALM_MARGIN: f64 = 1e3;
 
@@ -87,6 +90,17 @@ impl Armour {
 }
 
 impl Resistance {
+    /// Under a sea that is higher by `rise`, which breaks fewer of the highest waves.
+    pub fn deeper(&self, rise: f64) -> Self {
+        let mut deeper = self.clone();
+        if let Self::Rock(rock, _) = &mut deeper
+            && let Heights::BattjesGroenendijk { depth, .. } = &mut rock.heights
+        {
+            *depth = (*depth + rise).max(LEAST_DEPTH);
+        }
+        deeper
+    }
+
     /// Negative where the section is damaged.
     pub fn margin(&self, section: &[f64], height: f64) -> f64 {
         let delta_dn = (section[0].max(0.0) * section[1]).max(LEAST_DELTA_DN);

@@ -52,7 +52,18 @@ impl Breakwater {
 
     /// By quadrature, with the armour's size multiplied by `scale`.
     pub fn probability(&self, resistance: &Resistance, basis: Basis<'_>, scale: f64) -> f64 {
-        normal::expect(|u| self.fragility(resistance, self.sea.height(basis, u), scale)).min(1.0)
+        self.probability_in(&self.sea, resistance, basis, scale)
+    }
+
+    /// The same in another `sea`.
+    pub fn probability_in(
+        &self,
+        sea: &Sea,
+        resistance: &Resistance,
+        basis: Basis<'_>,
+        scale: f64,
+    ) -> f64 {
+        normal::expect(|u| self.fragility(resistance, sea.height(basis, u), scale)).min(1.0)
     }
 
     /// The factor on the armour's size that gives this β. `None` if no size within reason does.

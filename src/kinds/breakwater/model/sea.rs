@@ -90,6 +90,17 @@ impl Sea {
         Self { waves: offshore, rate: Some(rate), foreshore: Some((shore, table)), best }
     }
 
+    /// With waves higher by a `factor`, and a sea higher by a further `rise`.
+    pub fn altered(&self, factor: f64, rise: f64) -> Self {
+        let waves = self.waves.moved(factor, 0.0);
+        match self.foreshore().zip(self.rate) {
+            Some((shore, rate)) => {
+                Self::limited(waves, rate, Foreshore { rise: shore.rise + rise, ..shore.clone() })
+            }
+            None => Self::open(waves, self.rate),
+        }
+    }
+
     /// The sea of the best fits, which gives return heights and the design wave. Armour that is
     /// sized on that wave must not grow with the error of the fit.
     pub fn best(&self) -> &Self {

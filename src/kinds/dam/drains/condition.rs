@@ -10,6 +10,7 @@ use super::{NOTABLE_LOSS, Relief};
 use crate::assessment::Finding;
 use crate::kinds::dam::curve::{Curve, Sample};
 use crate::monitoring;
+use crate::monitoring::trend::Scatter;
 use crate::monitoring::{
     Course, Diagnosis, Explanation, Family, Floors, Form, Model, Repair, SIDE, Signal, Signals,
     Subject,
@@ -191,6 +192,9 @@ pub(crate) struct Condition {
     /// Since when the piezometer does not respond to the reservoir.
     pub unresponsive: Option<Instant>,
     pub unexplained: Option<Finding>,
+    /// The loss of efficiency on each day from `first_day`, and how it strays by itself.
+    pub losses: (Vec<f64>, Scatter),
+    pub first_day: Instant,
 }
 
 impl Condition {
@@ -321,6 +325,8 @@ impl Condition {
                 .map(|day| level.start_of(day)),
             unresponsive: still_lost.map(|lost| level.start_of(lost.start)),
             unexplained: level.unexplained_change().map(Finding::unexplained),
+            losses: (level.daily(0).to_vec(), level.scatter(0, 1, false)),
+            first_day,
             clogging,
         })
     }

@@ -34,6 +34,9 @@ struct Options {
     sampled_tolerance: f64,
     /// The halvings in that case.
     max_sampled_halvings: usize,
+    /// The same two, for a rough table.
+    rough_tolerance: f64,
+    max_rough_halvings: usize,
     /// A piece that stays within this of ln [`FLOOR`] is not halved.
     negligible: f64,
     /// Toward either end of the table, ln p counts as constant while it stays within this of its
@@ -48,6 +51,8 @@ impl Default for Options {
             max_halvings: 24,
             sampled_tolerance: 0.08,
             max_sampled_halvings: 4,
+            rough_tolerance: 0.2,
+            max_rough_halvings: 9,
             negligible: 10.0,
             flat: 1e-4,
         }
@@ -112,6 +117,7 @@ impl Piece {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Fragility {
     nominal: f64,
     pieces: Vec<Piece>,
@@ -145,13 +151,32 @@ impl Fragility {
                 own.at(k).map(|(p, cov)| ((sum + weight * p).min(1.0), worst.max(cov)))
             })
         };
-        let nominal = quay.deck.nominal_stiffness;
-        let stiffness = |t: f64| nominal * t / (1.0 - t);
-        let (tolerance, halvings) = if sampled {
+        let refinement = if sampled {
             (options.sampled_tolerance, options.max_sampled_halvings)
         } else {
             (options.tolerance, options.max_halvings)
         };
+        let table = Self::tabulate(quay, refinement, exceedance)?;
+        Ok(Self { sampling_error: table.sampling_error.filter(|_| sampled), ..table })
+    }
+
+    /// A coarser table, of a probability that is itself approximate.
+    pub fn rough(quay: &Quay, exceedance: impl Fn(f64) -> f64 + Sync) -> Result<Self, Error> {
+        let Options { rough_tolerance, max_rough_halvings, .. } = Options::default();
+        Self::tabulate(quay, (rough_tolerance, max_rough_halvings), |k| match exceedance(k) {
+            p if p.is_nan() => Err(Error::Unsolvable),
+            p => Ok((p.min(1.0), 0.0)),
+        })
+    }
+
+    /// `exceedance` gives the probability at a stiffness, and its coefficient of variation.
+    fn tabulate(
+        quay: &Quay,
+        (tolerance, halvings): (f64, usize),
+        exceedance: impl Fn(f64) -> Result<(f64, f64), Error> + Sync,
+    ) -> Result<Self, Error> {
+        let (options, nominal) = (Options::default(), quay.deck.nominal_stiffness);
+        let stiffness = |t: f64| nominal * t / (1.0 - t);
         let mut worst: f64 = 0.0;
         let mut evaluate = |points: Vec<f64>| {
             let found: Vec<_> =
@@ -191,13 +216,12 @@ impl Fragility {
             pieces.iter().find(|piece| !level(piece, first[0])).map_or(0.0, |piece| piece.from);
         let end =
             pieces.iter().rfind(|piece| !level(piece, first[4])).map_or(start, |piece| piece.to);
-        let sampling_error = sampled.then_some(worst);
         Ok(Self {
             nominal,
             index: (0..=CELLS).map(|cell| piece_at(&pieces, cell as f64 / CELLS as f64)).collect(),
             pieces,
             varies: [stiffness(start), stiffness(end.max(start))],
-            sampling_error,
+            sampling_error: Some(worst),
         })
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::kinds::quay::deck::Mesh;
 use crate::kinds::quay::loads::{Dependence, Load};
-use crate::kinds::quay::model::Quay;
+use crate::kinds::quay::model::{Changes, Quay};
 use crate::kinds::quay::state::State;
 
 /// No deck stands a greater force, N; heavy tails are cut there to keep the solve finite.
@@ -25,25 +25,29 @@ pub(crate) struct LoadedDeck<'a> {
 
 impl<'a> LoadedDeck<'a> {
     pub fn new(quay: &'a Quay, state: State) -> Self {
+        Self::under(quay, quay.changes.as_ref(), state)
+    }
+
+    /// With the loads as these `changes` have them.
+    pub fn under(quay: &'a Quay, changes: Option<&Changes>, state: State) -> Self {
         let mesh = Mesh::new(
             &quay.deck,
             quay.loads.iter().flat_map(|load| &load.feet).map(|foot| foot.at),
         );
-        let (random, constant): (Vec<&Load>, Vec<&Load>) =
-            quay.loads.iter().partition(|load| load.is_random());
-        let points = constant
-            .iter()
-            .flat_map(|load| load.feet.iter().map(|foot| (foot.at, foot.share * load.force(0.0))));
+        let feet = |(rank, load): (usize, &'a Load), force: f64| {
+            let force = force * changes.map_or(1.0, |own| own.asked.factor_on(rank));
+            load.feet.iter().map(move |foot| (foot.at, foot.share * force))
+        };
+        let (random, constant): (Vec<_>, Vec<_>) =
+            quay.loads.iter().enumerate().partition(|(_, load)| load.is_random());
+        let points = constant.iter().flat_map(|&own| feet(own, own.1.force(0.0)));
         let given: Arc<[f64]> = mesh.forces(0.0, points).into();
-        let units = random
-            .iter()
-            .map(|load| mesh.forces(0.0, load.feet.iter().map(|foot| (foot.at, foot.share))))
-            .collect();
+        let units = random.iter().map(|&own| mesh.forces(0.0, feet(own, 1.0))).collect();
         Self {
             fixed: fixed(&mesh, &given, &state),
             mesh: Arc::new(mesh),
             state,
-            random,
+            random: random.into_iter().map(|(_, load)| load).collect(),
             dependence: &quay.dependence,
             given,
             units,
@@ -91,11 +95,17 @@ impl<'a> LoadedDeck<'a> {
         largest(&self.displacements(k, forces))
     }
 
+    /// While every rod is taut: the nodal displacements under the fixed loads, and under a unit of
+    /// each random one.
+    pub fn linear(&self, k: f64) -> (Vec<f64>, Vec<Vec<f64>>) {
+        let linear = self.mesh.all_taut(&self.state.supports, self.state.stiffness(k));
+        let units = self.units.iter().map(|unit| linear.displacements(unit));
+        (linear.displacements(&self.fixed), units.collect())
+    }
+
     /// [`Self::largest`] for many loads at one stiffness, with no solve while every rod is taut.
     pub fn largest_at(&self, k: f64) -> impl Fn(&[f64]) -> f64 + Sync + '_ {
-        let linear = self.mesh.all_taut(&self.state.supports, self.state.stiffness(k));
-        let fixed = linear.displacements(&self.fixed);
-        let units: Vec<_> = self.units.iter().map(|unit| linear.displacements(unit)).collect();
+        let (fixed, units) = self.linear(k);
         move |forces| {
             let u = combined(&fixed, &units, forces);
             let taut = self.mesh.rod_nodes().iter().all(|&node| u[node] >= 0.0);

@@ -4,11 +4,14 @@
 //! function of the rods' stiffness alone. It is averaged over the states that the quay may be in,
 //! and every law of that stiffness is then one more integral.
 
+pub(crate) mod altered;
 mod average;
 mod break_even;
 mod exceedance;
+mod first_order;
 pub(crate) mod fragility;
 pub(crate) mod loaded_deck;
+mod predictive;
 pub(crate) mod projection;
 pub(crate) mod rupture;
 mod sampled;
@@ -23,6 +26,7 @@ use self::average::{Average, Effort, Mixture};
 use self::fragility::{Fragility, LogChaos, Stiffness};
 use self::loaded_deck::LoadedDeck;
 use self::projection::Displacement;
+use self::rupture::{Case, Exposure};
 use self::second_route::SecondRoute;
 use self::updated::{Posterior, PosteriorPf};
 use super::deck::Supports;
@@ -32,6 +36,7 @@ use super::model::Quay;
 use super::state::{Hypothesis, Sample, State, States};
 use crate::probability::chaos::Chaos;
 use crate::probability::{Tails, normal};
+use crate::units::YEAR;
 
 /// No smaller annual probability is computed: this bound is given in its place.
 pub(crate) const FLOOR: f64 = 1e-30;
@@ -117,13 +122,25 @@ pub(crate) struct Failure {
     pub cargo_decides: bool,
 }
 
+/// What an evaluation has worked out that the owner's questions can use again.
+pub(crate) struct Groundwork {
+    updated: Posterior<LogChaos>,
+    cautious: Posterior<Chaos>,
+    mixture: Mixture,
+    effort: Effort,
+    /// The updated Pf.
+    pf: f64,
+    /// With the Pf of rupture.
+    rods: Option<(rupture::System, f64)>,
+}
+
 /// `fitted` is the law of the window's stiffness as it was identified.
 pub(super) fn assess(
     quay: &Quay,
     analysis: &Analysis,
     states: &States<'_>,
     fitted: &Chaos,
-) -> Result<Failure, Error> {
+) -> Result<(Failure, Groundwork), Error> {
     let options = Options::default();
     let (criteria, sample) = (&quay.criteria, &states.sample);
     let deck = LoadedDeck::new(quay, states.likeliest());
@@ -136,7 +153,7 @@ pub(super) fn assess(
     };
     let mixture = average.mixture(Hypothesis::AS_FOUND, effort);
     let fragility = fragility_of(quay, &deck, &mixture)?;
-    let ((posterior, updated), (_, cautious)) = rayon::join(
+    let ((posterior, updated), (heavy_tailed, cautious)) = rayon::join(
         || {
             worse_of_now_and_before(
                 sample,
@@ -175,14 +192,21 @@ pub(super) fn assess(
         || {
             criteria
                 .target_beta
-                .filter(|_| !analysis.movement.is_absolute())
+                .filter(|_| !analysis.movement.is_absolute() && quay.changes.is_none())
                 .and_then(|target| search.run(updated.beta, target))
         },
         || {
-            let rupture = quay
-                .rupture
-                .as_ref()
-                .map(|rupture| rupture::assess(quay, rupture, analysis, states, fitted));
+            let rupture = quay.rupture.as_ref().map(|rupture| {
+                let system = rupture::system(quay, rupture, analysis, states, fitted);
+                let end = analysis.periods.window.until.plus(criteria.years * YEAR);
+                let case = Case {
+                    rupture,
+                    deck: &deck.in_state(states.plain()),
+                    changes: quay.changes.as_ref(),
+                    exposure: Exposure { years: criteria.years, end },
+                };
+                system.assess(&case, criteria.seed).map(|result| (system, result))
+            });
             (
                 Displacement::new(quay, &deck, &today, likeliest.probability(&today, 1.0)),
                 rupture.transpose(),
@@ -194,6 +218,7 @@ pub(super) fn assess(
             || average.mixture(Hypothesis { cargo: false, ..Hypothesis::AS_FOUND }, effort).beta;
         updated.beta < target && updated.beta + without() - mixture.beta >= target
     });
+    let ((system, rupture), pf) = (rupture?.unzip(), updated.pf);
     let reliability = Reliability {
         reference_period: criteria.reference_period.clone(),
         target_beta: criteria.target_beta,
@@ -205,13 +230,11 @@ pub(super) fn assess(
         break_even_stiffness,
         second_route: SecondRoute::new(quay, &deck, &likeliest, &today)?,
     };
-    Ok(Failure {
-        reliability,
-        displacement: displacement?,
-        rupture: rupture?,
-        fragility,
-        cargo_decides,
-    })
+    let rods = system.zip(rupture.as_ref().map(|own| own.pf));
+    Ok((
+        Failure { reliability, displacement: displacement?, rupture, fragility, cargo_decides },
+        Groundwork { updated: posterior, cautious: heavy_tailed, mixture, effort, pf, rods },
+    ))
 }
 
 fn fragility_of(quay: &Quay, deck: &LoadedDeck<'_>, mixture: &Mixture) -> Result<Fragility, Error> {

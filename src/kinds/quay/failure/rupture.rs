@@ -6,12 +6,13 @@
 use serde::Serialize;
 
 use super::loaded_deck::LoadedDeck;
-use super::sampled::{relative_error, sample};
+use super::sampled::{relative_error, sample, standard_normals};
+use crate::assessment::outlook::{RodChange, RodStiffness};
 use crate::kinds::quay::error::Error;
 use crate::kinds::quay::identify::analysis::Analysis;
 use crate::kinds::quay::identify::thrust::LastingForce;
 use crate::kinds::quay::loads::Load;
-use crate::kinds::quay::model::{Quay, Rupture};
+use crate::kinds::quay::model::{Changes, Quay, Rupture};
 use crate::kinds::quay::monitor::cause::Cause;
 use crate::kinds::quay::state::States;
 use crate::numeric::quadrature::integrate;
@@ -19,9 +20,8 @@ use crate::numeric::random::branch;
 use crate::numeric::statistics::mean_and_sd;
 use crate::probability::chaos::Chaos;
 use crate::probability::{Law, Tails, normal};
-use crate::reliability::Method;
+use crate::reliability::{Method, Problem};
 use crate::series::Instant;
-use crate::units::YEAR;
 
 /// The relative error of a gauged rod's force.
 const GAUGED_SCATTER: f64 = 0.02;
@@ -29,6 +29,9 @@ const GAUGED_SCATTER: f64 = 0.02;
 const MIN_UNGAUGED_SCATTER: f64 = 0.05;
 /// Corrosion leaves at least this share of the diameter, so that the stress stays finite.
 const MIN_DIAMETER_LEFT: f64 = 1e-3;
+
+/// The standard normal value of a fast corrosion.
+const FAST_CORROSION: f64 = 3.0;
 
 /// The table of a rod's β against its force. Reaches are in standard deviations.
 struct TableOptions {
@@ -91,13 +94,14 @@ pub(super) struct GaugeCorrection {
     pub locked_in: f64,
 }
 
-pub(super) fn assess(
+/// The rods as their gauges show them. `fitted` is the law of the window's stiffness.
+pub(super) fn system(
     quay: &Quay,
     rupture: &Rupture,
     analysis: &Analysis,
     states: &States<'_>,
     fitted: &Chaos,
-) -> Result<RuptureResult, Error> {
+) -> System {
     let (diagnosis, layout) =
         (&analysis.surveillance.diagnosis, &analysis.surveillance.daily.layout);
     let (mut gauged, mut ratios) = (vec![None; quay.deck.rods.len()], Vec::new());
@@ -119,50 +123,109 @@ pub(super) fn assess(
         }
     }
     // Softer rods carry less, so a loss common to them all earns no credit here.
-    let state = states.plain();
-    let level = (states.sample.level / states.sample.common).max(analysis.baseline.rod);
-    let stiffness = fitted.rescaled(0.0, level / fitted.coefficients[0]);
-    let system = System {
-        gauged,
-        ungauged_scatter: mean_and_sd(&ratios).1.max(MIN_UNGAUGED_SCATTER),
-        stiffness,
-    };
-    let end = analysis.periods.window.until.plus(quay.criteria.years * YEAR);
-    system.assess(quay, rupture, &LoadedDeck::new(quay, state), end)
+    let stiffness = fitted.rescaled(0.0, states.plain_level() / fitted.coefficients[0]);
+    System::new(rupture, gauged, mean_and_sd(&ratios).1.max(MIN_UNGAUGED_SCATTER), stiffness)
 }
 
 pub(super) struct System {
     /// One for each rod.
-    pub gauged: Vec<Option<GaugeCorrection>>,
-    pub ungauged_scatter: f64,
-    pub stiffness: Chaos,
+    gauged: Vec<Option<GaugeCorrection>>,
+    ungauged_scatter: f64,
+    stiffness: Chaos,
+    /// For a rod with a gauge, and for one without.
+    tables: [BetaTable; 2],
+}
+
+/// The time that a probability of rupture covers.
+#[derive(Clone, Copy)]
+pub(super) struct Exposure {
+    pub years: f64,
+    pub end: Instant,
+}
+
+/// The deck that the rods hold, and what has been done to them.
+pub(super) struct Case<'a> {
+    pub rupture: &'a Rupture,
+    pub deck: &'a LoadedDeck<'a>,
+    pub changes: Option<&'a Changes>,
+    pub exposure: Exposure,
+}
+
+impl Case<'_> {
+    /// The share of its section that a rod keeps to the end, at some `rate` of the law of corrosion.
+    fn section(&self, rate: impl Fn(&Law) -> f64) -> f64 {
+        self.rupture.corrosion.as_ref().map_or(1.0, |corrosion| {
+            let age = self.exposure.end.since(corrosion.since).max(0.0);
+            let lost = 2.0 * rate(&corrosion.rate).max(0.0) * age;
+            (1.0 - lost / corrosion.diameter).max(MIN_DIAMETER_LEFT).powi(2)
+        })
+    }
+
+    fn variables(&self) -> usize {
+        3 + self.deck.random.len()
+    }
 }
 
 impl System {
-    pub fn assess(
-        &self,
-        quay: &Quay,
+    pub fn new(
         rupture: &Rupture,
-        deck: &LoadedDeck<'_>,
-        end: Instant,
-    ) -> Result<RuptureResult, Error> {
-        let [known, unknown] = [GAUGED_SCATTER, self.ungauged_scatter]
-            .map(|scatter| BetaTable::new(&rupture.resistance, scatter));
-        let section = |rate: &dyn Fn(&Law) -> f64| {
-            rupture.corrosion.as_ref().map_or(1.0, |corrosion| {
-                let lost =
-                    2.0 * rate(&corrosion.rate).max(0.0) * end.since(corrosion.since).max(0.0);
-                (1.0 - lost / corrosion.diameter).max(MIN_DIAMETER_LEFT).powi(2)
-            })
+        gauged: Vec<Option<GaugeCorrection>>,
+        ungauged_scatter: f64,
+        stiffness: Chaos,
+    ) -> Self {
+        let tables =
+            [GAUGED_SCATTER, ungauged_scatter].map(|own| BetaTable::new(&rupture.resistance, own));
+        Self { gauged, ungauged_scatter, stiffness, tables }
+    }
+
+    pub fn assess(&self, case: &Case<'_>, seed: u64) -> Result<RuptureResult, Error> {
+        let estimate = sample(case.variables(), self.margin(case), branch(seed, 3), Method::Auto)
+            .map_err(|cause| Error::Engine("rupture", cause))?;
+        let pf = estimate.pf.max(super::FLOOR);
+        Ok(RuptureResult {
+            pf,
+            beta: normal::beta(pf),
+            cov: relative_error(&estimate),
+            target_beta: case.rupture.target_beta,
+            ungauged_scatter: self.ungauged_scatter,
+            remaining_section: case.section(Law::mean),
+        })
+    }
+
+    /// The first-order β, sought from the mean and from a fast corrosion; NaN if neither finds it.
+    pub fn first_order(&self, case: &Case<'_>) -> f64 {
+        let problem = Problem::new(standard_normals(case.variables()), self.margin(case));
+        let corrodes = case.rupture.corrosion.as_ref().is_some_and(|own| !own.rate.is_constant());
+        let from = |corrosion: f64| {
+            let mut start = vec![0.0; case.variables()];
+            start[2] = corrosion;
+            problem.first_order(&start)
         };
-        let years = quay.criteria.years;
-        let largest = |(load, &u): (&&Load, &f64)| {
+        let starts = std::iter::once(0.0).chain(corrodes.then_some(FAST_CORROSION));
+        starts.filter_map(from).fold(f64::NAN, f64::min)
+    }
+
+    /// Of standard normal values: the system's own draw, the stiffness, the corrosion, the loads.
+    fn margin(&self, case: &Case<'_>) -> impl Fn(&[f64]) -> f64 + Sync {
+        let (deck, years, [known, unknown]) = (case.deck, case.exposure.years, &self.tables);
+        // A rod loses its locked-in force with its stiffness, and a new one has not been measured.
+        let mut gauged = self.gauged.clone();
+        for RodChange { rods, stiffness } in case.changes.iter().flat_map(|own| &own.asked.rods) {
+            for own in &mut gauged[rods.clone()] {
+                *own = match (*own, stiffness) {
+                    (Some(own), RodStiffness::Times(factor)) => {
+                        Some(GaugeCorrection { locked_in: own.locked_in * factor.min(1.0), ..own })
+                    }
+                    _ => None,
+                };
+            }
+        }
+        let largest = move |(load, &u): (&&Load, &f64)| {
             load.quantile(Tails::none_of(Tails::of_standard(u).count() / years))
         };
-        // Variables: the system's own draw, the stiffness, the corrosion, then the loads.
-        let margin = |u: &[f64]| {
+        move |u: &[f64]| {
             let (k, left) =
-                (self.stiffness.at(u[1]).max(0.0), section(&|rate| rate.at_standard(u[2])));
+                (self.stiffness.at(u[1]).max(0.0), case.section(|rate| rate.at_standard(u[2])));
             let mut moves = deck.displacements(k, &deck.forces(&u[3..]));
             if years > 1.0 {
                 // A load toward the land relieves the rods near it, so an ordinary year counts too.
@@ -185,22 +248,10 @@ impl System {
                     .rod_nodes()
                     .iter()
                     .zip(&deck.state.supports.relative)
-                    .zip(&self.gauged)
+                    .zip(&gauged)
                     .map(rod),
             ) - u[0]
-        };
-        let estimate =
-            sample(3 + deck.random.len(), margin, branch(quay.criteria.seed, 3), Method::Auto)
-                .map_err(|cause| Error::Engine("rupture", cause))?;
-        let pf = estimate.pf.max(super::FLOOR);
-        Ok(RuptureResult {
-            pf,
-            beta: normal::beta(pf),
-            cov: relative_error(&estimate),
-            target_beta: rupture.target_beta,
-            ungauged_scatter: self.ungauged_scatter,
-            remaining_section: section(&Law::mean),
-        })
+        }
     }
 }
 

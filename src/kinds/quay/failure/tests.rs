@@ -2,7 +2,7 @@
 
 use super::fragility::Fragility;
 use super::loaded_deck::LoadedDeck;
-use super::rupture::System;
+use super::rupture::{Case, Exposure, System};
 use crate::kinds::quay::deck::{Deck, Supports, like_chevire};
 use crate::kinds::quay::loads::{Dependence, Foot, Intensity, Load};
 use crate::kinds::quay::model::{Corrosion, Criteria, LoadModel, Quay, Rupture, Sensors, Tides};
@@ -16,6 +16,7 @@ fn quay(deck: Deck, loads: Vec<(f64, Intensity)>) -> Quay {
     Quay {
         deck,
         nominal: None,
+        changes: None,
         repairs: vec![],
         sensors: Sensors::default(),
         tides: Tides {
@@ -168,20 +169,14 @@ fn rupture_of_equal_rods_is_the_series_system_on_the_corroded_section() {
         corrosion: Some(corrosion),
         target_beta: None,
     };
-    let system = System {
-        gauged: vec![None; 5],
-        ungauged_scatter: 0.05,
-        stiffness: Chaos::new(vec![50e6, 1.0]),
+    let system = System::new(&rupture, vec![None; 5], 0.05, Chaos::new(vec![50e6, 1.0]));
+    let case = Case {
+        rupture: &rupture,
+        deck: &LoadedDeck::new(&quay, State::even(Supports::intact(&quay.deck), 400e3)),
+        changes: None,
+        exposure: Exposure { years: 1.0, end: Instant(0).plus(40.0 * YEAR) },
     };
-    let supports = Supports::intact(&quay.deck);
-    let found = system
-        .assess(
-            &quay,
-            &rupture,
-            &LoadedDeck::new(&quay, State::even(supports, 400e3)),
-            Instant(0).plus(40.0 * YEAR),
-        )
-        .unwrap();
+    let found = system.assess(&case, quay.criteria.seed).unwrap();
     // Each rod carries 200 kN on 72 mm of its 80.
     let variance = 1.01_f64.ln();
     let beta = ((0.81 * 400.0_f64 / 200.0).ln() - 0.5 * variance) / (variance + 0.05 * 0.05).sqrt();

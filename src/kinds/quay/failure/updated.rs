@@ -1,11 +1,14 @@
 //! Pf averaged over the posterior of the stiffness law, with its interval.
 
+use std::sync::OnceLock;
+
 use rand::RngExt;
 use rayon::prelude::*;
 use serde::Serialize;
 
 use super::average::Mixture;
 use super::fragility::{Fragility, LogChaos, Stiffness};
+use super::predictive::Predictive;
 use super::{CEILING, FLOOR};
 use crate::kinds::quay::model::Criteria;
 use crate::kinds::quay::state::Sample;
@@ -30,6 +33,8 @@ struct Options {
     /// R̂ is 1 unless the draws' Pf differ by this ratio: less is the quadrature's error, not the
     /// chains'.
     min_spread: f64,
+    /// The owner's questions take one draw in so many.
+    thinning: usize,
 }
 
 impl Default for Options {
@@ -40,6 +45,7 @@ impl Default for Options {
             bound: 0.99,
             rough_germs: [-9.0, 1.0],
             min_spread: 1.001,
+            thinning: 5,
         }
     }
 }
@@ -79,6 +85,16 @@ pub(super) struct Posterior<S> {
     level_error: f64,
     seed: u64,
     draws: Vec<Vec<Chaos>>,
+    /// Those that Pf was first taken with.
+    tilted: OnceLock<Tilted>,
+}
+
+/// Draws from the posterior times a rough Pf.
+struct Tilted {
+    draws: Vec<Vec<Chaos>>,
+    /// The fragility that gave the rough Pf, and the mean of that over the posterior.
+    fragility: Fragility,
+    mean: f64,
 }
 
 impl Posterior<LogChaos> {
@@ -111,7 +127,15 @@ impl<S: Stiffness> Posterior<S> {
         law: fn(&Chaos, f64) -> S,
         seed: u64,
     ) -> Self {
-        Self { draws: posterior::draw(&values, prior, seed), values, prior, law, level_error, seed }
+        Self {
+            draws: posterior::draw(&values, prior, seed),
+            values,
+            prior,
+            law,
+            level_error,
+            seed,
+            tilted: OnceLock::new(),
+        }
     }
 
     /// Applies `of` to one draw in `step` of each chain, and to its law with a random error of
@@ -137,13 +161,7 @@ impl<S: Stiffness> Posterior<S> {
     /// 1996). With q a rough Pf, further chains draw from the posterior times q, and the mean is
     /// E[√q] on the posterior, times E[Pf/q] over E[1/√q] on those chains.
     fn mean_pf(&self, fragility: &Fragility, years: f64, options: &Options) -> (f64, f64) {
-        let [lowest, highest] = options.rough_germs;
-        let step = (highest - lowest) / (BULK - 1) as f64;
-        let rough = |chaos: &Chaos| {
-            let mut germs: [f64; BULK] = std::array::from_fn(|at| lowest + step * at as f64);
-            fragility.integrand(&(self.law)(chaos, 0.0), 1.0, &mut germs);
-            germs.iter().sum::<f64>()
-        };
+        let rough = |chaos: &Chaos| self.rough_pf(chaos, fragility, options);
         let tilted =
             posterior::draw_tilted(&self.values, self.prior, branch(self.seed, 1), &|chaos| {
                 rough(chaos).ln()
@@ -155,7 +173,46 @@ impl<S: Stiffness> Posterior<S> {
         ]
         .map(|chains| (mean(chains.concat()), standard_error(&chains)));
         let variance: f64 = means.iter().map(|(mean, error)| (error / mean).powi(2)).sum();
+        let mean = means[0].0 / means[2].0;
+        self.tilted.get_or_init(|| Tilted { draws: tilted, fragility: fragility.clone(), mean });
         ((means[0].0 * means[1].0 / means[2].0).min(CEILING), variance.sqrt())
+    }
+
+    fn rough_pf(&self, chaos: &Chaos, fragility: &Fragility, options: &Options) -> f64 {
+        let [lowest, highest] = options.rough_germs;
+        let step = (highest - lowest) / (BULK - 1) as f64;
+        let mut germs: [f64; BULK] = std::array::from_fn(|at| lowest + step * at as f64);
+        fragility.integrand(&(self.law)(chaos, 0.0), 1.0, &mut germs);
+        germs.iter().sum::<f64>()
+    }
+
+    /// The law averaged over the posterior. The tilted draws give it its far tail: each draw weighs
+    /// the posterior over the mixture of the two laws that were drawn from.
+    pub fn predictive(&self) -> Predictive
+    where
+        S: Send + Sync,
+    {
+        let options = Options::default();
+        let tilted = self.tilted.get();
+        let chains = [&self.draws[..], tilted.map_or(&[], |own| &own.draws)].concat();
+        let counts = [self.draws.len(), chains.len()]
+            .map(|end| chains[..end].iter().map(Vec::len).sum::<usize>() as f64);
+        let weighed = |chaos: &Chaos, law: S| {
+            let tilt =
+                tilted.map_or(0.0, |own| self.rough_pf(chaos, &own.fragility, &options) / own.mean);
+            ((counts[0] + (counts[1] - counts[0]) * tilt).recip(), law)
+        };
+        let draws = self.each(&chains, options.thinning, weighed);
+        Predictive::new(&Vec::from_iter(draws.into_iter().flatten()))
+    }
+
+    /// The 5 % and 95 % points of Pf, from some of the draws.
+    pub fn interval(&self, fragility: &Fragility, mixture: &Mixture, years: f64) -> [f64; 2] {
+        let options = Options::default();
+        let each =
+            self.each(&self.draws, options.thinning, |_, law| fragility.probability(&law, years));
+        let [low, high, _] = points(&each.concat(), mixture, &options);
+        [low, high]
     }
 
     /// The plain mean Pf of one draw in `step`.
@@ -195,18 +252,12 @@ impl<S: Stiffness> Posterior<S> {
         let pf = if plain > options.common_pf { plain } else { bridged };
         let coefficient =
             |order: usize| mean(self.draws.iter().flatten().map(|chaos| chaos.coefficients[order]));
-        // Each draw of the law is also paired with one of the states, by its departure in β.
-        let paired = chains.iter().flatten().zip(mixture.departures.iter().cycle());
-        let paired = sorted(paired.map(|(&pf, departure)| {
-            normal::cdf(-normal::beta(pf) - departure).clamp(FLOOR, CEILING)
-        }));
-        let [low, high, bound] = [options.interval[0], options.interval[1], options.bound]
-            .map(|p| [quantile(&all, p), quantile(&paired, p)]);
+        let [low, high, bound] = points(&chains.concat(), mixture, &options);
         PosteriorPf {
             pf,
             beta: normal::beta(pf),
-            interval: [low[0].min(low[1]), high[0].max(high[1])],
-            bound: bound[0].max(bound[1]).max(pf),
+            interval: [low, high],
+            bound: bound.max(pf),
             tail_share: mean(parts.iter().flatten().map(|parts| parts[0])) / plain,
             sampling_error,
             r_hat: if all[all.len() - 1] > options.min_spread * all[0] {
@@ -217,6 +268,20 @@ impl<S: Stiffness> Posterior<S> {
             chaos: Chaos::new((0..TERMS).map(coefficient).collect()),
         }
     }
+}
+
+/// The ends of the interval of Pf and its bound, from the Pf of each draw of the law.
+fn points(each: &[f64], mixture: &Mixture, options: &Options) -> [f64; 3] {
+    // Each draw of the law is also paired with one of the states, by its departure in β.
+    let paired = each.iter().zip(mixture.departures.iter().cycle());
+    let paired =
+        sorted(paired.map(|(&pf, departure)| {
+            normal::cdf(-normal::beta(pf) - departure).clamp(FLOOR, CEILING)
+        }));
+    let alone = sorted(each.iter().copied());
+    let [low, high, bound] = [options.interval[0], options.interval[1], options.bound]
+        .map(|p| [quantile(&alone, p), quantile(&paired, p)]);
+    [low[0].min(low[1]), high[0].max(high[1]), bound[0].max(bound[1])]
 }
 
 impl PosteriorPf {

@@ -43,7 +43,7 @@ pub(in crate::kinds::quay) fn all(
     if baseline.min(window) < ENOUGH_EBBS {
         let message = text!(
             "The window has {window} large ebbs and the baseline {baseline}, where each needs {ENOUGH_EBBS}. Lower the least range or coefficient, or wait for more tides.",
-            "La fenêtre compte {window} grands jusants et la période de référence {baseline}, pour {ENOUGH_EBBS} nécessaires à chacune. Abaisser le marnage ou le coefficient minimal, ou attendre d'autres marées."
+            "La fenêtre compte {window} jusants de vive-eau et l'état initial {baseline}, pour {ENOUGH_EBBS} nécessaires à chacune. Abaisser le marnage ou le coefficient minimal, ou attendre d'autres marées."
         );
         findings.push(Finding::new(codes::FEW_TIDES, Severity::Warning, message));
     }

@@ -1,7 +1,9 @@
 //! What was seen, worded for an engineer: what, how large, since when, and what to inspect.
 
 mod clocks;
+pub(super) mod exhibits;
 pub(super) mod method;
+mod rivals;
 mod sensors;
 mod structure;
 

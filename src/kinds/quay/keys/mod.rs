@@ -4,7 +4,7 @@ mod deck;
 mod loads;
 
 use super::deck::Deck;
-use super::loads::Dependence;
+use super::loads::{Dependence, Load};
 use super::model::{Baseline, Criteria, Exclusion, Gauge, LoadModel, Quay, Sensors, Tides};
 use crate::assessment::{Context, Error, Place, Repair, keys, law};
 use crate::config::dependence::Pairs;
@@ -33,12 +33,7 @@ pub(super) fn read(
     context.set_reference_period(criteria.years * YEAR);
     let sections = root.sections("load")?;
     if let Some(excess) = sections.get(MOST_LOADS) {
-        return Err(excess
-            .error(
-                format!("there are more than {MOST_LOADS} loads"),
-                "gather those that act together in one, with several positions in `at`",
-            )
-            .into());
+        return Err(too_many_loads(*excess).into());
     }
     let loads = (1..)
         .zip(sections)
@@ -75,6 +70,7 @@ pub(super) fn read(
         sensors,
         tides,
         criteria,
+        changes: None,
     };
     Ok((quay, channels))
 }
@@ -232,4 +228,37 @@ fn criteria(section: Section<'_>) -> Result<Criteria, KeyError> {
             .unwrap_or(DEFAULT_CHAOS_ORDER) as usize,
         seed: target::seed(Some(section))?,
     })
+}
+
+/// Adds to the quay the `[[scenario.load]]` tables of a scenario, and returns those loads.
+pub(super) fn add_loads<'a>(
+    quay: &'a mut Quay,
+    scenario: Section<'_>,
+    context: &Context,
+) -> Result<&'a [Load], Error> {
+    let before = quay.loads.len();
+    for section in scenario.sections("load")? {
+        if quay.loads.len() == MOST_LOADS {
+            return Err(too_many_loads(section).into());
+        }
+        // Its error, and any doubt on its record, would reach the verdict of the quay itself.
+        let laws = ["force", "wind_speed"].into_iter().filter_map(|key| section.get(key));
+        if let Some(fitted) = laws.filter_map(|law| law.section().ok()?.get("channel")).next() {
+            let remedy = "give the law's parameters, which an `actions` file fits";
+            return Err(fitted
+                .error("a scenario's own load is not fitted to a channel", remedy)
+                .into());
+        }
+        quay.loads.push(loads::load(section, quay.loads.len() + 1, quay.deck.length, context)?);
+    }
+    let dependence = Dependence::new(&quay.loads, quay.dependence.pairs.clone());
+    quay.dependence = dependence.map_err(|error| context.fail(error))?;
+    Ok(&quay.loads[before..])
+}
+
+fn too_many_loads(excess: Section<'_>) -> KeyError {
+    excess.error(
+        format!("there are more than {MOST_LOADS} loads"),
+        "gather those that act together in one, with several positions in `at`",
+    )
 }

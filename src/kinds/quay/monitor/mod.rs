@@ -12,6 +12,8 @@ pub(crate) mod fill;
 pub(crate) mod health;
 mod response;
 pub(crate) mod signals;
+pub(crate) mod trends;
+mod watch;
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -57,7 +57,8 @@ impl State {
 
 pub(super) fn figure(lang: Lang, quay: &QuayResult) -> Markup {
     let days = &quay.traces.days;
-    let date = |day: Option<&Day>| day.map(|day| day.start.date()).unwrap_or_default();
+    let date =
+        |day: Option<&Day>| day.map(|day| lang.figure(&day.start.date())).unwrap_or_default();
     html! { figure {
         h3 { (lang.say(&text!("Coverage of each channel", "Couverture de chaque voie"))) }
         div.coverage {

@@ -2,6 +2,7 @@
 
 mod coverage;
 mod deck;
+mod plan;
 mod records;
 mod reliability;
 mod stiffness;
@@ -11,41 +12,79 @@ use maud::{Markup, html};
 use super::codes;
 use super::record::Day;
 use super::result::{Basis, QuayResult};
-use crate::assessment::{Detail, Finding};
+use crate::assessment::answers::Rods;
+use crate::assessment::{Detail, Finding, Scope};
 use crate::numeric::statistics::mean;
 use crate::render::chart::Axis;
 use crate::render::parts::section;
-use crate::text::{Lang, Text, text};
+use crate::text::{Lang, Text, short, text};
 
 impl Detail for QuayResult {
-    fn caveats(&self) -> Vec<Text> {
-        let mut sentences = Vec::new();
-        if self.rupture_governs() {
-            sentences.push(text!(
-                "This is the chance that a rod breaks, which stands nearer its target than the deck's movement.",
-                "Il s'agit de la rupture d'un tirant, plus proche de sa cible que le déplacement du tablier."
-            ));
-        }
-        if self.stiffness.basis != Basis::Displacement {
-            sentences.push(text!(
-                "The rods' stiffness on the baseline is assumed, not measured.",
-                "La raideur des tirants à l'état initial est supposée, non mesurée."
-            ));
-        }
-        sentences.extend(self.reliability.break_even_stiffness.map(|factor| {
+    fn scope(&self) -> Option<Scope> {
+        let limit = short(self.displacement.limit_mm);
+        let moves = text!(
+            "the deck moves more than {limit} mm toward the water, which is not a collapse",
+            "le tablier se déplace de plus de {limit} mm vers l'eau, ce qui n'est pas une ruine"
+        );
+        let others = text!(
+            "the strength of the deck, the piles and the anchor plates, the stability of the slope, impacts and earthquakes",
+            "la résistance du tablier, des pieux et des plaques d'ancrage, la stabilité du talus, les chocs et le séisme"
+        );
+        let (failure, not_assessed) = match self.rupture {
+            Some(_) => (moves + text!("; or a rod breaks", " ; ou un tirant se rompt"), others),
+            None => (moves, text!("the rupture of a rod, ", "la rupture d'un tirant, ") + others),
+        };
+        let break_even = self.reliability.break_even_stiffness.map(|factor| {
             let percent = 100.0 * factor;
             text!(
-                "At {percent:.0} % of it the target would just be met.",
-                "À {percent:.0} % de cette raideur, la cible serait tout juste atteinte."
+                " At {percent:.0} % of it the target would just be met.",
+                " À {percent:.0} % de cette raideur, la cible serait tout juste atteinte."
             )
-        }));
-        sentences
+        });
+        let stiffness = (self.stiffness.basis != Basis::Displacement).then(|| {
+            text!(
+                "The rods' stiffness on the baseline is assumed, not measured.",
+                "La raideur des tirants à l'état initial est supposée, non mesurée."
+            ) + break_even.unwrap_or_default()
+        });
+        let always = [
+            text!(
+                "Each gauge reads its rod's whole force, and the loads are those of the file.",
+                "Chaque capteur mesure l'effort total de son tirant, et les charges sont celles du fichier."
+            ),
+            text!(
+                "The method has been tried on simulated forces only.",
+                "La méthode n'a été éprouvée que sur des efforts simulés."
+            ),
+        ];
+        Some(Scope {
+            failure,
+            not_assessed,
+            assumed: stiffness.into_iter().chain(always).collect(),
+        })
+    }
+
+    fn caveats(&self) -> Vec<Text> {
+        let best = self.reliability.updated.beta;
+        vec![match self.rupture_governs() {
+            true => text!(
+                "It is that of a rod's rupture, which stands nearer its target than the deck's movement.",
+                "Il s'agit de la rupture d'un tirant, plus proche de sa cible que le déplacement du tablier."
+            ),
+            false => text!(
+                "The best estimate is {best:.2}. The range spans two laws for stiffnesses lower than any observed, and is no guarantee.",
+                "La meilleure estimation est de {best:.2}. La fourchette couvre deux lois pour des raideurs jamais observées, et n'est pas une garantie."
+            ),
+        }]
+    }
+
+    fn plan(&self, lang: Lang, rods: Option<&Rods>) -> Markup {
+        plan::figure(lang, self, rods)
     }
 
     fn sections(&self, lang: Lang, findings: &[Finding]) -> Markup {
         let pair = |left: Markup, right: Markup| html! { div.pair { (left) (right) } };
         html! {
-            (section(lang, &text!("The deck and its rods", "Le tablier et ses tirants"), &deck::plan(lang, self)))
             (section(lang, &text!("The records", "Les mesures"), &html! {
                 (coverage::figure(lang, self))
                 (records::levels(lang, self))

@@ -129,12 +129,12 @@ pub(super) fn gains(lang: Lang, quay: &QuayResult) -> Markup {
         Axis::linear(text!("Fall of the sea ΔH (m)", "Baisse de la mer ΔH (m)")),
         Axis::linear(text!("Gain of force ΔF (kN)", "Gain d'effort ΔF (kN)")),
     )
-    .dots(text!("Baseline", "Période de référence"), Ink::Orange, earlier.map(point))
+    .dots(text!("Baseline", "État initial"), Ink::Orange, earlier.map(point))
     .dots(text!("Window", "Fenêtre"), Ink::Blue, traces.tides.iter().filter(in_window).map(point))
     .line(model, (Ink::Black, Stroke::Solid), line);
     let caption = text!(
         "One point for each large ebb. The model is fitted on the baseline and held: points below it mean softer rods.",
-        "Un point par grand jusant. Le modèle est ajusté sur la période de référence puis maintenu : des points au-dessous signalent des tirants plus souples."
+        "Un point par jusant de vive-eau. Le modèle est ajusté sur l'état initial puis maintenu : des points au-dessous signalent des tirants plus souples."
     );
     chart.figure(
         lang,

@@ -31,8 +31,8 @@ pub(super) fn displacement(lang: Lang, quay: &QuayResult) -> Markup {
         );
     let projected = displacement.projected_annual_pf.map_or("–".into(), pf);
     let caption = text!(
-        "From a polynomial projection, which is poor so far out: its annual Pf is {projected}, against {direct} on the deck model itself.",
-        "D'après une projection polynomiale, médiocre aussi loin : sa Pf annuelle vaut {projected}, contre {direct} sur le modèle du tablier lui-même."
+        "From a polynomial projection, which is poor for values so rare: its annual Pf is {projected}, against {direct} on the deck model itself.",
+        "D'après une projection polynomiale, peu précise pour des valeurs aussi rares : sa Pf annuelle vaut {projected}, contre {direct} sur le modèle du tablier lui-même."
     );
     chart.figure(lang, &text!("Displacement against the limit", "Déplacement et limite"), &caption)
 }
@@ -102,8 +102,8 @@ pub(super) fn probabilities(lang: Lang, quay: &QuayResult) -> Markup {
         Row {
             name: text!("Updated", "Actualisée"),
             meaning: text!(
-                "The headline, from the monitoring",
-                "Valeur de référence, d'après l'auscultation"
+                "The best estimate, from the monitoring",
+                "Meilleure estimation, d'après l'auscultation"
             ),
             pf: updated.pf,
             interval: Some(updated.interval),

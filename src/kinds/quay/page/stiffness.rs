@@ -70,12 +70,12 @@ pub(super) fn through_time(lang: Lang, quay: &QuayResult, findings: &[Finding]) 
     let mut chart = Chart::new(Axis::time(), stiffness_axis())
         .height(240)
         .shade(
-            text!("Baseline (first)", "Période de référence (au début)"),
+            text!("Baseline (first)", "État initial (au début)"),
             Ink::Orange,
             stretch(quay.periods.baseline),
         )
         .shade(text!("Window (last)", "Fenêtre (à la fin)"), Ink::Sky, stretch(quay.periods.window))
-        .dots(text!("One large ebb", "Un grand jusant"), Ink::Blue, points.iter().copied())
+        .dots(text!("One large ebb", "Un jusant de vive-eau"), Ink::Blue, points.iter().copied())
         .line(text!("Running median", "Médiane glissante"), (Ink::Black, Stroke::Solid), running);
     let dated = (1..)
         .zip(findings)
@@ -200,7 +200,7 @@ pub(super) fn orders(lang: Lang, quay: &QuayResult) -> Markup {
     let row = |law: &Law| {
         let order = law.order;
         let name = match (order == quay.stiffness.chaos.order, law.converged) {
-            (true, _) => text!("{order} (used)", "{order} (retenu)"),
+            (true, _) => text!("{order} (as set)", "{order} (fixé)"),
             (false, true) => text!("{order}", "{order}"),
             (false, false) => text!("{order} (not converged)", "{order} (non convergé)"),
         };
@@ -223,8 +223,8 @@ pub(super) fn orders(lang: Lang, quay: &QuayResult) -> Markup {
         Text::verbatim("A²"),
     ];
     let key = text!(
-        "ln L is the log-likelihood. A lower AIC, and a lower Anderson-Darling A², mean a better fit.",
-        "ln L est la log-vraisemblance. Un AIC et un A² d'Anderson-Darling plus faibles signalent un meilleur ajustement."
+        "ln L is the log-likelihood. A lower AIC, and a lower Anderson-Darling A², mean a better fit. They do not choose the order, which the pipeline file sets (3 by default, as published) and on which the updated and the cautious Pf do not depend.",
+        "ln L est la log-vraisemblance. Un AIC et un A² d'Anderson-Darling plus faibles signalent un meilleur ajustement. Ils ne décident pas de l'ordre, que fixe le fichier de calcul (3 par défaut, comme publié) et dont ne dépendent ni la Pf actualisée ni la Pf prudente."
     );
     html! { figure { (table(lang, &titles, quay.stiffness.orders.iter().map(row))) figcaption { (lang.say(&key)) } } }
 }

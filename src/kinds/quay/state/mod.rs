@@ -10,15 +10,17 @@ use rand_distr::StandardNormal;
 pub(crate) use self::sample::Sample;
 use super::deck::Supports;
 use super::identify::analysis::Analysis;
-use super::model::Quay;
+use super::model::{Changes, Quay};
 use super::monitor::cause::{Cause, Condition};
 use super::monitor::health::Health;
+use crate::assessment::outlook::{RodChange, RodStiffness};
 use crate::monitoring::Rivals;
 use crate::numeric::random::{Generator, stream};
 use crate::numeric::statistics::mean;
 use crate::probability::Law;
 
 /// How the states are read from the gauges, and drawn.
+#[derive(Clone)]
 struct Options {
     /// Days over which the levels show the cargo that is there today.
     present_days: usize,
@@ -49,6 +51,8 @@ impl Default for Options {
 
 /// The rods never take more of a load than this share, however stiff.
 const MOST_SHARE: f64 = 0.99;
+/// Among rods that have all broken, a new one is a multiple of this share of their stiffness.
+const LEAST_COMMON: f64 = 1e-9;
 
 /// One state of the deck and of its lasting loads.
 #[derive(Clone, Debug)]
@@ -56,6 +60,8 @@ pub(crate) struct State {
     pub supports: Supports,
     /// Thrust and design tidal load, at each anchorage.
     pub loads: Vec<f64>,
+    /// The thrust's part of them.
+    thrusts: Vec<f64>,
     /// The factor on the law of the rods' common stiffness.
     common: f64,
     /// Present if the baseline's rods were not as stiff as stated.
@@ -73,7 +79,7 @@ struct Restatement {
 impl State {
     pub fn even(supports: Supports, per_anchorage: f64) -> Self {
         let loads = vec![per_anchorage; supports.relative.len()];
-        Self { supports, loads, common: 1.0, restated: None }
+        Self { supports, thrusts: loads.clone(), loads, common: 1.0, restated: None }
     }
 
     /// The rods' common stiffness, for a value of its law. A negative one counts as 0.
@@ -83,6 +89,27 @@ impl State {
             let share = (ratio * k / (k + piles)).min(MOST_SHARE);
             piles * share / (1.0 - share)
         })
+    }
+
+    /// The same state under some `changes`. `level` is the mean of the law of the stiffness.
+    pub fn changed(mut self, changes: Option<&Changes>, level: f64) -> Self {
+        let Some(Changes { asked, piles }) = changes else { return self };
+        for (load, thrust) in self.loads.iter_mut().zip(&mut self.thrusts) {
+            *load += (asked.thrust - 1.0) * *thrust;
+            *thrust *= asked.thrust;
+        }
+        self.supports.pile_stiffness *= piles;
+        for RodChange { rods, stiffness } in &asked.rods {
+            self.common = self.common.max(LEAST_COMMON);
+            let usual = self.stiffness(level);
+            for own in &mut self.supports.relative[rods.clone()] {
+                *own = match stiffness {
+                    RodStiffness::Times(factor) => *own * factor,
+                    RodStiffness::New(stiffness) => stiffness / usual,
+                };
+            }
+        }
+        self
     }
 }
 
@@ -110,11 +137,14 @@ impl Hypothesis {
     pub const AS_FOUND: Self = Self { nominal: 1.0, cargo: true };
 }
 
+#[derive(Clone)]
 pub(crate) struct States<'a> {
     options: Options,
     quay: &'a Quay,
     analysis: &'a Analysis,
     pub sample: Sample,
+    /// What every state undergoes.
+    pub changes: Option<Changes>,
     /// Under the explanations that are reported.
     pub reported: Condition,
     /// At each rod, as shares of the thrust: the load that has stayed, and that with today's cargo.
@@ -154,6 +184,7 @@ impl<'a> States<'a> {
         Self {
             quay,
             analysis,
+            changes: quay.changes.clone(),
             sample: Sample::new(quay, analysis, &reported),
             present: load(options.present_days)
                 .iter()
@@ -258,21 +289,25 @@ impl<'a> States<'a> {
         let tidal =
             analysis.design_load / if self.quay.tides.design_load.is_some() { 1.0 } else { ratio };
         let passing = if hypothesis.cargo { &self.present } else { &self.lasting };
-        let load = |rod: usize| {
+        let thrust = |rod: usize| {
             let found =
                 condition.thrust[rod] / if hypothesis.cargo { 1.0 } else { self.stored[rod] };
-            let thrust = along.thrust[rod] * (found.max(1.0) + passing[rod]) + condition.head;
-            thrust * analysis.thrust.baseline / ratio + tidal * condition.ebb * along.tide[rod]
+            let share = along.thrust[rod] * (found.max(1.0) + passing[rod]) + condition.head;
+            share * analysis.thrust.baseline / ratio
         };
+        let thrusts = Vec::from_iter((0..own.len()).map(thrust));
+        let load = |(thrust, tide): (&f64, &f64)| thrust + tidal * condition.ebb * tide;
         State {
             supports: Supports {
                 relative: own.iter().zip(&condition.rods).map(|(own, left)| own * left).collect(),
                 pile_stiffness: condition.piles * analysis.baseline.piles,
             },
-            loads: (0..own.len()).map(load).collect(),
+            loads: thrusts.iter().zip(&along.tide).map(load).collect(),
+            thrusts,
             common: condition.common.min(1.0) / self.sample.common,
             restated: (factor != 1.0).then_some(Restatement { ratio, piles }),
         }
+        .changed(self.changes.as_ref(), self.sample.level)
     }
 
     /// The thrust at each anchorage today, on a baseline taken as even.
@@ -295,9 +330,16 @@ impl<'a> States<'a> {
         State {
             supports: Supports { relative: self.reported.rods.clone(), pile_stiffness },
             loads: self.thrusts().map(|thrust| thrust + tidal).collect(),
+            thrusts: self.thrusts().collect(),
             common: self.reported.common.max(1.0),
             restated: None,
         }
+        .changed(self.changes.as_ref(), self.plain_level())
+    }
+
+    /// The mean of the law of the stiffness that goes with [`Self::plain`].
+    pub fn plain_level(&self) -> f64 {
+        (self.sample.level / self.sample.common).max(self.analysis.baseline.rod)
     }
 
     /// The cargo of the last days at each rod, as a share of the thrust.

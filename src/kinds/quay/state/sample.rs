@@ -37,6 +37,7 @@ impl Default for Options {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Sample {
     pub values: Vec<f64>,
     /// Their mean.

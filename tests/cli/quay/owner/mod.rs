@@ -1,0 +1,36 @@
+//! The owner's questions, each against the check that its answer claims to meet.
+
+mod coverage;
+mod forecast;
+mod loads;
+mod refusals;
+mod true_beta;
+
+use serde_json::Value;
+
+use super::simulated;
+use crate::support::Folder;
+
+const CRANE: &str = "storm wind on the crane";
+
+/// Twelve gauges on a quay in service, with a year of baseline.
+fn working(options: &str) -> Folder {
+    let days = if options.contains("--days") { "" } else { "--days 500" };
+    simulated(&format!(
+        "--service --gauges 12 {days} --baseline-days 365 --law lognormal --cov 0.07 {options}"
+    ))
+}
+
+#[track_caller]
+fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}
+
+/// A study's seeds: those of the test, or `SEEDS=FIRST:END`.
+fn seeds(usual: std::ops::Range<u64>) -> std::ops::Range<u64> {
+    let asked = std::env::var("SEEDS").ok().map(|asked| {
+        let (first, end) = asked.split_once(':').unwrap();
+        first.parse().unwrap()..end.parse().unwrap()
+    });
+    asked.unwrap_or(usual)
+}
