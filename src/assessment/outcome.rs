@@ -94,8 +94,11 @@ pub(crate) struct Scope {
 impl Scope {
     pub fn sentences(&self, headline: &Headline) -> [Text; 2] {
         let within = headline.reference_period.as_deref().map(period);
-        let within = within.map(|Text { en, fr }| text!("Within {en}, ", "Sur {fr}, "));
-        let failure = within.unwrap_or_default() + self.failure.clone();
+        let within = within.map(|Text { en, fr }| text!(", within {en},", ", sur {fr},"));
+        let failure = text!("It is a failure if", "Il y a défaillance si")
+            + within.unwrap_or_default()
+            + Text::verbatim(" ")
+            + self.failure.clone();
         [failure, self.not_assessed.clone()].map(|own| own.capitalised() + Text::verbatim("."))
     }
 }

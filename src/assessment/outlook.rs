@@ -1,6 +1,7 @@
 //! What a kind offers so that the owner's questions can be answered: the ways in which its state
 //! may be altered, and its Pf under them. [`crate::decision`] asks the questions.
 
+use crate::config::implausible::UsualRange;
 use crate::monitoring::trend::Rate;
 use crate::probability::normal;
 use crate::text::Text;
@@ -12,8 +13,8 @@ pub(crate) struct Levers {
     /// What the thrust is, if the structure bears one.
     pub thrust: Option<Text>,
     pub rods: usize,
-    /// Whether its loads depend on the level of the sea.
-    pub follows_sea: bool,
+    /// The level that rises with the sea, if its loads depend on one.
+    pub sea: Option<Text>,
     /// Whether it can be carried into the future.
     pub ages: bool,
 }
@@ -68,6 +69,10 @@ pub(crate) enum RodStiffness {
     Times(f64),
     /// That of a new rod, in N/m, whatever the former one had.
     New(f64),
+}
+
+impl RodStiffness {
+    pub const USUAL: UsualRange = UsualRange(1.0, 2000.0, "MN/m");
 }
 
 /// A time ahead, and what goes on until then.

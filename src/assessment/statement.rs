@@ -142,5 +142,7 @@ fn quantity(written: &str, unit: &str) -> Text {
         "y" => if is_plural { "ans" } else { "an" }.to_owned(),
         _ => unit.strip_suffix("/y").map_or_else(|| unit.to_owned(), |of| format!("{of}/an")),
     };
-    Text::new(written, crate::text::with_unit(&(grouped + rest), &unit))
+    let [en, fr] = [written, &crate::text::with_unit(&(grouped + rest), &unit)]
+        .map(|own| own.replace(' ', "\u{a0}"));
+    Text::new(en, fr)
 }

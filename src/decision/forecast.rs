@@ -5,6 +5,7 @@ use chrono::Months;
 use super::futures::{Doubts, Futures};
 use super::paths::Paths;
 use super::wording;
+use crate::assessment::Context;
 use crate::assessment::answers::{Answer, Forecast, Rate, Year};
 use crate::assessment::outlook::{Levers, Outlook, Trend};
 use crate::config::{Item, KeyError, Section};
@@ -23,11 +24,13 @@ pub(super) struct Request {
     /// In metres a year.
     sea_rise: f64,
     from: Option<Instant>,
+    /// The reference period, in seconds.
+    period: f64,
 }
 
 impl Request {
-    /// A structure that `is_monitored` starts from its last readings.
-    pub fn read(table: Section<'_>, is_monitored: bool) -> Result<Self, KeyError> {
+    /// A structure that is monitored starts from its last readings.
+    pub fn read(table: Section<'_>, context: &Context) -> Result<Self, KeyError> {
         let horizon = |item: Item<'_>| match (item.positive(Dimension::TIME)? / YEAR).round() {
             years if (1.0..=LONGEST_HORIZON).contains(&years) => Ok(years),
             _ => Err(item.error(
@@ -45,7 +48,12 @@ impl Request {
         Ok(Self {
             horizon: table.optional("horizon", horizon)?.unwrap_or(DEFAULT_HORIZON) as usize,
             sea_rise: table.optional("sea_level_rise", rise)?.unwrap_or(0.0),
-            from: if is_monitored { None } else { table.optional("from", Item::instant)? },
+            period: context.reference_period(),
+            from: if context.is_monitored() {
+                None
+            } else {
+                table.optional("from", Item::instant)?
+            },
         })
     }
 
@@ -61,7 +69,7 @@ impl Request {
         doubts: &Doubts,
     ) -> Answer<Forecast> {
         let (trends, stated) = (outlook.trends(), outlook.stated_ageing());
-        let sea_rise = if levers.follows_sea { self.sea_rise } else { 0.0 };
+        let sea_rise = if levers.sea.is_some() { self.sea_rise } else { 0.0 };
         let paths = Paths::new(outlook, &trends, sea_rise, self.horizon);
         let paths = paths.ok_or_else(wording::not_computed)?;
         let futures = Futures::new(&paths, doubts, outlook.model_error(), self.horizon);
@@ -73,7 +81,7 @@ impl Request {
             let date = start.utc().checked_add_months(Months::new(12 * year as u32));
             date.map_or(start, Instant::from)
         };
-        let bands = futures.bands(doubts.period).into_iter().enumerate();
+        let bands = futures.bands().into_iter().enumerate();
         let years = Vec::from_iter(bands.map(|(year, [low, median, high])| {
             let own = if has_trend { median } else { futures.central()[year] };
             let range = [low, high].map(|end| own.beta + end.margin() - own.margin());
@@ -140,9 +148,9 @@ impl Request {
 
     fn assumptions(&self, levers: &Levers, stated: Option<Text>, has_record: bool) -> Vec<Text> {
         let rise = text::short(1e3 * self.sea_rise);
-        let sea = (self.sea_rise > 0.0).then(|| match levers.follows_sea {
-            true => text!("The sea rises by {rise} mm a year.", "La mer monte de {rise} mm par an."),
-            false => text!(
+        let sea = (self.sea_rise > 0.0).then(|| match levers.sea.clone() {
+            Some(level) => level + text!(" rises by {rise} mm a year.", " monte de {rise} mm par an."),
+            None => text!(
                 "The rise of the sea has no effect: these loads do not depend on its mean level.",
                 "L'élévation de la mer est sans effet : ces charges ne dépendent pas de son niveau moyen."
             ),
@@ -151,10 +159,14 @@ impl Request {
             "The trends of the record go on in a straight line. A step is not a trend, and an improvement earns nothing.",
             "Les tendances des mesures se prolongent en ligne droite. Un saut n'est pas une tendance, et une amélioration n'est pas prise en compte."
         ));
+        let period = (self.period > 1.5 * YEAR).then(|| text!(
+            "Each β is that of an assessment made in that year, over the whole reference period, with the trends and the sea as they stand at its start.",
+            "Chaque β est celui d'une évaluation faite cette année-là, sur toute la période de référence, les tendances et la mer étant prises à son début."
+        ));
         let always = text!(
             "No sudden damage, new load or repair is foreseen. Each year is conditioned on the structure having stood until then; the low end takes no credit for that.",
             "Aucun désordre soudain, charge nouvelle ou réparation n'est prévu. Chaque année suppose que l'ouvrage a tenu jusque-là ; la borne basse n'en tire aucun bénéfice."
         );
-        [trends, stated, sea, Some(always)].into_iter().flatten().collect()
+        [trends, stated, sea, period, Some(always)].into_iter().flatten().collect()
     }
 }

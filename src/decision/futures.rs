@@ -5,10 +5,11 @@ use super::paths::{Paths, Z95};
 use crate::assessment::outlook::Risk;
 use crate::assessment::{FitError, Grounds, Outcome};
 use crate::numeric::statistics::sorted;
-use crate::probability::{Tails, normal};
+use crate::probability::normal;
 
-/// The grid has so many courses, and as many errors. It is odd, so that it holds the median.
-const GRID: usize = 41;
+/// The grid has so many courses, and as many errors. Its points fall on the median, and within a
+/// thousandth of the other [`QUANTILES`].
+const GRID: usize = 49;
 const QUANTILES: [f64; 3] = [0.05, 0.5, 0.95];
 /// A state whose β is within this of today's says nothing new of the errors.
 const LEAST_MOVE: f64 = 0.05;
@@ -20,8 +21,6 @@ pub(super) struct Doubts {
     states: Vec<(f64, [f64; 2])>,
     /// The gaps that come from fitted laws.
     of_fits: [f64; 2],
-    /// The reference period, in years.
-    pub period: f64,
 }
 
 fn gaps(pf: f64, [low, high]: [f64; 2]) -> [f64; 2] {
@@ -30,7 +29,7 @@ fn gaps(pf: f64, [low, high]: [f64; 2]) -> [f64; 2] {
 }
 
 impl Doubts {
-    pub fn of(outcome: &Outcome, fit_error: Option<&FitError>, period: f64) -> Self {
+    pub fn of(outcome: &Outcome, fit_error: Option<&FitError>) -> Self {
         let mut states = match &outcome.grounds {
             Grounds::Figures { limit_states, .. } => (limit_states.iter())
                 .map(|own| (own.pf, gaps(own.pf, [own.favourable, own.cautious])))
@@ -40,7 +39,7 @@ impl Doubts {
         let headline = outcome.headline.as_ref();
         states.extend(headline.and_then(|own| Some((own.pf, gaps(own.pf, own.interval?)))));
         let of_fits = headline.zip(fit_error).map(|(own, fits)| gaps(own.pf, fits.interval));
-        Self { states, of_fits: of_fits.unwrap_or_default(), period }
+        Self { states, of_fits: of_fits.unwrap_or_default() }
     }
 
     fn gaps(&self, today: &Risk) -> [f64; 2] {
@@ -114,29 +113,12 @@ impl Futures {
         &self.0[self.0.len() / 2]
     }
 
-    /// The [`QUANTILES`] of each year, among the futures that have stood through those before.
-    pub fn bands(&self, period: f64) -> Vec<[Standing; 3]> {
-        // Minus the logarithm of each future's chance of having stood.
-        let mut hazards = vec![0.0; self.0.len()];
+    /// The [`QUANTILES`] of each year.
+    pub fn bands(&self) -> Vec<[Standing; 3]> {
         let band = |year: usize| {
-            let least = hazards.iter().copied().fold(f64::INFINITY, f64::min);
-            let weighed =
-                self.0.iter().zip(&hazards).map(|(own, h)| (own[year], (least - h).exp()));
-            let mut weighed = Vec::from_iter(weighed);
-            weighed.sort_by(|a, b| a.0.margin().total_cmp(&b.0.margin()));
-            for (hazard, own) in hazards.iter_mut().zip(&self.0) {
-                let beta = own[year].beta.max(-Risk::LARGEST_BETA);
-                *hazard += Tails::of_standard(beta).count() / period;
-            }
-            let total: f64 = weighed.iter().map(|own| own.1).sum();
-            QUANTILES.map(|share| {
-                let mut left = share * total;
-                let reached = weighed.iter().find(|own| {
-                    left -= own.1;
-                    left <= 0.0
-                });
-                reached.unwrap_or(&weighed[weighed.len() - 1]).0
-            })
+            let mut all = Vec::from_iter(self.0.iter().map(|own| own[year]));
+            all.sort_by(|a, b| a.margin().total_cmp(&b.margin()));
+            QUANTILES.map(|share| all[(share * all.len() as f64) as usize])
         };
         (0..self.0[0].len()).map(band).collect()
     }

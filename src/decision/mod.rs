@@ -27,7 +27,6 @@ use crate::assessment::{
 use crate::config::{Item, Section};
 use crate::series::Instant;
 use crate::text::{Text, text};
-use crate::units::YEAR;
 
 /// What a pipeline file asks, and what its structure allows to be asked.
 pub(crate) struct Questions<'a> {
@@ -61,7 +60,7 @@ impl<'a> Questions<'a> {
             scenarios = scenario::read_all(root, &levers, structure, context)?;
         }
         if levers.ages {
-            let read = |item: Item<'_>| Request::read(item.section()?, context.is_monitored());
+            let read = |item: Item<'_>| Request::read(item.section()?, context);
             forecast = root.optional("forecast", read)?;
         }
         Ok(Self { levers, scenarios, forecast })
@@ -86,8 +85,7 @@ impl<'a> Questions<'a> {
                     "Le fichier n'a pas de table [forecast]."
                 )
             };
-            let period = context.reference_period() / YEAR;
-            let (date, doubts) = (today.date, Doubts::of(today.outcome, today.fit_error, period));
+            let (date, doubts) = (today.date, Doubts::of(today.outcome, today.fit_error));
             let ((allowable, rods), forecast) = rayon::join(
                 || {
                     rayon::join(

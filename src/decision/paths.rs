@@ -16,6 +16,8 @@ const COURSES: [f64; 7] = [-2.5, -Z95, -0.8, 0.0, 0.8, Z95, 2.5];
 const TOLERANCE: f64 = 0.06;
 /// No line spans more than the horizon divided by this.
 const FEWEST_PIECES: usize = 3;
+/// A stretch of years is cut no later than so many times its first year.
+const EARLY_RATIO: usize = 4;
 
 /// One limit state in one year.
 #[derive(Clone, Copy)]
@@ -97,13 +99,14 @@ impl<'a> Paths<'a> {
             if last - first < 2 {
                 continue;
             }
-            let middle = first.midpoint(last);
+            // Standing is worth the most in its first years, so those are cut the finest.
+            let middle = first.midpoint(last).min(EARLY_RATIO * first);
             fill(&mut years[first..=last]);
             let expected = std::mem::replace(&mut years[middle], at(middle));
             let misses = |(a, b): (&Betas, &Betas)| {
                 (a.untested - b.untested).abs().max((a.standing - b.standing).abs()) > TOLERANCE
             };
-            let is_long = FEWEST_PIECES * (last - first) > 2 * horizon;
+            let is_long = FEWEST_PIECES * (last - middle) > horizon;
             if is_long || years[middle].iter().zip(&expected).any(misses) {
                 open.extend([[first, middle], [middle, last]]);
             } else {

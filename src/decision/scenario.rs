@@ -5,7 +5,7 @@ use crate::assessment::outlook::{Alteration, Levers, RodChange, RodStiffness};
 use crate::assessment::{
     AnyStructure, Context, Error, Finding, Identified, Severity, Verdict, answers, codes, judge,
 };
-use crate::config::implausible::{Implausible, UsualRange, mixed};
+use crate::config::implausible::{Implausible, mixed};
 use crate::config::{Item, KeyError, Section, suggestion};
 use crate::text::{Text, text};
 use crate::units::Dimension;
@@ -15,7 +15,6 @@ const MOST_SCENARIOS: usize = 100;
 const LARGEST_FACTOR: f64 = 1000.0;
 /// A rise of the sea is refused beyond this either way, in metres.
 const LARGEST_RISE: f64 = 20.0;
-const ROD: UsualRange = UsualRange(1.0, 2000.0, "MN/m");
 
 pub(super) struct Scenario<'a> {
     name: String,
@@ -58,7 +57,9 @@ pub(super) fn read_all<'a>(
 
 fn odd_rods(alteration: &Alteration) -> impl Iterator<Item = Implausible> {
     alteration.rods.iter().filter_map(|change| match change.stiffness {
-        RodStiffness::New(stiffness) => ROD.question("stiffness", stiffness, mixed("kN/m", "MN/m")),
+        RodStiffness::New(stiffness) => {
+            RodStiffness::USUAL.question("stiffness", stiffness, mixed("kN/m", "MN/m"))
+        }
         RodStiffness::Times(_) => None,
     })
 }
@@ -78,7 +79,7 @@ fn alteration(table: Section<'_>, levers: &Levers) -> Result<Alteration, KeyErro
         let tables = table.sections("rods")?.into_iter();
         alteration.rods = tables.map(|own| rods(own, levers.rods)).collect::<Result<_, _>>()?;
     }
-    if levers.follows_sea
+    if levers.sea.is_some()
         && let Some(item) = table.get("sea_level_rise")
     {
         alteration.sea_rise = item.quantity(Dimension::LENGTH)?;

@@ -10,7 +10,8 @@ const MOST_FAILED: f64 = 0.5;
 /// The `period` that starts so many `years` from today.
 ///
 /// `pf(from, until)` is the probability of failure between two times ahead, in years, of a
-/// structure that nothing has tested before the first.
+/// structure that nothing has tested before the first. One that ages is taken throughout in its last
+/// state: that is exact if its loads alone are unsure, or its strength alone.
 pub(crate) fn after(
     years: f64,
     period: f64,

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::evidence::Evidence;
+use crate::numeric::statistics::log_sum;
 
 /// How much of the catalogue is weighed in full.
 struct Options {
@@ -202,13 +203,4 @@ fn joined(change: &mut [f64], own: &[f64], beside: &[f64], present: &[f64]) {
 
 pub(super) fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a - b).collect()
-}
-
-/// The logarithm of the sum of the numbers that have these logarithms.
-pub(super) fn log_sum(logarithms: impl Iterator<Item = f64> + Clone) -> f64 {
-    let largest = logarithms.clone().fold(f64::NEG_INFINITY, f64::max);
-    if largest.is_infinite() {
-        return largest;
-    }
-    largest + logarithms.map(|x| (x - largest).exp()).sum::<f64>().ln()
 }

@@ -5,12 +5,13 @@
 
 use std::ops::Range;
 
-use super::catalogue::{Candidate, Catalogue, Model, Subject, log_sum};
+use super::catalogue::{Candidate, Catalogue, Model, Subject};
 use super::departures::Mean;
 use super::evidence::Evidence;
 use super::noise::Noise;
 use super::reference::{Reference, common_days};
 use super::signals::Signals;
+use crate::numeric::statistics::log_sum;
 
 /// Days on each side of a date within the baseline.
 pub(crate) const SIDE: usize = 14;

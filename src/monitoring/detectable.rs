@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::catalogue::{Candidate, Catalogue, Model, Subject, log_sum};
+use super::catalogue::{Candidate, Catalogue, Model, Subject};
 use super::departures::Mean;
 use super::diagnosis::Diagnosis;
 use super::evidence::Evidence;
 use super::noise::Noise;
+use crate::numeric::statistics::log_sum;
 
 /// The time allowed for finding a change, in days. The mean that serves is the longest within it.
 const DAYS: usize = 60;

@@ -9,8 +9,8 @@ use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 
-use crate::numeric::roots::outward;
-use crate::numeric::statistics::mean;
+use crate::numeric::roots::brent;
+use crate::numeric::statistics::{log_sum, mean};
 use crate::probability::normal;
 use crate::units::{DAY, YEAR};
 
@@ -19,6 +19,9 @@ pub(super) const MONTH: usize = 28;
 /// The days of the means whose noise stands for all that is slow.
 pub(super) const SEASON: usize = 112;
 const YEAR_IN_DAYS: f64 = YEAR / DAY;
+/// A rate is sought within ± this, and to this precision.
+const FASTEST: f64 = 1e3;
+const RATE_TOLERANCE: f64 = 1e-9;
 
 /// The priors. Sizes are in the unit of the series, which is a factor near 1; times are in years.
 struct Options {
@@ -29,7 +32,10 @@ struct Options {
     /// The standard deviation of what the baseline's fit has left of the annual cycle, over that
     /// of a month's noise.
     seasons: f64,
-    /// That of the rate before any bend.
+    /// Factors on the learnt noise, with their priors. It errs on the wide side so as to raise no
+    /// false alert, the more so if a trend ran through the baseline; the record tells by how much.
+    noise_factors: [(f64, f64); 4],
+    /// The standard deviation of the rate before any bend.
     rate_sd: f64,
     /// Those of a bend, which are equally likely.
     bend_sds: [f64; 2],
@@ -44,7 +50,7 @@ struct Options {
     most_steps: usize,
     /// A rate does not stay as it is: it wanders by this share of itself.
     wander: f64,
-    /// A model of less than this share of the heaviest's weight is left out.
+    /// A model of less than this probability is left out.
     negligible: f64,
 }
 
@@ -54,6 +60,7 @@ impl Default for Options {
             most_months: 104,
             memories: [0.06, 0.4],
             seasons: 1.0,
+            noise_factors: [(0.35, 0.2), (0.6, 0.3), (1.0, 0.45), (2.0, 0.05)],
             rate_sd: 0.1,
             bend_sds: [0.03, 0.15],
             bends_per_year: 0.1,
@@ -135,8 +142,18 @@ impl Rate {
         let months = (1..=values.len()).rev().step_by(MONTH).map(month);
         let months = months.filter(|own| !own.days.is_empty()).take(options.most_months);
         let months = Vec::from_iter(months);
-        let mut parts = posterior(&months, scatter, &options)
-            .unwrap_or_else(|| vec![(1.0, 0.0, options.rate_sd)]);
+        let under = |(factor, prior): (f64, f64)| {
+            let mut models = models(&months, scatter.times(factor), &options).unwrap_or_default();
+            models.iter_mut().for_each(|own| own.0 += prior.ln());
+            models
+        };
+        let mut parts = options.noise_factors.map(under).concat();
+        if parts.is_empty() {
+            parts.push((0.0, 0.0, options.rate_sd));
+        }
+        let total = log_sum(parts.iter().map(|own| own.0));
+        parts.iter_mut().for_each(|own| own.0 = (own.0 - total).exp());
+        parts.retain(|own| own.0 > options.negligible);
         for (_, centre, sd) in &mut parts {
             *sd = (sd.powi(2) + scatter.creep + (options.wander * *centre).powi(2)).sqrt();
         }
@@ -157,18 +174,14 @@ impl Rate {
 
     /// The 5 %, 50 % and 95 % points.
     pub fn points(&self) -> [f64; 3] {
-        let step = Options::default().rate_sd;
-        [0.05, 0.5, 0.95]
-            .map(|p| outward(|rate| self.below(rate) - p, 0.0, step).unwrap_or(f64::NAN))
+        let point = |p| brent(|rate| self.below(rate) - p, -FASTEST, FASTEST, RATE_TOLERANCE);
+        [0.05, 0.5, 0.95].map(|p| point(p).unwrap_or(f64::NAN))
     }
 }
 
-/// `months` run back from the last. `None` without any.
-fn posterior(
-    months: &[Month],
-    scatter: Scatter,
-    options: &Options,
-) -> Option<Vec<(f64, f64, f64)>> {
+/// Each model's log weight, and the mean and the standard deviation of its rate. `months` run back
+/// from the last; `None` without any.
+fn models(months: &[Month], scatter: Scatter, options: &Options) -> Option<Vec<(f64, f64, f64)>> {
     let (first, last) = (months.last()?.days[0], *months[0].days.last()?);
     let column = |of: &dyn Fn(f64) -> f64| {
         DVector::from_iterator(months.len(), months.iter().map(|month| month.mean(of)))
@@ -198,6 +211,8 @@ fn posterior(
     let (step, sds) = (|since: f64| f64::from(since > 0.0), [options.step_sd]);
     let steps = terms(options.step_spacing, options.steps_per_year, &sds, &step);
 
+    // The log odds of the steps that are in the covariance.
+    let mut adopted = 0.0;
     for round in 0.. {
         let root = covariance.clone().cholesky()?.unpack();
         let whiten = |column: &DVector<f64>, sd: f64| root.solve_lower_triangular(&(column * sd));
@@ -205,6 +220,7 @@ fn posterior(
         let [white_bends, white_steps] = [&bends, &steps].map(|all| {
             Option::<Vec<_>>::from_iter(all.iter().map(|own| whiten(&own.column, own.sd)))
         });
+        let plain = -0.5 * values.norm_squared() - root.diagonal().map(f64::ln).sum() + adopted;
         let (white_bends, mut models) = (white_bends?, Vec::new());
         for (step, white_step) in steps.iter().zip(white_steps?) {
             for (bend, white_bend) in bends.iter().zip(&white_bends) {
@@ -216,21 +232,18 @@ fn posterior(
                     (precision.solve(&moments), Vector3::new(options.rate_sd, bend.sd, 0.0));
                 let evidence = 0.5 * (fit.dot(&moments) - precision.ln_determinant());
                 let sd = rate.dot(&precision.solve(&rate)).sqrt();
-                models.push((evidence + step.log_odds + bend.log_odds, fit.dot(&rate), sd));
+                models.push((plain + evidence + step.log_odds + bend.log_odds, fit.dot(&rate), sd));
             }
         }
-        let best = models.iter().map(|own| own.0).fold(f64::MIN, f64::max);
-        models.iter_mut().for_each(|own| own.0 = (own.0 - best).exp());
-        let by_step = models.chunks(bends.len()).map(|own| own.iter().map(|own| own.0).sum());
-        let by_step: Vec<f64> = by_step.collect();
-        let total: f64 = by_step.iter().sum();
-        if by_step[0] > (1.0 - options.sure_step) * total || round == options.most_steps {
-            models.retain(|own| own.0 > options.negligible);
-            models.iter_mut().for_each(|own| own.0 /= total);
+        let by_step = models.chunks(bends.len()).map(|own| log_sum(own.iter().map(|own| own.0)));
+        let by_step = Vec::from_iter(by_step);
+        let without = (by_step[0] - log_sum(by_step.iter().copied())).exp();
+        if without > 1.0 - options.sure_step || round == options.most_steps {
             return Some(models);
         }
         let likeliest = (1..steps.len()).max_by(|&a, &b| by_step[a].total_cmp(&by_step[b]))?;
         covariance += &steps[likeliest].column * steps[likeliest].column.transpose();
+        adopted += steps[likeliest].log_odds;
     }
     None
 }

@@ -51,6 +51,15 @@ pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     sum / count
 }
 
+/// The logarithm of the sum of the numbers that have these logarithms.
+pub(crate) fn log_sum(logarithms: impl Iterator<Item = f64> + Clone) -> f64 {
+    let largest = logarithms.clone().fold(f64::NEG_INFINITY, f64::max);
+    if largest.is_infinite() {
+        return largest;
+    }
+    largest + logarithms.map(|x| (x - largest).exp()).sum::<f64>().ln()
+}
+
 /// Anderson and Darling's A². For each value, in rising order, `logs` has the logarithms of the
 /// probabilities that the law gives below it and above it.
 pub(crate) fn anderson_darling(logs: &[[f64; 2]]) -> f64 {

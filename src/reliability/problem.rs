@@ -75,9 +75,11 @@ impl<'a> Problem<'a> {
     /// following a figure that sampling has given, through small changes. `None` if the search
     /// does not reach the limit state.
     pub(crate) fn first_order(&self, start: &[f64]) -> Option<f64> {
-        let budget = Budget::new(Options::SMALLEST_BUDGET);
+        const MOST_ITERATIONS: u64 = 16;
+        let allowed = MOST_ITERATIONS * form::iteration_cost(start.len());
+        let budget = Budget::new(allowed);
         let event = Event::failure(self, &budget);
-        match form::search(event, start, Options::SMALLEST_BUDGET) {
+        match form::search(event, start, allowed) {
             form::Outcome::Verified(point) => Some(point.beta()),
             form::Outcome::Corner(u) => Some(norm(&u).copysign(event.at(&vec![0.0; u.len()]))),
             form::Outcome::Nothing => None,

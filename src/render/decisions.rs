@@ -130,8 +130,8 @@ fn forecast(lang: Lang, forecast: &Forecast) -> Markup {
     let y = Axis::linear(text!("Reliability index β", "Indice de fiabilité β"));
     let target_on =
         |date| years().rfind(|year| year.from <= date).and_then(|year| year.target_beta);
-    let dates =
-        forecast.crossing.iter().flatten().filter_map(|&date| Some((time(date), target_on(date)?)));
+    let dates = forecast.crossing.into_iter().flatten().filter(|&date| date > today.from);
+    let dates = dates.filter_map(|date| Some((time(date), target_on(date)?)));
     let central = match forecast.has_trend {
         true => text!("Median", "Médiane"),
         false => text!("If nothing changes", "Si rien ne change"),
@@ -175,6 +175,12 @@ fn forecast(lang: Lang, forecast: &Forecast) -> Markup {
     html! {
         (chart.figure(lang, &text!("β in the years ahead", "β dans les années à venir"), &wording::crossing(forecast)))
         @if !forecast.trends.is_empty() { (table(lang, &titles, forecast.trends.iter().map(row))) }
-        ul.aside { @for assumption in &forecast.assumptions { li { (lang.say(assumption)) } } }
+        ul.aside {
+            li { (lang.say(&text!(
+                "The band leaves out one future in twenty on each side. Today's range, on the first screen, may be more cautious.",
+                "La bande exclut un avenir sur vingt de chaque côté. La fourchette du jour, en tête du rapport, peut être plus prudente."
+            ))) }
+            @for assumption in &forecast.assumptions { li { (lang.say(assumption)) } }
+        }
     }
 }

@@ -3,8 +3,8 @@
 use maud::{Markup, html};
 
 use super::chart::{Axis, Chart, Ink, Shape, Stroke, time};
-use super::numbers::{power_of_ten, typeset};
-use super::parts::{Cell, section, table};
+use super::numbers::power_of_ten;
+use super::parts::{Cell, prose, section, table};
 use crate::assessment::{Assessment, Check, Headline, Verdict};
 use crate::probability::normal;
 use crate::text::{Lang, Text, short, text};
@@ -22,7 +22,7 @@ pub(super) fn summary(lang: Lang, result: &Assessment) -> Markup {
     let grouped = result.summary.iter().any(|line| line.nested);
     let lines = html! { dl { @for line in &result.summary {
         dt.heading[grouped && !line.nested] { (lang.say(&line.indented_label())) }
-        dd { (lang.say(&typeset(&line.value))) }
+        dd { (prose(lang, &line.value)) }
     } } };
     html! { @if !result.summary.is_empty() { (section(lang, &text!("Key figures", "Chiffres clés"), &lines)) } }
 }
@@ -108,6 +108,6 @@ pub(super) fn checks(lang: Lang, result: &Assessment) -> Markup {
 }
 
 pub(super) fn assumptions(lang: Lang, result: &Assessment) -> Markup {
-    let list = html! { ul { @for assumption in &result.assumptions { li { (lang.say(&typeset(assumption))) } } } };
+    let list = html! { ul { @for assumption in &result.assumptions { li { (prose(lang, assumption)) } } } };
     html! { @if !result.assumptions.is_empty() { (section(lang, &text!("Assumptions", "Hypothèses"), &list)) } }
 }

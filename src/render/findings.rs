@@ -3,8 +3,7 @@
 use maud::{Markup, html};
 
 use super::chart::{Axis, Chart, Ink, Stroke, pen, time};
-use super::numbers::typeset;
-use super::parts::section;
+use super::parts::{prose, section};
 use crate::assessment::exhibit::{Exhibit, Plot};
 use crate::assessment::{Assessment, Finding, Severity};
 use crate::text::{Lang, Text, text};
@@ -23,8 +22,8 @@ pub(super) fn list(lang: Lang, result: &Assessment) -> Markup {
     };
     let list = html! { ol { @for (rank, finding) in result.findings.iter().enumerate() {
         @let (class, label) = tag(finding);
-        li { span class={"tag " (class)} { (lang.say(&label)) } " " (lang.say(&typeset(&finding.text())))
-                    @if let Some(own) = finding.exhibit.as_ref().filter(|_| rank < MOST_EXHIBITS) { (exhibit(lang, finding, own)) } }
+        li { span class={"tag " (class)} { (lang.say(&label)) } " " (prose(lang, &finding.text()))
+            @if let Some(own) = finding.exhibit.as_ref().filter(|_| rank < MOST_EXHIBITS) { (exhibit(lang, finding, own)) } }
     } } };
     html! { @if !result.findings.is_empty() { (section(lang, &text!("Findings", "Constats"), &list)) } }
 }
@@ -47,7 +46,7 @@ fn exhibit(lang: Lang, finding: &Finding, Exhibit { plots, rivals }: &Exhibit) -
                     h3 { (lang.say(&text!("Rival explanations", "Explications concurrentes"))) }
                     ul {
                         @for (rival, share) in rivals {
-                            li { (lang.say(rival)) @if let Some(share) = share { " " b { (lang.say(&weight(*share))) } } }
+                            li { (lang.say(rival)) @if let Some(share) = share { br; b { (lang.say(&(text!("Probability: ", "Probabilité : ") + weight(*share)))) } } }
                         }
                     }
                     @if rivals[0].1.is_some() { p.aside { (lang.say(&key)) } }

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::numbers::typeset;
+use super::parts::prose;
 use crate::assessment::answers::Allowable;
 use crate::assessment::{Answers, Assessment, Change, Finding, Headline, Severity, Verdict, codes};
 use crate::decision::wording;
@@ -60,7 +60,7 @@ pub(super) fn first_screen(lang: Lang, result: &Assessment) -> Markup {
 impl Card {
     fn draw(&self, lang: Lang) -> Markup {
         let more = self.items.len().saturating_sub(MOST_ITEMS);
-        let say = |words: &Text| lang.say(&typeset(words));
+        let say = |words: &Text| prose(lang, words);
         html! {
             section {
                 h2 { (say(&self.question)) }
@@ -180,6 +180,11 @@ fn range(result: &Assessment, headline: &Headline) -> Card {
         sentences.push(text!(
             "It has no range, because the laws are taken as they are stated.",
             "Il n'a pas de fourchette, car les lois sont prises telles qu'elles sont déclarées."
+        ));
+    } else if result.detail.range().is_none() {
+        sentences.push(text!(
+            "The range holds the error of the calculation and of the measurements, not that of the stated laws or of the model.",
+            "La fourchette couvre l'erreur du calcul et des mesures, non celle des lois déclarées ou du modèle."
         ));
     }
     sentences.extend(result.detail.caveats());

@@ -3,8 +3,8 @@
 use maud::{Markup, html};
 
 use super::notice;
-use super::parts::{Cell, badge, document, section, table};
-use crate::assessment::{Headline, Status, rank};
+use super::parts::{Cell, badge, dated, document, section, table};
+use crate::assessment::{Headline, Status, Verdict, rank};
 use crate::text::{Lang, Text, period, text};
 
 /// One structure of the index.
@@ -76,7 +76,7 @@ fn structure(lang: Lang, row: &Row) -> Markup {
             None => span.path { (status.name) },
         }
         " " (badge(lang, status.verdict())) br;
-        span.aside { (details(row).iter().map(|detail| lang.say(detail)).collect::<Vec<_>>().join(" · ")) }
+        span.aside { (dated(&details(row).iter().map(|detail| lang.say(detail)).collect::<Vec<_>>().join(" · "))) }
         @if let Some(run) = &status.failed_run {
             br; strong.alert { (lang.say(&notice::failed(run.at))) } " " code { (run.error) }
         }
@@ -96,7 +96,9 @@ fn details(Row { status, title, .. }: &Row) -> Vec<Text> {
     details.extend(latest.as_of.map(|as_of| Text::figure(as_of.date())));
     let reference = headline(status).and_then(|headline| headline.reference_period.as_deref());
     details.extend(reference.map(|written| text!("Pf in ", "Pf sur ") + period(written)));
-    let earliest = latest.earliest_crossing.filter(|_| !status.is_out_of_date());
+    let earliest = latest
+        .earliest_crossing
+        .filter(|_| !status.is_out_of_date() && status.verdict() != Some(Verdict::Fail));
     details.extend(earliest.map(|date| date.date()).map(|date| {
         text!("may miss its target from {date}", "peut manquer sa cible dès le {date}")
     }));

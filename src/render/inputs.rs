@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::parts::{Cell, section, table};
+use super::parts::{Cell, dated, section, table};
 use crate::assessment::Assessment;
 use crate::assessment::statement::{Group, Signatories};
 use crate::text::{Lang, Text, text};
@@ -34,7 +34,7 @@ pub(super) fn inputs(lang: Lang, result: &Assessment) -> Markup {
             @for Group { title, lines } in &result.statement {
                 div {
                     h3 { (lang.say(title)) }
-                    dl { @for line in lines { dt { (lang.say(&line.label)) } dd { (lang.say(&line.value)) } } }
+                    dl { @for line in lines { dt { (lang.say(&line.label)) } dd { (dated(&lang.say(&line.value))) } } }
                 }
             }
         }

@@ -21,7 +21,7 @@ pub(crate) fn power_of_ten(written: &str) -> String {
 }
 
 /// A sentence with each power of ten typeset. A name such as `1e5`, without decimals, stays.
-pub(crate) fn typeset(sentence: &Text) -> Text {
+pub(super) fn typeset(sentence: &Text) -> Text {
     let word = |word: &str| {
         let start = word.len() - word.trim_start_matches(['(', '[']).len();
         let end = word.trim_end_matches([')', ']', ',', ';', '.', ' ']).len().max(start);

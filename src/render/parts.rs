@@ -61,6 +61,33 @@ pub(crate) fn table(
     }
 }
 
+/// A sentence, with its powers of ten typeset and the keys that it quotes set apart.
+pub(crate) fn prose(lang: Lang, sentence: &Text) -> Markup {
+    let words = lang.say(&super::numbers::typeset(sentence));
+    let pieces = Vec::from_iter(words.split('`'));
+    let is_key =
+        |piece: &&str| piece.starts_with(|c: char| c.is_ascii_lowercase() || "[-".contains(c));
+    if pieces.len() % 2 == 0 || !pieces.iter().skip(1).step_by(2).all(is_key) {
+        return dated(&words);
+    }
+    html! { @for (rank, piece) in pieces.iter().enumerate() { @if rank % 2 == 1 { code { (piece) } } @else { (dated(piece)) } } }
+}
+
+/// Keeps each date such as 2025-06-02 on one line.
+pub(super) fn dated(words: &str) -> Markup {
+    let is_date = |word: &str| {
+        let digit_or_dash =
+            |(at, c): (usize, u8)| if at == 4 || at == 7 { c == b'-' } else { c.is_ascii_digit() };
+        word.len() == 10 && word.bytes().enumerate().all(digit_or_dash)
+    };
+    html! { @for word in words.split_inclusive(' ') {
+        @match word.split_at_checked(10).filter(|own| is_date(own.0)) {
+            Some((date, rest)) => { time { (date) } (rest) },
+            None => (word),
+        }
+    } }
+}
+
 pub(crate) fn section(lang: Lang, title: &Text, content: &Markup) -> Markup {
     html! { section { h2 { (lang.say(title)) } (content) } }
 }

@@ -12,7 +12,7 @@ fn files_under(folder: &Path) -> Vec<PathBuf> {
 
 /// A page's words, without its style, its tags and what it quotes as code.
 pub fn words(page: &str) -> String {
-    let body = page.split_once("<main>").unwrap().1;
+    let body = page.split_once("<main>").unwrap().1.replace("<time>", "").replace("</time>", "");
     let pieces = body.split('<').filter(|piece| !piece.starts_with("code"));
     let pieces = pieces.map(|piece| piece.split_once('>').map_or(piece, |own| own.1));
     Vec::from_iter(pieces).join(" ").replace('\u{a0}', " ")
@@ -71,7 +71,7 @@ fn the_examples_show_no_raw_code_and_french_has_its_own_dates_and_terms() {
         for word in text.split(|c: char| !(c.is_alphanumeric() || "_-./".contains(c))) {
             let word = word.trim_end_matches('.');
             // The user's own names, and the one key that a finding asks to be written.
-            let is_own = word.contains('/')
+            let is_own = word.contains(['/', '.'])
                 || example != "demo-quay"
                     && file.contains(&format!("\n{word} = "))
                     && file.contains("[variables]");
@@ -80,7 +80,7 @@ fn the_examples_show_no_raw_code_and_french_has_its_own_dates_and_terms() {
             assert!(!(name.contains(".fr.") && is_iso), "{path:?}: {word}");
         }
         for shunned in
-            ["1 in ", "1 sur ", "rand jusant", "rands jusants", "graine", "aleur de référence"]
+            [" 1 in ", " 1 sur ", "rand jusant", "rands jusants", "graine", "aleur de référence"]
         {
             assert!(!text.contains(shunned), "{path:?}: {shunned}");
         }

@@ -12,7 +12,7 @@ impl Study {
         let label = text!("height of the waves", "hauteur de la houle");
         Levers {
             loads: vec![Lever { name: "waves".to_owned(), label }],
-            follows_sea: self.breakwater.sea.foreshore().is_some(),
+            sea: self.breakwater.sea.foreshore().map(|_| text!("The sea", "La mer")),
             ages: true,
             ..Levers::default()
         }
@@ -30,9 +30,9 @@ impl Outlook for &Study {
     fn risks(&self, asked: &Alteration, ageing: Option<Ageing<'_>>, _: Precision) -> Vec<Risk> {
         let (years, rate) = ageing.map_or((0.0, 0.0), |own| (own.years, own.sea_rise));
         let (breakwater, factor) = (&self.breakwater, asked.factor_on(0));
-        // A time is taken as it stands in its middle; the period that starts today, as today.
+        // A time is taken as it stands when its last period starts.
         let pf = |from: f64, until: f64| {
-            let rise = asked.sea_rise + rate * (from.midpoint(until) - 0.5 * self.years).max(0.0);
+            let rise = asked.sea_rise + rate * (until - self.years).max(0.0);
             let altered =
                 ((factor, rise) != (1.0, 0.0)).then(|| breakwater.sea.altered(factor, rise));
             let (sea, basis) =

@@ -24,7 +24,7 @@ impl Study {
             loads: self.load_names.iter().map(|name| Lever::named(name)).collect(),
             thrust: Some(text!("pressure of the water", "pression de l'eau")),
             rods: 0,
-            follows_sea: true,
+            sea: Some(text!("The water upstream", "Le niveau amont")),
             ages: true,
         }
     }
@@ -51,9 +51,9 @@ impl Outlook for DamOutlook<'_> {
         let dam = altered(self.state.dam.clone(), asked);
         let Ageing { years, rates, sea_rise } =
             ageing.unwrap_or(Ageing { years: 0.0, rates: &[], sea_rise: 0.0 });
-        // A time is taken as it stands in its middle; the period that starts today, as today.
+        // A time is taken as it stands when its last period starts.
         let pf = |from: f64, until: f64| {
-            let age = (from.midpoint(until) - 0.5 * period).max(0.0);
+            let age = (until - period).max(0.0);
             let lowered = |own: Drains| own.efficiency.lowered(age * rates.iter().sum::<f64>());
             let dam = dam.with_efficiency(dam.drains.map_or(Curve::constant(0.0), lowered));
             let laws = laws.over((until - from) / period, asked.sea_rise + sea_rise * age);

@@ -25,7 +25,7 @@ pub(super) fn levers(quay: &Quay) -> Levers {
         thrust: Some(text!("thrust of the fill", "poussée du remblai")),
         rods: quay.deck.rods.len(),
         // The tidal load follows the range of the tide, whatever its mean level.
-        follows_sea: false,
+        sea: None,
         ages: true,
     }
 }

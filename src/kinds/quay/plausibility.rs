@@ -4,6 +4,7 @@
 use super::loads::{Intensity, Load};
 use super::model::{Quay, Rupture};
 use super::result::{Basis, QuayResult};
+use crate::assessment::outlook::RodStiffness;
 use crate::config::implausible::{Implausible, UsualRange, mixed, nth};
 use crate::config::target;
 use crate::ingest::Channel;
@@ -12,7 +13,7 @@ use crate::probability::Tails;
 use crate::text::{significant, text};
 use crate::units::{Dimension, GRAVITY};
 
-const ROD: UsualRange = UsualRange(1.0, 2000.0, "MN/m");
+const ROD: UsualRange = RodStiffness::USUAL;
 const PILE_ROW: UsualRange = UsualRange(0.2, 5000.0, "MN/m");
 /// Piles that are so many times as stiff as the rods leave them next to nothing of a load.
 const MOST_PILES_PER_ROD: f64 = 20.0;

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::{Change, Follower};
-use crate::monitoring::catalogue::{Candidate, Model, Subject, log_sum};
+use crate::monitoring::catalogue::{Candidate, Model, Subject};
 use crate::monitoring::diagnosis::{Diagnosis, Event, Rivals, Stage};
 use crate::monitoring::evidence::Evidence;
+use crate::numeric::statistics::log_sum;
 
 /// An explanation whose log odds against no change are under this is not suspected.
 const IMPLAUSIBLE: f64 = -16.0;

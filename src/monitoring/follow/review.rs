@@ -1,11 +1,11 @@
 //! A change weighed again on the days since it began: its place, its size, and its rivals.
 
 use super::{Follower, Stage, Undoing};
-use crate::monitoring::catalogue::{Candidate, Model, difference, log_sum};
+use crate::monitoring::catalogue::{Candidate, Model, difference};
 use crate::monitoring::departures::Mean;
 use crate::monitoring::evidence::Evidence;
 use crate::numeric::lanes::{dot, norm};
-use crate::numeric::statistics::mean;
+use crate::numeric::statistics::{log_sum, mean};
 
 pub(super) struct Options {
     /// A change is reviewed daily for so many days after it is found.

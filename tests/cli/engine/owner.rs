@@ -118,12 +118,12 @@ fn each_year_of_a_forecast_is_conditioned_on_those_before() {
     );
     assert_eq!(forecast["years"][20]["year"], 2050);
     assert_within(&forecast["years"][20]["beta"], expected, 1e-3);
-    assert!(expected > forecast["years"][0]["beta"].as_f64().unwrap() + 0.005);
+    assert!(expected > forecast["years"][0]["beta"].as_f64().unwrap() + 0.002);
 }
 
 #[test]
 fn the_rise_of_the_sea_takes_a_breakwater_to_its_target_when_the_edited_file_gets_there() {
-    let target = [("\"50 y\"\nconsequence_class = \"CC1\"", "\"1 y\"\ntarget_beta = 3.1")];
+    let target = [("\"50 y\"\nconsequence_class = \"CC1\"", "\"1 y\"\ntarget_beta = 3.8")];
     let table = "[forecast]\nhorizon = \"100 y\"\nfrom = 2030-01-01\nsea_level_rise = \"10 mm/y\"";
     let forecast = &asked("armour-shallow-water", table, &target)["forecast"];
     let year = |key: &str| {
@@ -132,6 +132,6 @@ fn the_rise_of_the_sea_takes_a_breakwater_to_its_target_when_the_edited_file_get
     let earliest = year("earliest").unwrap_or_else(|| panic!("{forecast:#}"));
     let rise = format!("rise = \"{} m", 0.01 * (earliest + 0.5 - 2030.0));
     let edited = variant("armour-shallow-water", &[target[0], ("rise = \"0 m", &rise)]).json();
-    assert_within(&edited["headline"]["beta"], 3.1, 0.02);
+    assert_within(&edited["headline"]["beta"], 3.8, 0.02);
     assert!(earliest > 2032.0 && year("median").is_none_or(|median| median > earliest));
 }

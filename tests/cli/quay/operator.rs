@@ -120,7 +120,7 @@ fn a_limit_warns_then_alerts_on_any_channel_and_outlasts_its_sensor() {
         (status, &finding(&result, "limit_exceeded", "2023-10-01", 1)["severity"]),
         (3, &"alert".into())
     );
-    shown_everywhere(&folder, "alert at 0.5000 MN", "limit_exceeded", "Limit on T08");
+    shown_everywhere(&folder, "alert at 0.5000 MN", "limit exceeded", "Limit on T08");
 }
 
 #[test]

@@ -164,9 +164,7 @@ impl<'a> Altered<'a> {
             let exposure = Exposure { years: until - from, end: self.today.plus(until * YEAR) };
             Case { rupture, deck, changes: Some(changes), exposure }
         };
-        let sampled = |case: &Case<'_>| {
-            system.assess(case, quay.criteria.seed).map_or(f64::NAN, |own| own.pf)
-        };
+        let sampled = |case: &Case<'_>| system.roughly(case, quay.criteria.seed);
         if precision == Precision::Close {
             return Some(Risk::new(sampled(&case(years, years + period)), rupture.target_beta));
         }

@@ -6,7 +6,7 @@
 use serde::Serialize;
 
 use super::loaded_deck::LoadedDeck;
-use super::sampled::{relative_error, sample, standard_normals};
+use super::sampled::{relative_error, sample, solve_roughly, standard_normals};
 use crate::assessment::outlook::{RodChange, RodStiffness};
 use crate::kinds::quay::error::Error;
 use crate::kinds::quay::identify::analysis::Analysis;
@@ -32,6 +32,8 @@ const MIN_DIAMETER_LEFT: f64 = 1e-3;
 
 /// The standard normal value of a fast corrosion.
 const FAST_CORROSION: f64 = 3.0;
+/// Under this β at the median of every variable, no design point is sought.
+const SURE_FAILURE: f64 = -6.0;
 
 /// The table of a rod's β against its force. Reaches are in standard deviations.
 struct TableOptions {
@@ -192,9 +194,20 @@ impl System {
         })
     }
 
+    /// Pf by one route, to a few per cent; NaN if the engine finds none.
+    pub fn roughly(&self, case: &Case<'_>, seed: u64) -> f64 {
+        let problem = Problem::new(standard_normals(case.variables()), self.margin(case));
+        solve_roughly(&problem, branch(seed, 3)).map_or(f64::NAN, |own| own.pf.max(super::FLOOR))
+    }
+
     /// The first-order β, sought from the mean and from a fast corrosion; NaN if neither finds it.
     pub fn first_order(&self, case: &Case<'_>) -> f64 {
-        let problem = Problem::new(standard_normals(case.variables()), self.margin(case));
+        let margin = self.margin(case);
+        let usual = margin(&vec![0.0; case.variables()]);
+        if usual < SURE_FAILURE {
+            return usual;
+        }
+        let problem = Problem::new(standard_normals(case.variables()), margin);
         let corrodes = case.rupture.corrosion.as_ref().is_some_and(|own| !own.rate.is_constant());
         let from = |corrosion: f64| {
             let mut start = vec![0.0; case.variables()];

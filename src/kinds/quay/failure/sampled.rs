@@ -8,6 +8,9 @@ use crate::reliability::{Doubt, Error, Estimate, Method, Options, Problem};
 const BUDGET: u64 = 200_000;
 /// The coefficient of variation at which sampling stops.
 const TARGET_COV: f64 = 0.015;
+/// The same two, for a rough figure.
+const ROUGH_BUDGET: u64 = 20_000;
+const ROUGH_COV: f64 = 0.04;
 /// The width of a 95 % interval, in standard errors.
 const INTERVAL_WIDTH: f64 = 3.92;
 
@@ -32,6 +35,12 @@ pub(super) fn solve(problem: &Problem<'_>, seed: u64, method: Method) -> Result<
         budget: BUDGET,
         ..Options::default()
     })
+}
+
+/// Where β is wanted to about 0.01, with no second route.
+pub(super) fn solve_roughly(problem: &Problem<'_>, seed: u64) -> Result<Estimate, Error> {
+    let (method, target_cov, budget) = (Method::Importance, ROUGH_COV, ROUGH_BUDGET);
+    problem.solve(&Options { seed, method, target_cov, budget, ..Options::default() })
 }
 
 /// The standard error of ln Pf, widened by any doubt. An upper bound errs on the safe side only.

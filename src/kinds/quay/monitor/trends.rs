@@ -89,17 +89,7 @@ impl Surveillance {
             let rate = loss(over(&Vec::from_iter(expected), &moved), scatter);
             rates.extend(Some((Wear::Supports, rate)).filter(rare));
         }
-        let mut softened = Vec::from_iter(causes.iter().filter_map(|cause| match *cause {
-            Cause::Rods { stretch, .. } => Some(stretch),
-            _ => None,
-        }));
-        softened.sort_unstable();
-        softened.dedup_by(|next, kept| {
-            let overlaps = next[0] <= kept[1];
-            kept[1] = if overlaps { kept[1].max(next[1]) } else { kept[1] };
-            overlaps
-        });
-        for [first, last] in softened {
+        for [first, last] in softened(&causes) {
             let inside = Vec::from_iter(
                 sound.iter().copied().filter(|&own| (first..=last).contains(&rod(own))),
             );
@@ -114,6 +104,21 @@ impl Surveillance {
         };
         rates.into_iter().map(trend).collect()
     }
+}
+
+/// The stretches that have softened, those that overlap as one.
+fn softened(causes: &[Cause]) -> Vec<Stretch> {
+    let mut softened = Vec::from_iter(causes.iter().filter_map(|cause| match *cause {
+        Cause::Rods { stretch, .. } => Some(stretch),
+        _ => None,
+    }));
+    softened.sort_unstable();
+    softened.dedup_by(|next, kept| {
+        let overlaps = next[0] <= kept[1];
+        kept[1] = if overlaps { kept[1].max(next[1]) } else { kept[1] };
+        overlaps
+    });
+    softened
 }
 
 /// Those of the gauges that are `wanted`; or all of them, if none is.

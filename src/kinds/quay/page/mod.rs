@@ -31,7 +31,9 @@ impl Detail for QuayResult {
             "la résistance du tablier, des pieux et des plaques d'ancrage, la stabilité du talus, les chocs et le séisme"
         );
         let (failure, not_assessed) = match self.rupture {
-            Some(_) => (moves + text!("; or a rod breaks", " ; ou un tirant se rompt"), others),
+            Some(_) => {
+                (moves + text!("; or if a rod breaks", " ; ou si un tirant se rompt"), others)
+            }
             None => (moves, text!("the rupture of a rod, ", "la rupture d'un tirant, ") + others),
         };
         let break_even = self.reliability.break_even_stiffness.map(|factor| {

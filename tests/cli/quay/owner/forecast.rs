@@ -112,7 +112,9 @@ fn the_earliest_date_is_in_the_summary_the_page_the_metrics_and_the_index() {
         assert!(gauge.unwrap().ends_with(&format!("}} {stamp}")));
     }
     assert!(
-        folder.read("out/index.html").contains(&format!("may miss its target from {earliest}"))
+        folder
+            .read("out/index.html")
+            .contains(&format!("may miss its target from <time>{earliest}"))
     );
     let summary = folder.run(&["run", "quay.toml"]).succeeded().stdout;
     let month =
