@@ -78,7 +78,7 @@ fn finding(
         None => {
             let remedy = text!(
                 " Correct it, or stand by it in a [[confirm]] table, with key = \"{key}\" and a `reason`.",
-                " Corrigez, ou confirmez par une table [[confirm]], avec « key = \"{key}\" » et un motif (`reason`)."
+                " Corriger, ou confirmer par une table [[confirm]], avec « key = \"{key}\" » et un motif (`reason`)."
             );
             Finding::new(codes::IMPLAUSIBLE_INPUT, Severity::Warning, seen + remedy)
                 .withholding_pass()

@@ -71,35 +71,35 @@ fn finding(doubt: &Doubt, estimate: &Estimate, point: impl Fn(&[f64]) -> String)
             codes::NO_FAILURE_SEEN,
             text!(
                 "No sample failed, so Pf is given as its upper bound at 95 %, and may be far smaller. Check that the limit state can be negative; more samples would lower the bound.",
-                "Aucun tirage n'est défaillant : Pf est donnée par sa borne supérieure à 95 % et peut être bien plus faible. Vérifiez que l'état limite peut être négatif ; davantage de tirages abaisseraient la borne."
+                "Aucun tirage n'est défaillant : Pf est donnée par sa borne supérieure à 95 % et peut être bien plus faible. Vérifier que l'état limite peut être négatif ; davantage de tirages abaisseraient la borne."
             ),
         ),
         Doubt::NoSurvivalSeen => (
             codes::NO_SURVIVAL_SEEN,
             text!(
                 "Every sample failed, so Pf is given as its lower bound at 95 %. Check the sign of the limit state: failure is where it is negative.",
-                "Tous les tirages sont défaillants : Pf est donnée par sa borne inférieure à 95 %. Vérifiez le signe de l'état limite : il y a défaillance là où il est négatif."
+                "Tous les tirages sont défaillants : Pf est donnée par sa borne inférieure à 95 %. Vérifier le signe de l'état limite : il y a défaillance là où il est négatif."
             ),
         ),
         Doubt::BudgetSpent => (
             codes::BUDGET_SPENT,
             text!(
                 "The budget ran out before the precision asked for was reached. Go by the interval, or raise `budget` under [method].",
-                "Le budget est épuisé avant d'atteindre la précision demandée. Retenez l'intervalle, ou augmentez `budget` sous [method]."
+                "Le budget est épuisé avant d'atteindre la précision demandée. Retenir l'intervalle, ou augmenter `budget` sous [method]."
             ),
         ),
         Doubt::RoutesDisagree => (
             codes::ROUTES_DISAGREE,
             text!(
                 "Independent routes differ by more than their errors, so one of them misses a way of failing. Go by the interval, which covers them all; Monte Carlo with enough samples would settle it.",
-                "Des méthodes indépendantes diffèrent au-delà de leurs erreurs : l'une d'elles omet un mode de défaillance. Retenez l'intervalle, qui les couvre toutes ; un Monte-Carlo assez long trancherait."
+                "Des méthodes indépendantes diffèrent au-delà de leurs erreurs : l'une d'elles omet un mode de défaillance. Retenir l'intervalle, qui les couvre toutes ; un Monte-Carlo assez long trancherait."
             ),
         ),
         Doubt::Unconfirmed => (
             codes::UNCONFIRMED,
             text!(
                 "No second route was precise enough to confirm this figure. Raise `budget` under [method].",
-                "Aucune seconde méthode n'est assez précise pour confirmer ce résultat. Augmentez `budget` sous [method]."
+                "Aucune seconde méthode n'est assez précise pour confirmer ce résultat. Augmenter `budget` sous [method]."
             ),
         ),
         Doubt::ApproximationOff => (
@@ -107,12 +107,12 @@ fn finding(doubt: &Doubt, estimate: &Estimate, point: impl Fn(&[f64]) -> String)
             estimate.method.label()
                 + text!(
                     " does not hold for this limit state. Trust the samples instead: ",
-                    " ne convient pas à cet état limite. Retenez plutôt les tirages : "
+                    " ne convient pas à cet état limite. Retenir plutôt les tirages : "
                 )
                 + figure(sampled)
                 + text!(
                     ". Write name = \"auto\" under [method].",
-                    ". Écrivez name = \"auto\" sous [method]."
+                    ". Écrire name = \"auto\" sous [method]."
                 ),
         ),
         Doubt::Undefined { probability: p, values } => {
@@ -121,7 +121,7 @@ fn finding(doubt: &Doubt, estimate: &Estimate, point: impl Fn(&[f64]) -> String)
                 codes::UNDEFINED_LIMIT_STATE,
                 text!(
                     "The limit state has no value with a probability of {p}, for instance at {point}. That counts as failure in Pf, and as survival in the low end of its interval. Truncate the laws, or settle the case with if().",
-                    "L'état limite n'est pas défini avec une probabilité de {p}, par exemple en {point}. Ces cas comptent comme défaillants dans Pf, et comme sûrs dans la borne basse de son intervalle. Tronquez les lois, ou traitez le cas par if()."
+                    "L'état limite n'est pas défini avec une probabilité de {p}, par exemple en {point}. Ces cas comptent comme défaillants dans Pf, et comme sûrs dans la borne basse de son intervalle. Tronquer les lois, ou traiter le cas par if()."
                 ),
             )
         }

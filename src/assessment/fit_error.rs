@@ -101,12 +101,12 @@ pub(super) fn carry(
     let message = if is_complete {
         is_decisive.then(|| text!(
             "What is fitted to {names} cannot tell whether the target is met: Pf may lie on either side of it. Use a longer record, or give a law from a regional study or from more tests.",
-            "L'ajustement sur « {names} » ne permet pas de dire si la cible est atteinte : Pf peut se trouver de part et d'autre. Allongez la série de mesures, ou donnez une loi issue d'une étude régionale ou d'autres essais."
+            "L'ajustement sur « {names} » ne permet pas de dire si la cible est atteinte : Pf peut se trouver de part et d'autre. Allonger la série de mesures, ou donner une loi issue d'une étude régionale ou d'autres essais."
         ))
     } else {
         Some(text!(
             "What is fitted to {names} is so unsure that no Pf can be computed at one end of its interval. Use a longer record, or give the law's parameters.",
-            "L'ajustement sur « {names} » est si incertain que Pf ne peut être calculée à l'une des bornes de son intervalle. Allongez la série de mesures, ou donnez les paramètres de la loi."
+            "L'ajustement sur « {names} » est si incertain que Pf ne peut être calculée à l'une des bornes de son intervalle. Allonger la série de mesures, ou donner les paramètres de la loi."
         ))
     };
     let warning = |message: Text| Finding::new(codes::FIT_ERROR, Severity::Warning, message);

@@ -50,6 +50,9 @@ pub(crate) struct Assessment {
     pub is_monitored: bool,
     #[serde(skip)]
     pub glossary: Glossary,
+    /// The β of a cautious reading, if it misses its target.
+    #[serde(skip)]
+    pub cautious_miss: Option<f64>,
     /// Every input, for the report.
     #[serde(skip)]
     pub statement: Vec<Group>,

@@ -133,7 +133,7 @@ fn spread(item: Item<'_>) -> Result<f64, KeyError> {
         let meant = share / 100.0;
         item.question(text!(
             "This spread is many times the mean. If it is in per cent, write {meant} or \"{share} %\".",
-            "Cette dispersion vaut plusieurs fois la moyenne. Si elle est en pour cent, écrivez « {meant} » ou « \"{share} %\" »."
+            "Cette dispersion vaut plusieurs fois la moyenne. Si elle est en pour cent, écrire « {meant} » ou « \"{share} %\" »."
         ));
     }
     Ok(share)

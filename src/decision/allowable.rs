@@ -19,12 +19,13 @@ struct Options {
     tolerance: f64,
     /// A correction under this, in β, is taken without another close evaluation.
     settled: f64,
+    /// After so many, the search is made on the close evaluation alone.
     most_corrections: usize,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { ratio: 2.5, largest: 1000.0, tolerance: 5e-4, settled: 0.12, most_corrections: 5 }
+        Self { ratio: 2.5, largest: 1000.0, tolerance: 5e-4, settled: 0.06, most_corrections: 3 }
     }
 }
 
@@ -36,6 +37,12 @@ pub(super) fn each(outlook: &dyn Outlook, levers: &Levers) -> Answer<Vec<Allowab
     let loads = levers.loads.iter().enumerate();
     let loads = loads.map(|(rank, load)| (Some(rank), load.name.as_str(), &load.label));
     let all = Vec::from_iter(loads.chain(levers.thrust.iter().map(|own| (None, "thrust", own))));
+    if all.is_empty() {
+        return Err(text!(
+            "It bears no load that a factor could apply to.",
+            "Il ne porte aucune charge à laquelle appliquer un facteur."
+        ));
+    }
     let allowable = |(rank, name, label): (Option<usize>, &str, &Text)| {
         let risks = |factor: f64, precision| {
             let alteration = match rank {
@@ -65,6 +72,15 @@ fn factor(today: &[Risk], risks: impl Fn(f64, Precision) -> Vec<Risk>) -> Answer
     // What the quick β of each limit state lacks at one factor. At 1 it lacks nothing.
     let (mut biases, mut corrected_at) = (vec![0.0; today.len()], 1.0_f64);
     let mut before = None;
+    let worded = |found: Found| {
+        let without = || Standing::of_all(&risks(0.0, Precision::Quick)).margin();
+        match found {
+            Found::At(factor) => Ok(factor),
+            _ if without() < Standing::of_all(today).margin() - options.settled => Err(helps()),
+            Found::Never => Err(missed_without_it()),
+            Found::Always => Err(no_limit(options.largest)),
+        }
+    };
     for _ in 0..=options.most_corrections {
         let margin = |factor: f64| {
             let share = Some((factor - 1.0) / (corrected_at - 1.0)).filter(|own| own.is_finite());
@@ -78,11 +94,16 @@ fn factor(today: &[Risk], risks: impl Fn(f64, Precision) -> Vec<Risk>) -> Answer
         let found = search(margin, is_met, &options).ok_or_else(wording::not_computed)?;
         match (found, before) {
             (Found::At(factor), Some((_, error))) if error < options.settled => return Ok(factor),
-            (Found::Always, _) => return Err(no_limit(options.largest)),
-            (Found::Never, Some((Found::Never, _))) => return Err(missed_without_it()),
+            (Found::Never | Found::Always, Some((last, _))) if last == found => {
+                return worded(found);
+            }
             _ => {}
         }
-        let factor = if let Found::At(factor) = found { factor } else { 0.0 };
+        let factor = match found {
+            Found::At(factor) => factor,
+            Found::Never => 0.0,
+            Found::Always => options.largest,
+        };
         let (close, expected) = (risks(factor, Precision::Close), margin(factor));
         let beta = |risk: &Risk| Standing::of(risk).beta;
         let quick = risks(factor, Precision::Quick);
@@ -90,7 +111,9 @@ fn factor(today: &[Risk], risks: impl Fn(f64, Precision) -> Vec<Risk>) -> Answer
         corrected_at = factor;
         before = Some((found, (Standing::of_all(&close).margin() - expected).abs()));
     }
-    Err(wording::not_computed())
+    // The quick figure is no guide here.
+    let close = |factor: f64| Standing::of_all(&risks(factor, Precision::Close)).margin();
+    worded(search(close, is_met, &options).ok_or_else(wording::not_computed)?)
 }
 
 /// Upward from 1 if the target `is_met` there, and else downward. `None` if a margin is NaN.
@@ -113,6 +136,13 @@ fn missed_without_it() -> Text {
     text!(
         "The target is missed even without this load.",
         "La cible n'est pas atteinte, même sans cette charge."
+    )
+}
+
+fn helps() -> Text {
+    text!(
+        "This load steadies the structure: β is lower without it. Try another value as a scenario.",
+        "Cette charge stabilise l'ouvrage : β est plus faible sans elle. Essayer une autre valeur par un scénario."
     )
 }
 

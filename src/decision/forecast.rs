@@ -2,7 +2,7 @@
 
 use chrono::Months;
 
-use super::futures::{Doubts, Futures};
+use super::futures::{Doubts, Futures, first_miss};
 use super::paths::Paths;
 use super::wording;
 use crate::assessment::Context;
@@ -74,7 +74,8 @@ impl Request {
         let paths = paths.ok_or_else(wording::not_computed)?;
         let futures = Futures::new(&paths, doubts, outlook.model_error(), self.horizon);
         let futures = futures.ok_or_else(wording::not_computed)?;
-        let has_trend = trends.iter().any(|own| own.shows) || stated.is_some() || sea_rise > 0.0;
+        let shows = trends.iter().any(|own| own.shows);
+        let has_trend = shows || stated.is_some() || sea_rise > 0.0;
 
         let start = self.start(today);
         let date = |year: usize| {
@@ -83,27 +84,30 @@ impl Request {
         };
         let bands = futures.bands().into_iter().enumerate();
         let years = Vec::from_iter(bands.map(|(year, [low, median, high])| {
-            let own = if has_trend { median } else { futures.central()[year] };
+            let own = if shows { median } else { futures.central()[year] };
             let range = [low, high].map(|end| own.beta + end.margin() - own.margin());
             let range = [range[0].min(own.beta), range[1].max(own.beta)];
             Year { from: date(year), beta: own.beta, range, target_beta: own.target_beta }
         }));
         let mut crossing = futures.crossings();
-        if !has_trend {
-            for years in &mut crossing[1..] {
-                *years = years.filter(|&own| own == 0.0);
-            }
+        // A trend that does not show may bring the earliest date forward, and no other.
+        if !shows {
+            crossing[1] = Some(first_miss(futures.central())).filter(|own| own.is_finite());
+            crossing[2] = crossing[2].zip(crossing[1]).map(|(latest, median)| latest.max(median));
+            crossing[2] = crossing[2].filter(|&own| has_trend || own == 0.0);
         }
+        let has_record = !trends.is_empty();
+        let is_foreseen = has_trend && (shows || !has_record || crossing[1].is_some());
         let has_target = years[0].target_beta.is_some();
         let crossing = crossing.map(|years| years.filter(|_| has_target));
         let rate = |Trend { name, label, rates, shows }| Rate { name, label, per_y: rates, shows };
         Ok(Forecast {
             reason: match has_target {
-                true => self.reason(crossing, has_trend, !trends.is_empty()),
+                true => self.reason(crossing, is_foreseen, has_record),
                 false => Some(wording::no_target()),
             },
             crossing: crossing.map(|years| Some(start.plus(years? * YEAR).start_of_day())),
-            assumptions: self.assumptions(levers, stated, !trends.is_empty()),
+            assumptions: self.assumptions(levers, stated, has_record),
             trends: trends.into_iter().map(rate).collect(),
             has_trend,
             years,
@@ -134,7 +138,11 @@ impl Request {
                 "No trend shows in the record, and none that it leaves possible reaches the target within {en}.",
                 "Aucune tendance ne ressort des mesures, et aucune de celles qui restent possibles ne mène à la cible d'ici {fr}."
             ),
-            [.., Some(_)] => return None,
+            [.., Some(_)] if has_record => return None,
+            [.., Some(_)] => text!(
+                "The stated laws and rates are taken as right.",
+                "Les lois et les vitesses déclarées sont tenues pour justes."
+            ),
             [Some(_), ..] => text!(
                 "The range runs on past the horizon of {en}.",
                 "La fourchette s'étend au-delà de l'horizon de {fr}."

@@ -30,14 +30,16 @@ fn gaps(pf: f64, [low, high]: [f64; 2]) -> [f64; 2] {
 
 impl Doubts {
     pub fn of(outcome: &Outcome, fit_error: Option<&FitError>) -> Self {
-        let mut states = match &outcome.grounds {
+        let mut states: Vec<_> = match &outcome.grounds {
             Grounds::Figures { limit_states, .. } => (limit_states.iter())
                 .map(|own| (own.pf, gaps(own.pf, [own.favourable, own.cautious])))
                 .collect(),
             Grounds::NoFigures => Vec::new(),
         };
         let headline = outcome.headline.as_ref();
-        states.extend(headline.and_then(|own| Some((own.pf, gaps(own.pf, own.interval?)))));
+        let range = outcome.detail.range().filter(|_| states.is_empty());
+        states
+            .extend(headline.and_then(|own| Some((own.pf, gaps(own.pf, range.or(own.interval)?)))));
         let of_fits = headline.zip(fit_error).map(|(own, fits)| gaps(own.pf, fits.interval));
         Self { states, of_fits: of_fits.unwrap_or_default() }
     }
@@ -125,16 +127,20 @@ impl Futures {
 
     /// The [`QUANTILES`] of the years until β first misses its target; `None` is past the horizon.
     pub fn crossings(&self) -> [Option<f64>; 3] {
-        let first = |years: &Vec<Standing>| match years.iter().position(|own| own.margin() < 0.0) {
-            None => f64::INFINITY,
-            Some(0) => 0.0,
-            Some(year) => {
-                let [met, missed] = [year - 1, year].map(|year| years[year].margin());
-                year as f64 - missed / (missed - met)
-            }
-        };
-        let all = sorted(self.0.iter().map(first));
+        let all = sorted(self.0.iter().map(|own| first_miss(own)));
         QUANTILES
             .map(|share| Some(all[(share * all.len() as f64) as usize]).filter(|y| y.is_finite()))
+    }
+}
+
+/// The years until β first misses its target; infinite if it never does.
+pub(super) fn first_miss(years: &[Standing]) -> f64 {
+    match years.iter().position(|own| own.margin() < 0.0) {
+        None => f64::INFINITY,
+        Some(0) => 0.0,
+        Some(year) => {
+            let [met, missed] = [year - 1, year].map(|year| years[year].margin());
+            year as f64 - missed / (missed - met)
+        }
     }
 }

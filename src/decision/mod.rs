@@ -56,7 +56,7 @@ impl<'a> Questions<'a> {
     ) -> Result<Self, Error> {
         let levers = structure.levers();
         let (mut scenarios, mut forecast) = (Vec::new(), None);
-        if !levers.loads.is_empty() || levers.thrust.is_some() {
+        if levers.ages || !levers.loads.is_empty() {
             scenarios = scenario::read_all(root, &levers, structure, context)?;
         }
         if levers.ages {
@@ -76,7 +76,7 @@ impl<'a> Questions<'a> {
             let outlook = || outlook.as_deref().map_err(Text::clone);
             let levers = &self.levers;
             let scenarios = (self.scenarios.iter())
-                .map(|own| own.answer(today.structure, today.shared_findings));
+                .map(|own| own.answer(today.structure, today.outcome, today.shared_findings));
             let (has_rods, request) = (levers.rods > 0, self.forecast.as_ref());
             let no_rods = || text!("It has no tie rods.", "Il n'a pas de tirants.");
             let not_asked = || {

@@ -26,7 +26,7 @@ struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { slight: 0.1, at_a_time: 2, agreement: 0.02, negligible: 1e-3 }
+        Self { slight: 0.01, at_a_time: 2, agreement: 0.02, negligible: 1e-3 }
     }
 }
 

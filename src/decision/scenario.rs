@@ -3,7 +3,8 @@
 use super::wording;
 use crate::assessment::outlook::{Alteration, Levers, RodChange, RodStiffness};
 use crate::assessment::{
-    AnyStructure, Context, Error, Finding, Identified, Severity, Verdict, answers, codes, judge,
+    AnyStructure, Context, Error, Finding, Identified, Outcome, Severity, Verdict, answers, codes,
+    judge,
 };
 use crate::config::implausible::{Implausible, mixed};
 use crate::config::{Item, KeyError, Section, suggestion};
@@ -160,6 +161,7 @@ impl Scenario<'_> {
     pub fn answer(
         &self,
         structure: &dyn Identified,
+        today: &Outcome,
         shared: &[Finding],
     ) -> Result<answers::Scenario, Error> {
         let (name, doubt) = (self.name.clone(), self.doubt.clone());
@@ -173,6 +175,9 @@ impl Scenario<'_> {
             }
             Err(error) => return Err(error),
         };
+        let at_floor = |own: &Outcome| Implausible::at_floor("", own.headline.as_ref()?.pf);
+        let doubt = doubt
+            .or(at_floor(&outcome).filter(|_| at_floor(today).is_none()).map(|own| own.remark));
         let withheld = |doubt: &Text| {
             Finding::new(codes::IMPLAUSIBLE_INPUT, Severity::Warning, doubt.clone())
                 .withholding_pass()

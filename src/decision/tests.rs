@@ -38,6 +38,26 @@ fn an_allowable_factor_is_that_of_the_close_evaluation_or_says_why_there_is_none
 }
 
 #[test]
+fn a_quick_figure_that_misses_a_way_of_failing_does_not_mislead_the_search() {
+    struct Blind;
+    impl Outlook for Blind {
+        fn risks(
+            &self,
+            asked: &Alteration,
+            _: Option<Ageing<'_>>,
+            precision: Precision,
+        ) -> Vec<Risk> {
+            let unseen =
+                if precision == Precision::Close { 12.0 - 0.2 * asked.factor_on(0) } else { 7.0 };
+            vec![Risk::new(normal::cdf(-unseen.min(7.0)), Some(4.0))]
+        }
+    }
+    let levers = Levers { loads: vec![Lever::named("a")], ..Levers::default() };
+    let found = allowable::each(&Blind, &levers).unwrap().remove(0).factor.unwrap();
+    assert!((found - 40.0).abs() < 0.1, "{found}");
+}
+
+#[test]
 fn the_next_gauge_goes_where_an_unseen_loss_costs_most() {
     let watch =
         [(false, None), (false, None), (false, None), (false, Some(0.5)), (true, Some(0.1))];

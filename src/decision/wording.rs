@@ -18,7 +18,7 @@ pub(super) fn no_target() -> Text {
 pub(super) fn no_figures() -> Text {
     text!(
         "The data give no probability of failure to start from.",
-        "Les données ne fournissent aucune probabilité de défaillance dont partir."
+        "Les données ne permettent pas de calculer Pf."
     )
 }
 
@@ -26,6 +26,20 @@ pub(super) fn not_computed() -> Text {
     text!(
         "The calculation does not settle on a structure so altered.",
         "Le calcul n'aboutit pas sur l'ouvrage ainsi modifié."
+    )
+}
+
+pub(crate) fn no_surer() -> Text {
+    text!(
+        "These figures are no surer than the verdict.",
+        "Ces chiffres ne sont pas plus sûrs que le verdict."
+    )
+}
+
+pub(crate) fn not_a_safe_load() -> Text {
+    text!(
+        "That is where the verdict becomes a fail, not a load known to be safe.",
+        "C'est la limite de non-conformité, et non une charge reconnue sûre."
     )
 }
 
@@ -39,7 +53,9 @@ pub(crate) fn summary(answers: &Answers) -> Vec<Line> {
         Ok(all) => {
             lines.extend(all.iter().map(|own| {
                 Line::new(title() + text!(": ", " : ") + own.label.clone(), factor(own))
-            }))
+            }));
+            let has_factor = all.iter().any(|own| own.factor.is_ok());
+            lines.extend(has_factor.then(|| Line::new(Text::default(), not_a_safe_load())));
         }
         Err(reason) if answers.can_forecast => lines.push(Line::new(title(), reason.clone())),
         Err(_) => {}
@@ -48,7 +64,7 @@ pub(crate) fn summary(answers: &Answers) -> Vec<Line> {
     match &answers.rods {
         Ok(rods) => lines.extend([
             Line::new(title, worst_rods(rods)),
-            Line::new(text!("Found in 60 days", "Détectable en 60 jours"), coverage(rods)),
+            Line::new(text!("Detectable in 60 days", "Détectable en 60 jours"), coverage(rods)),
             Line::new(text!("Next gauge", "Prochain capteur"), next_gauge(rods)),
         ]),
         Err(reason) if answers.has_rods => lines.push(Line::new(title, reason.clone())),
@@ -94,9 +110,13 @@ pub(crate) fn coverage(rods: &Rods) -> Text {
     let [least, most] = [f64::min, f64::max].map(|pick| losses.iter().copied().reduce(pick));
     let found = least.zip(most).map(|(least, most)| {
         let (least, most) = (100.0 * least, 100.0 * most);
+        let Text { en, fr } = match most - least < 0.5 {
+            true => text!("{most:.0}", "{most:.0}"),
+            false => text!("{least:.0} to {most:.0}", "{least:.0} à {most:.0}"),
+        };
         text!(
-            "a loss of {least:.0} to {most:.0} % on {seen} of the rods",
-            "une perte de {least:.0} à {most:.0} % sur {seen} des tirants"
+            "a loss of {en} % on {seen} of the rods",
+            "une perte de {fr} % sur {seen} des tirants"
         )
     });
     let missed = (blind > 0).then(|| {
@@ -131,12 +151,19 @@ pub(crate) fn crossing(forecast: &Forecast) -> Text {
                     "β peut passer sous sa cible dès {fr}"
                 ),
             };
-            let median = median.map(|(_, Text { en, fr })| {
-                text!("; most likely about {en}", " ; le plus probablement vers {fr}")
-            });
-            let latest = latest.map(|(_, Text { en, fr })| {
-                text!("; by {en} at the latest", " ; au plus tard en {fr}")
-            });
+            let latest = latest
+                .filter(|own| median.as_ref().is_some_and(|median| median.1 != own.1))
+                .map(|(_, Text { en, fr })| {
+                    text!(", and very likely by {en}", ", et très probablement avant fin {fr}")
+                });
+            let median = median.filter(|own| own.1 != date.month() || latest.is_some()).map(
+                |(_, Text { en, fr })| {
+                    text!(
+                        "; that is expected about {en}",
+                        " ; ce franchissement est attendu vers {fr}"
+                    )
+                },
+            );
             Some(
                 first
                     + median.unwrap_or_default()

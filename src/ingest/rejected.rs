@@ -164,7 +164,7 @@ impl Oddity {
             format!("flags = {{ {column:?} = [{:?}] }}", self.texts.first().map_or("", |own| own));
         let remedy = text!(
             " In its [[source]], list those that reject a value, as {key}, or [] if none does.",
-            " Dans sa [[source]], citez ceux qui invalident une valeur, comme « {key} », ou [] si aucun ne le fait."
+            " Dans sa [[source]], citer ceux qui invalident une valeur, comme « {key} », ou [] si aucun ne le fait."
         );
         match self.kind {
             OddityKind::Code => {
@@ -187,7 +187,7 @@ impl Oddity {
             }
             OddityKind::Thousands => text!(
                 "\"{column}\" is read in thousands ({texts}) on {rows} row(s), from line {line}, since other columns have the other decimal mark. If that is right, set `decimal` in its [[source]]; if not, export it with one mark.",
-                "« {column} » est lue en milliers (« {texts} ») sur {rows} ligne(s), dès la ligne {line}, car d'autres colonnes ont l'autre séparateur décimal. Si c'est juste, précisez `decimal` dans sa [[source]] ; sinon, exportez-la avec un seul séparateur."
+                "« {column} » est lue en milliers (« {texts} ») sur {rows} ligne(s), dès la ligne {line}, car d'autres colonnes ont l'autre séparateur décimal. Si c'est juste, préciser `decimal` dans sa [[source]] ; sinon, l'exporter avec un seul séparateur."
             ),
             OddityKind::Cell => text!(
                 "\"{column}\" has {rows} cell(s) that are no number ({texts}), from line {line}; they count as missing.",

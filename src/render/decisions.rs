@@ -4,8 +4,8 @@ use maud::{Markup, html};
 
 use super::chart::{Axis, Chart, Ink, Shape, Stroke, time};
 use super::parts::{Cell, badge, section, table};
-use crate::assessment::Assessment;
 use crate::assessment::answers::{Allowable, Answer, Forecast, Rate, Rods, Scenario};
+use crate::assessment::{Assessment, Verdict};
 use crate::decision::wording;
 use crate::text::{Lang, Text, listed, text};
 
@@ -27,6 +27,7 @@ pub(super) fn sections(lang: Lang, result: &Assessment) -> Markup {
     html! {
         @if answers.has_rods {
             (section(lang, &text!("Which rod matters, and what the gauges would miss", "Les tirants qui comptent, et ce qui échappe aux capteurs"), &html! {
+                @if result.verdict == Some(Verdict::Undetermined) { p { strong { (lang.say(&wording::no_surer())) } } }
                 (result.detail.plan(lang, answers.rods.as_ref().ok()))
                 (or_reason(of_rods))
             }))
@@ -44,7 +45,7 @@ pub(super) fn sections(lang: Lang, result: &Assessment) -> Markup {
 fn rods(lang: Lang, rods: &Rods) -> Markup {
     let rows = rods.by_importance().into_iter().take(MOST_RODS).map(|(number, rod)| {
         let loss = rod.detectable_loss.map_or_else(
-            || Cell::Markup(html! { div.figure { (lang.say(&text!("none", "aucune"))) } }),
+            || Cell::Markup(html! { div.figure { (lang.say(&text!("not even a break", "pas même une rupture"))) } }),
             |loss| Cell::Figure(format!("{:.0} %", 100.0 * loss)),
         );
         vec![Cell::name(&number.to_string()), Cell::fixed(rod.beta, 2), loss]
@@ -52,7 +53,7 @@ fn rods(lang: Lang, rods: &Rods) -> Markup {
     let titles = [
         text!("Rods that matter most", "Tirants qui comptent le plus"),
         text!("β without it", "β sans lui"),
-        text!("Least loss found", "Plus petite perte détectée"),
+        text!("Least detectable loss", "Plus petite perte détectable"),
     ];
     let stretch = |[first, last]: [usize; 2]| match first == last {
         true => Text::verbatim(&first.to_string()),
@@ -62,7 +63,7 @@ fn rods(lang: Lang, rods: &Rods) -> Markup {
     let lines = [
         Some((
             text!(
-                "Found within 60 days, nine times in ten",
+                "Detectable within 60 days, nine times in ten",
                 "Détectable en 60 jours, neuf fois sur dix"
             ),
             wording::coverage(rods),
@@ -116,8 +117,8 @@ fn scenarios(lang: Lang, all: &[Scenario]) -> Markup {
         Text::verbatim("Pf"),
     ];
     let key = text!(
-        "Each starts from the structure as it is today, damage and alerts included, and changes nothing in its own verdict.",
-        "Chacun part de l'ouvrage dans son état actuel, désordres et alertes compris, et ne change rien à son propre verdict."
+        "Each starts from the structure as it is today, damage and alerts included. None changes the structure's verdict.",
+        "Chacun part de l'ouvrage dans son état actuel, désordres et alertes compris. Aucun ne modifie le verdict de l'ouvrage."
     );
     html! { (table(lang, &titles, all.iter().map(row))) p.aside { (lang.say(&key)) } }
 }
@@ -136,12 +137,14 @@ fn forecast(lang: Lang, forecast: &Forecast) -> Markup {
         true => text!("Median", "Médiane"),
         false => text!("If nothing changes", "Si rien ne change"),
     };
+    // With no record, the doubts are the stated ones, which β itself holds.
+    let has_record = !forecast.trends.is_empty();
+    let band = match has_record {
+        true => text!("90 % range", "Fourchette à 90 %"),
+        false => text!("Without credit for having stood", "Sans bénéfice de la tenue passée"),
+    };
     let chart = Chart::new(Axis::time(), if lowest < floor { y.from(floor) } else { y })
-        .band(
-            text!("90 % range", "Fourchette à 90 %"),
-            Ink::Sky,
-            years().map(|year| (time(year.from), year.range)),
-        )
+        .band(band, Ink::Sky, years().map(|year| (time(year.from), year.range)))
         .line(central, (Ink::Blue, Stroke::Solid), years().map(|year| (time(year.from), year.beta)))
         .line(
             text!("Target", "Cible"),
@@ -157,6 +160,8 @@ fn forecast(lang: Lang, forecast: &Forecast) -> Markup {
     let row = |Rate { label, per_y, shows, .. }: &Rate| {
         let shown = if *shows {
             text!("shows", "ressort des mesures")
+        } else if per_y[2] < 0.0 {
+            text!("an improvement, which is not counted", "amélioration, non prise en compte")
         } else {
             text!("within the noise", "dans le bruit")
         };
@@ -167,19 +172,19 @@ fn forecast(lang: Lang, forecast: &Forecast) -> Markup {
             .collect()
     };
     let titles = [
-        text!("Trend (% a year)", "Tendance (% par an)"),
+        text!("Trend (% of today's value, a year)", "Tendance (% de la valeur actuelle, par an)"),
         text!("Low", "Basse"),
         text!("Median", "Médiane"),
         text!("High", "Haute"),
     ];
     html! {
         (chart.figure(lang, &text!("β in the years ahead", "β dans les années à venir"), &wording::crossing(forecast)))
-        @if !forecast.trends.is_empty() { (table(lang, &titles, forecast.trends.iter().map(row))) }
+        @if has_record { (table(lang, &titles, forecast.trends.iter().map(row))) }
         ul.aside {
-            li { (lang.say(&text!(
-                "The band leaves out one future in twenty on each side. Today's range, on the first screen, may be more cautious.",
-                "La bande exclut un avenir sur vingt de chaque côté. La fourchette du jour, en tête du rapport, peut être plus prudente."
-            ))) }
+            @if has_record { li { (lang.say(&text!(
+                "The band runs from the 5 % point to the 95 % point. Today's range, on the first screen, may be more cautious.",
+                "La bande va du fractile 5 % au fractile 95 %. La fourchette du jour, en tête du rapport, peut être plus prudente."
+            ))) } }
             @for assumption in &forecast.assumptions { li { (lang.say(assumption)) } }
         }
     }

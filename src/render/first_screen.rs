@@ -122,15 +122,27 @@ fn verdict(result: &Assessment) -> Card {
             "Have an engineer review the structure and its loads.",
             "Faire réexaminer l'ouvrage et ses charges par un ingénieur."
         )),
+        Some(Verdict::Undetermined) if Severity::Alert.count_in(&result.findings) > 0 => {
+            Some(text!(
+                "Act on the alerts now, then mend what the findings and the checks show.",
+                "Traiter les alertes sans attendre, puis corriger ce que montrent les constats et les contrôles."
+            ))
+        }
         Some(Verdict::Undetermined) => Some(text!(
             "Mend the data and the calculation first: see the findings and the checks.",
             "Corriger d'abord les données et le calcul : voir les constats et les contrôles."
         )),
+        Some(Verdict::Watch) if let (None, Some(beta)) = (caution, result.cautious_miss) => {
+            Some(text!(
+                "A cautious reading (β {beta:.2}) misses the target: add no load.",
+                "L'estimation prudente (β {beta:.2}) n'atteint pas la cible : n'ajouter aucune charge."
+            ))
+        }
         Some(Verdict::Watch) if caution.is_some() => Some(text!(
             "Add no load before an engineer has weighed that doubt.",
             "N'ajouter aucune charge avant qu'un ingénieur ait examiné ce doute."
         )),
-        _ if items.is_empty() => {
+        Some(_) if items.is_empty() => {
             Some(text!("Keep to the usual inspections.", "S'en tenir aux inspections habituelles."))
         }
         _ => None,
@@ -203,7 +215,10 @@ fn range(result: &Assessment, headline: &Headline) -> Card {
         )];
     }
     Card {
-        question: text!("How far is it from its target?", "À quelle distance de la cible ?"),
+        question: match headline.target_beta {
+            Some(_) => text!("How far is it from its target?", "À quelle distance de la cible ?"),
+            None => text!("How reliable is it?", "Quelle est sa fiabilité ?"),
+        },
         lead: Some(known + target.unwrap_or_default() + Text::verbatim(".")),
         sentences,
         items,
@@ -215,9 +230,13 @@ fn changes(result: &Assessment) -> Card {
     // New findings are here in words already.
     let since_last =
         result.changes.iter().filter(|change| !matches!(change, Change::NewFindings(_)));
-    let items =
-        dated.map(|finding| first_sentence(&finding.text())).chain(since_last.map(Change::text));
-    let items = Vec::from_iter(items);
+    // The findings are told again below, and the changes of the figures are not.
+    let (figures, others): (Vec<_>, Vec<_>) =
+        since_last.partition(|own| matches!(own, Change::Figures { .. } | Change::Verdict { .. }));
+    let findings = dated.map(|finding| first_sentence(&finding.text()));
+    let items = Vec::from_iter(figures.into_iter().map(Change::text).chain(findings));
+    let sentences = Vec::from_iter(others.into_iter().map(Change::text));
+    let is_still = items.is_empty() && sentences.is_empty();
     let unchanged = match (result.is_monitored, result.verdict) {
         (false, _) => {
             text!("No sensor follows this structure.", "Aucun capteur ne suit cet ouvrage.")
@@ -231,7 +250,7 @@ fn changes(result: &Assessment) -> Card {
             "Aucun changement n'apparaît dans les mesures."
         ),
     };
-    let sentences = Vec::from_iter(items.is_empty().then_some(unchanged));
+    let sentences = if is_still { vec![unchanged] } else { sentences };
     Card {
         question: text!("What changed?", "Qu'est-ce qui a changé ?"),
         lead: None,
@@ -267,12 +286,17 @@ fn room(result: &Assessment, answers: &Answers) -> Option<Card> {
                 + Text::verbatim(".")
         }
     };
-    let is_ranged = result.detail.range().is_some() && limits.iter().any(|own| own.factor.is_ok());
-    let sooner = is_ranged.then(|| {
-        text!(
-            " A cautious reading gets there sooner.",
-            " Une lecture prudente y parvient plus tôt."
-        )
+    let has_factor = limits.iter().any(|own| own.factor.is_ok());
+    let sooner = has_factor.then(|| {
+        let cautious = match result.cautious_miss.filter(|_| result.verdict != Some(Verdict::Fail))
+        {
+            Some(_) => text!(
+                " A cautious reading allows no more load at all.",
+                " L'estimation prudente n'admet aucune charge en plus."
+            ),
+            None => Text::default(),
+        };
+        Text::verbatim(" ") + wording::not_a_safe_load() + cautious
     });
     let until = match &answers.forecast {
         _ if !answers.asks_forecast => {
@@ -281,12 +305,7 @@ fn room(result: &Assessment, answers: &Answers) -> Option<Card> {
         Ok(forecast) => wording::crossing(forecast),
         Err(reason) => reason.clone(),
     };
-    let doubt = (result.verdict == Some(Verdict::Undetermined)).then(|| {
-        text!(
-            "These figures are no surer than the verdict.",
-            "Ces chiffres ne sont pas plus sûrs que le verdict."
-        )
-    });
+    let doubt = (result.verdict == Some(Verdict::Undetermined)).then(wording::no_surer);
     let mut items = vec![loads + sooner.unwrap_or_default(), until];
     items.dedup();
     Some(Card {

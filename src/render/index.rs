@@ -99,8 +99,11 @@ fn details(Row { status, title, .. }: &Row) -> Vec<Text> {
     let earliest = latest
         .earliest_crossing
         .filter(|_| !status.is_out_of_date() && status.verdict() != Some(Verdict::Fail));
-    details.extend(earliest.map(|date| date.date()).map(|date| {
-        text!("may miss its target from {date}", "peut manquer sa cible dès le {date}")
+    details.extend(earliest.map(|date| date.month()).map(|Text { en, fr }| {
+        text!(
+            "a miss of its target cannot be ruled out from {en}",
+            "un passage sous sa cible n'est pas exclu dès {fr}"
+        )
     }));
     let (alerts, date) = (latest.alerts, latest.recorded.minute());
     details.extend((alerts > 0).then(|| text!("alerts: {alerts}", "alertes : {alerts}")));

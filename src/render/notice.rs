@@ -19,7 +19,7 @@ pub(super) fn look_at_past(lang: Lang, as_of: Instant) -> Markup {
         "This page shows the structure as it stood on {date}, and is not its latest assessment. \
          Run without --as-of to see how it stands today.",
         "Cette page montre l'ouvrage tel qu'il était le {date} ; ce n'est pas sa dernière \
-         évaluation. Relancez sans --as-of pour connaître son état actuel."
+         évaluation. Relancer sans --as-of pour connaître son état actuel."
     );
     banner(lang, "warning", &text!("A look at the past.", "Retour sur le passé."), &words, None)
 }

@@ -94,7 +94,7 @@ impl Job {
                 "The pipeline file is not UTF-8 and was read as Windows-1252. If names look wrong, \
                  save it with the UTF-8 encoding.",
                 "Le fichier de calcul n'est pas en UTF-8 et a été lu en Windows-1252. Si des noms \
-                 sont altérés, enregistrez-le en UTF-8."
+                 sont altérés, l'enregistrer en UTF-8."
             );
             context.note(Finding::new(codes::LEGACY_ENCODING, Severity::Info, message));
         }
@@ -185,6 +185,7 @@ impl Job {
             answers,
             is_monitored: context.is_monitored(),
             glossary: kind.glossary,
+            cautious_miss: outcome.grounds.cautious_miss().map(|[beta, _]| beta),
             statement,
             signatories,
             seed: outcome.seed,

@@ -174,7 +174,7 @@ impl Ownership {
                      not this one, give this one its own `name`.",
                     "Ce dossier de résultats était celui d'un autre ouvrage du même nom, décrit \
                      par « {file} ». Les lignes antérieures de l'historique sont les siennes. S'il \
-                     ne s'agit pas du même ouvrage, donnez à celui-ci son propre `name`."
+                     ne s'agit pas du même ouvrage, donner à celui-ci son propre `name`."
                 )
             }
             Self::CopyOf(file) => {
@@ -184,8 +184,8 @@ impl Ownership {
                      replaces the results of the other. Give each its own `name` or its own --out, \
                      or delete the one that is no longer in use.",
                     "Ce fichier est une copie de « {file} », et tous deux partagent le dossier de \
-                     résultats : chaque calcul remplace les résultats de l'autre. Donnez à chacun \
-                     son `name` ou son --out, ou supprimez celui qui ne sert plus."
+                     résultats : chaque calcul remplace les résultats de l'autre. Donner à chacun \
+                     son `name` ou son --out, ou supprimer celui qui ne sert plus."
                 )
             }
         };

@@ -158,7 +158,7 @@ impl History {
             "history.jsonl has {count} damaged line(s), from line {first}; they are left out of \
              the trend. Restore the file from a backup, or delete those lines.",
             "history.jsonl compte {count} ligne(s) endommagée(s), dès la ligne {first} ; elles \
-             sont exclues de la tendance. Restaurez le fichier, ou supprimez ces lignes."
+             sont exclues de la tendance. Restaurer le fichier, ou supprimer ces lignes."
         );
         Some(Finding::new(codes::HISTORY_DAMAGED, Severity::Warning, message))
     }

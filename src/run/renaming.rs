@@ -124,8 +124,8 @@ impl Job {
                      --from.",
                     "Ce fichier décrivait « {old} », d'un autre type ou avec d'autres exports, \
                      dont l'historique et les mesures archivées restent dans « {place} » sans \
-                     servir. S'il s'agit du même ouvrage, supprimez le nouveau dossier de \
-                     résultats et lancez `wharfinger rename` avec --from."
+                     servir. S'il s'agit du même ouvrage, supprimer le nouveau dossier de \
+                     résultats et lancer `wharfinger rename` avec --from."
                 );
                 let finding = Finding::new(codes::RESULTS_LEFT_BEHIND, Severity::Warning, message);
                 succession.findings.push(finding);

@@ -161,3 +161,18 @@ fn a_dam_is_drawn_alike_wherever_its_base_and_its_heel_stand() {
         assert_eq!(drawing(x, z), at_zero);
     }
 }
+
+#[test]
+fn an_alert_or_a_second_limit_state_hides_no_cautious_reading_from_the_first_screen() {
+    let folder = Folder::new();
+    let event = "rods,2024-06-01,size=0.3,rod=21";
+    folder.run(&["simulate", ".", "--thrust", "600 kN", "--event", event]).succeeded();
+    let rupture = "[rupture]\nresistance = { law = \"lognormal\", mean = \"900 kN\", cov = 0.1 }";
+    folder.write("quay.toml", folder.read("quay.toml") + rupture);
+    let result = folder.assess("quay.toml");
+    assert_eq!(result["headline"]["pf"], result["rupture"]["pf"]);
+    let page = words(&folder.read("out/simulated-quay/report.html"));
+    let low = page.split_once("β lies between ").unwrap().1[..4].parse::<f64>().unwrap();
+    assert!(low < result["reliability"]["cautious"]["beta"].as_f64().unwrap());
+    assert!(page.contains("misses the target: add no load") && !page.contains("It has no range"));
+}

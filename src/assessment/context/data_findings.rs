@@ -29,7 +29,7 @@ pub(super) fn notice(notice: &Notice) -> Finding {
             text!(
                 "{file} was damaged, and has been rebuilt from {from}. If this recurs, check the disk.",
                 "Le fichier « {file} » était endommagé ; il a été reconstruit d'après « {from} ». Si \
-                 cela se répète, vérifiez le disque."
+                 cela se répète, vérifier le disque."
             ),
         ),
         Notice::Lost { file, from, rows } => warning(
@@ -39,7 +39,7 @@ pub(super) fn notice(notice: &Notice) -> Finding {
                  Restore either file from a backup, or withdraw that download (`wharfinger store`); \
                  until then the verdict cannot be `pass`.",
                 "Le fichier « {file} » est endommagé, et « {from} » ne fournit plus ses {rows} lignes : \
-                 elles sont exclues. Restaurez l'un ou l'autre depuis une sauvegarde, ou retirez ce \
+                 elles sont exclues. Restaurer l'un ou l'autre depuis une sauvegarde, ou retirer ce \
                  relevé (`wharfinger store`) ; d'ici là, le verdict ne peut pas être favorable."
             ),
         ).withholding_pass(),
@@ -51,7 +51,7 @@ pub(super) fn notice(notice: &Notice) -> Finding {
                  by putting an older manifest back. They are not in use: delete the folder if no \
                  reading is missing.",
                 "« {folder} » contient des fichiers absents de l'index, laissés par un calcul interrompu \
-                 ou par la remise d'un index plus ancien. Ils ne servent pas : supprimez ce dossier s'il \
+                 ou par la remise d'un index plus ancien. Ils ne servent pas : supprimer ce dossier s'il \
                  ne manque aucune mesure."
             ),
         ),
@@ -61,7 +61,7 @@ pub(super) fn notice(notice: &Notice) -> Finding {
                 "The results folder held the store of other exports under this name; it was moved to \
                  {folder}. The history may mix the two: give each structure its own `name`.",
                 "Le dossier de résultats contenait l'archive d'autres exports sous ce nom ; elle a été \
-                 déplacée vers « {folder} ». L'historique peut mêler les deux : donnez à chaque ouvrage \
+                 déplacée vers « {folder} ». L'historique peut mêler les deux : donner à chaque ouvrage \
                  son propre `name`."
             ),
         ),
@@ -72,7 +72,7 @@ pub(super) fn notice(notice: &Notice) -> Finding {
                 "The store holds {count} archived export(s) that no source names, such as {example}. \
                  To use them, add their old pattern to `files`.",
                 "L'archive des mesures contient {count} export(s) qu'aucune source ne désigne, dont \
-                 « {example} ». Pour les utiliser, ajoutez leur ancien motif à `files`."
+                 « {example} ». Pour les utiliser, ajouter leur ancien motif à `files`."
             ),
         ),
     }
@@ -116,7 +116,7 @@ fn unreadable(path: &str, cause: &ReadError, what: &Unread) -> Finding {
                  cannot be `pass`.",
                 "L'archive des mesures a perdu son index (_manifest.json) ; elle a été déplacée vers \
                  « {folder} » et reconstruite d'après les exports présents, sans ceux qui ont été \
-                 archivés et sans les retraits. Remettez-les ou restaurez l'archive, puis supprimez \
+                 archivés et sans les retraits. Les remettre ou restaurer l'archive, puis supprimer \
                  « {folder} » ; d'ici là, le verdict ne peut pas être favorable."
             );
             warning(codes::STORE_DAMAGED, message).withholding_pass()
@@ -127,8 +127,8 @@ fn unreadable(path: &str, cause: &ReadError, what: &Unread) -> Finding {
                  they are this one's, put that folder back as store/; if not, move it out of the \
                  results folder. Until then the verdict cannot be `pass`.",
                 "Les mesures de « {folder} » ont été tenues pour celles d'un autre ouvrage, et sont \
-                 exclues. Si ce sont celles de celui-ci, remettez ce dossier sous le nom « store » ; \
-                 sinon, sortez-le du dossier de résultats. D'ici là, le verdict ne peut pas être \
+                 exclues. Si ce sont celles de celui-ci, remettre ce dossier sous le nom « store » ; \
+                 sinon, le sortir du dossier de résultats. D'ici là, le verdict ne peut pas être \
                  favorable."
             );
             warning(codes::STORE_SET_ASIDE, message).withholding_pass()
@@ -172,8 +172,8 @@ fn misdated(runs: &[MisdatedRun], present: bool) -> Finding {
             ". They follow the last row in use and may be the newest readings, so the verdict cannot \
              be `pass`. Check the logger's clock, and correct their dates.",
             ". Elles suivent la dernière ligne retenue et sont peut-être les mesures les plus \
-             récentes : le verdict ne peut pas être favorable. Vérifiez l'horloge de la centrale, \
-             puis corrigez leurs dates."
+             récentes : le verdict ne peut pas être favorable. Vérifier l'horloge de la centrale, \
+             puis corriger leurs dates."
         );
         return warning(codes::MISDATED_ROWS, message + advice).withholding_pass();
     }
@@ -182,7 +182,7 @@ fn misdated(runs: &[MisdatedRun], present: bool) -> Finding {
             Severity::Warning,
             text!(
                 ". Check the logger's clock, and correct the dates or remove the rows.",
-                ". Vérifiez l'horloge de la centrale, puis corrigez les dates ou supprimez ces lignes."
+                ". Vérifier l'horloge de la centrale, puis corriger les dates ou supprimer ces lignes."
             ),
         ),
         false => (
@@ -214,7 +214,7 @@ fn superseded(downloads: &[SupersededDownload]) -> Finding {
         + text!(
             ". Withdraw whichever is wrong: `wharfinger store PIPELINE --withdraw {earlier}` for the \
              earlier, or `--withdraw {later}` for the later.",
-            ". Retirez le relevé erroné : `wharfinger store PIPELINE --withdraw {earlier}` pour l'ancien, \
+            ". Retirer le relevé erroné : `wharfinger store PIPELINE --withdraw {earlier}` pour l'ancien, \
              ou `--withdraw {later}` pour le nouveau."
         );
     if !downloads.iter().any(|download| download.discredited) {
@@ -250,7 +250,7 @@ pub(super) fn unused_exports(paths: &[&str]) -> Option<Finding> {
         "{count} export(s) hold none of the channels in use and were skipped: {shown}. Look at them \
          with `wharfinger inspect`, or name them in `exclude`.",
         "{count} export(s) ne contiennent aucune des voies utilisées et ont été ignorés : « {shown} ». \
-         Examinez-les avec `wharfinger inspect`, ou citez-les dans `exclude`."
+         Les examiner avec `wharfinger inspect`, ou les citer dans `exclude`."
     );
     (count > 0).then(|| warning(codes::UNUSED_EXPORT, message))
 }
@@ -287,7 +287,7 @@ pub(super) fn rejections(inputs: &[(Input, RejectedRows)]) -> Vec<Finding> {
         }
         let no_pass = text!(
             ". So many are lost that the verdict cannot be `pass`: correct the file, or name it in `exclude`.",
-            ". Il en manque tant que le verdict ne peut pas être favorable : corrigez le fichier, ou citez-le dans `exclude`."
+            ". Il en manque tant que le verdict ne peut pas être favorable : corriger le fichier, ou le citer dans `exclude`."
         );
         match rejected.are_many(*rows) {
             true => warning(codes::REJECTED_ROWS, message + no_pass).withholding_pass(),
@@ -348,7 +348,7 @@ pub(super) fn conflicts(conflicts: BTreeMap<MergeConflict, (u64, Instant)>) -> V
                     "{kept} and {dropped} disagree on {count} instant(s), from {first}; {kept} is used. \
                      Correct the wrong one, or name it in `exclude`.",
                     "« {kept} » et « {dropped} » divergent à {count} instant(s), dès le « {first} » ; le \
-                     premier est retenu. Corrigez le fichier erroné, ou citez-le dans `exclude`."
+                     premier est retenu. Corriger le fichier erroné, ou le citer dans `exclude`."
                 ),
             ),
             MergeConflict::Repeated { path } => (
@@ -358,7 +358,7 @@ pub(super) fn conflicts(conflicts: BTreeMap<MergeConflict, (u64, Instant)>) -> V
                      they are left out. If its clock follows summer time, set `clock` to a zone such as \
                      \"Europe/Paris\".",
                     "« {path} » donne plusieurs valeurs pour une même heure à {count} instant(s), dès le \
-                     « {first} » ; elles sont exclues. Si son horloge suit l'heure d'été, donnez à `clock` \
+                     « {first} » ; elles sont exclues. Si son horloge suit l'heure d'été, donner à `clock` \
                      un fuseau tel que \"Europe/Paris\"."
                 ),
             ),
@@ -369,7 +369,7 @@ pub(super) fn conflicts(conflicts: BTreeMap<MergeConflict, (u64, Instant)>) -> V
                      they are left out. If the logger ignores summer time, set `clock` to an offset such \
                      as \"+01:00\": otherwise all its summer readings are an hour off.",
                     "« {path} » compte {count} ligne(s), dès le « {first} », dans une heure que son fuseau \
-                     saute ou répète ; elles sont exclues. Si la centrale ignore l'heure d'été, donnez à \
+                     saute ou répète ; elles sont exclues. Si la centrale ignore l'heure d'été, donner à \
                      `clock` un décalage tel que \"+01:00\", faute de quoi tout l'été est décalé d'une heure."
                 ),
             ),

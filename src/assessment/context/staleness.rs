@@ -70,7 +70,7 @@ pub(crate) fn findings(context: &Context, now: Instant) -> Result<Vec<Finding>, 
             );
             let remedy = text!(
                 ". Check the logger and the transfer of its files. For a record that is closed, write max_age = \"none\".",
-                ". Vérifiez la centrale et le transfert de ses fichiers. Pour un historique clos, écrivez max_age = \"none\"."
+                ". Vérifier la centrale et le transfert de ses fichiers. Pour un historique clos, écrire max_age = \"none\"."
             );
             stale(stopped + overdue + remedy, last)
         }));
@@ -206,7 +206,7 @@ impl<'a> Ages<'a> {
         ) + seen
             + text!(
                 ". The sensors are dead, frozen or set aside, or the logger has renamed them: check them, and look at the latest export with `wharfinger inspect`. A renamed column is joined to its channel by `from`.",
-                ". Les capteurs sont hors service, figés ou écartés, ou la centrale les a renommés : vérifiez-les, et examinez le dernier export avec `wharfinger inspect`. La clé `from` rattache à sa voie une colonne renommée."
+                ". Les capteurs sont hors service, figés ou écartés, ou la centrale les a renommés : les vérifier, et examiner le dernier export avec `wharfinger inspect`. La clé `from` rattache à sa voie une colonne renommée."
             );
         Ok(Some(LostSensors { source, last, message }))
     }
@@ -219,8 +219,8 @@ impl<'a> Ages<'a> {
         Ok(last.filter(|last| live && self.now.since(last.time) > self.options.lag).map(|last| {
             let day = last.time.date();
             let message = text!(
-                "The readings end on {day}, and the answer says nothing of the time since. Set `max_age` for a feed that stops to be reported, or max_age = \"none\" for a record that is closed.",
-                "Les mesures s'arrêtent le {day} : la réponse ne dit rien de la suite. Fixez `max_age` pour qu'un flux interrompu soit signalé, ou max_age = \"none\" pour un historique clos."
+                "The readings end on {day}, and the answer says nothing of the time since. Set `max_age` for a feed that stops to be reported, or `max_age = \"none\"` for a record that is closed.",
+                "Les mesures s'arrêtent le {day} : la réponse ne dit rien de la suite. Fixer `max_age` pour qu'un flux interrompu soit signalé, ou `max_age = \"none\"` pour un historique clos."
             );
             Finding::new(codes::AGE_UNCHECKED, Severity::Info, message)
         }))

@@ -33,7 +33,7 @@ impl Context {
             let waters = || channel.recipe.calibrations.iter().flat_map(|own| &own.submersion);
             let zero = waters().any(|own| own.zero_in_doubt).then(|| text!(
                 "{name} and its barometer do not count from the same zero, yet the whole air pressure is taken off: the level may be 10 m out. Set `air_pressure_at_zero` to what the barometer reads when the sensor reads zero.",
-                "« {name} » et son baromètre n'ont pas le même zéro, or toute la pression atmosphérique est retranchée : le niveau peut être faux de 10 m. Donnez à `air_pressure_at_zero` ce que lit le baromètre quand le capteur lit zéro."
+                "« {name} » et son baromètre n'ont pas le même zéro, or toute la pression atmosphérique est retranchée : le niveau peut être faux de 10 m. Donner à `air_pressure_at_zero` ce que lit le baromètre quand le capteur lit zéro."
             ));
             if waters().any(|own| own.barometer.is_some() && own.air_at_zero == 0.0) {
                 self.assume(text!(
@@ -45,7 +45,7 @@ impl Context {
                 let (date, metres) = (since.date(), significant(-metres, 2));
                 text!(
                     "From {date}, {name} gives a level some {metres} m below its own sensor. Check its `zero`, its unit, its barometer and `air_pressure_at_zero`.",
-                    "À partir du {date}, « {name} » donne un niveau inférieur d'environ {metres} m à son propre capteur. Vérifiez `zero`, son unité, son baromètre et `air_pressure_at_zero`."
+                    "À partir du {date}, « {name} » donne un niveau inférieur d'environ {metres} m à son propre capteur. Vérifier `zero`, son unité, son baromètre et `air_pressure_at_zero`."
                 )
             });
             let remark = below

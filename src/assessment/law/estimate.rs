@@ -294,7 +294,7 @@ impl Fitting<'_> {
         let Text { en, fr } = text::years(period);
         let message = text!(
             "Pf over {en} depends on levels of {name} far rarer than its {length} years of record can show. Compare with a regional study.",
-            "Pf sur {fr} dépend de niveaux de « {name} » bien plus rares que ce que montrent ses {length} ans de mesures. Comparez à une étude régionale."
+            "Pf sur {fr} dépend de niveaux de « {name} » bien plus rares que ce que montrent ses {length} ans de mesures. Comparer à une étude régionale."
         );
         let finding = Finding::new(codes::EXTRAPOLATION, Severity::Warning, message);
         self.context.note(finding.channel(name));

@@ -131,7 +131,7 @@ fn leave_out_frozen_end(record: &mut Record, channel: &Channel, context: &Contex
     let (name, day) = (&channel.name, since.date());
     let message = text!(
         "Channel {name} has not moved since {day}, far longer than ever before. The law is fitted to the readings until then. Check the sensor.",
-        "La voie « {name} » ne varie plus depuis le {day}, bien plus longtemps que jamais. La loi est ajustée sur les mesures antérieures. Vérifiez le capteur."
+        "La voie « {name} » ne varie plus depuis le {day}, bien plus longtemps que jamais. La loi est ajustée sur les mesures antérieures. Vérifier le capteur."
     );
     context.note(
         Finding::new(codes::SENSOR_STUCK, Severity::Warning, message).channel(name).since(since),

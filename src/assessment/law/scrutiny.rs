@@ -17,26 +17,26 @@ pub(super) fn report(misfit: Misfit, fitted: &mut FittedLaw, context: &Context) 
             let value = fitted.unit.write(value);
             text!(
                 "{name} has read {value}, which the law fitted to it all but rules out. Check that reading, or choose a family with a longer tail.",
-                "« {name} » a atteint {value}, ce que la loi ajustée exclut presque. Vérifiez cette mesure, ou choisissez une famille à queue plus longue."
+                "« {name} » a atteint {value}, ce que la loi ajustée exclut presque. Vérifier cette mesure, ou choisir une famille à queue plus longue."
             )
         }
         Misfit::HeavierTail => text!(
             "The record of {name} has a heavier tail than this family, so Pf may be far too low. Fit \"pareto\" to peaks, or \"gev\" to annual maxima.",
-            "Les mesures de « {name} » ont une queue plus lourde que cette famille : Pf peut être très sous-estimée. Ajustez « pareto » sur des pics, ou « gev » sur des maxima annuels."
+            "Les mesures de « {name} » ont une queue plus lourde que cette famille : Pf peut être très sous-estimée. Ajuster « pareto » sur des pics, ou « gev » sur des maxima annuels."
         ),
         Misfit::LighterTail => text!(
             "The record of {name} has a shorter tail than the law fitted to it, so Pf may be far too high. Fit \"pareto\" to peaks or \"gev\" to annual maxima, or give a law from a study of the site.",
-            "Les mesures de « {name} » ont une queue plus courte que la loi ajustée : Pf peut être très surestimée. Ajustez « pareto » sur des pics ou « gev » sur des maxima annuels, ou donnez une loi issue d'une étude du site."
+            "Les mesures de « {name} » ont une queue plus courte que la loi ajustée : Pf peut être très surestimée. Ajuster « pareto » sur des pics ou « gev » sur des maxima annuels, ou donner une loi issue d'une étude du site."
         ),
         Misfit::Ceiling => text!(
             "The extremes of {name} crowd under a ceiling, as with a regulated level, breaking waves or a saturated sensor. They say nothing of an event that overcomes it, such as a flood too large for the spillway: give the law from a study of those.",
-            "Les extrêmes de « {name} » se tassent sous un plafond, comme pour une cote régulée, une houle déferlante ou un capteur saturé. Ils ne disent rien d'un événement qui le franchirait, telle une crue dépassant l'évacuateur : donnez la loi issue d'une étude de ces événements."
+            "Les extrêmes de « {name} » se tassent sous un plafond, comme pour une cote régulée, une houle déferlante ou un capteur saturé. Ils ne disent rien d'un événement qui le franchirait, telle une crue dépassant l'évacuateur : donner la loi issue d'une étude de ces événements."
         ),
         Misfit::Distance(found, most) => {
             let found = significant(found, 3);
             text!(
                 "The law does not follow the record of {name}: Anderson and Darling's statistic is {found}, where chance seldom gives over {most}. Try another family, or for peaks another `threshold`.",
-                "La loi ne suit pas les mesures de « {name} » : la statistique d'Anderson-Darling vaut {found}, quand le hasard dépasse rarement {most}. Essayez une autre famille ou, pour des pics, un autre seuil (`threshold`)."
+                "La loi ne suit pas les mesures de « {name} » : la statistique d'Anderson-Darling vaut {found}, quand le hasard dépasse rarement {most}. Essayer une autre famille ou, pour des pics, un autre seuil (`threshold`)."
             )
         }
     };
@@ -72,7 +72,7 @@ pub(crate) fn test_bound(item: Item<'_>, bound: f64, what: Text, context: &Conte
     } else if !is_within {
         let message = text!(
             "The law fitted to {name} puts its {years:.0}-year level at {level}, above {en} ({limit}), where the highest seen is {seen}. The fit knows nothing of that bound, so Pf may be far too high. Give a law from a study of the site.",
-            "La loi ajustée sur « {name} » place son niveau de retour à {years:.0} ans à {level}, plus que {fr} ({limit}), pour un maximum observé de {seen}. L'ajustement ignore cette borne : Pf peut être très surestimée. Donnez une loi issue d'une étude du site."
+            "La loi ajustée sur « {name} » place son niveau de retour à {years:.0} ans à {level}, plus que {fr} ({limit}), pour un maximum observé de {seen}. L'ajustement ignore cette borne : Pf peut être très surestimée. Donner une loi issue d'une étude du site."
         );
         let finding = Finding::new(codes::FIT_BEYOND_BOUND, Severity::Warning, message);
         context.note(finding.channel(&name).key(&fitted.key));

@@ -23,7 +23,7 @@ pub(crate) fn examine(name: &str, data: &Data, write: impl Fn(f64) -> String) ->
         let months = Vec::from_iter(missing.iter().map(u32::to_string)).join(", ");
         let message = text!(
             "The record of {name} has all but nothing of months {months}. If they are the stormy ones, every extreme is too low. Add their readings, or give the `months` in which the action occurs.",
-            "Les mesures de « {name} » ne contiennent presque rien des mois {months}. Si ce sont ceux des tempêtes, tous les extrêmes sont sous-estimés. Ajoutez leurs mesures, ou donnez les mois (`months`) où l'action se produit."
+            "Les mesures de « {name} » ne contiennent presque rien des mois {months}. Si ce sont ceux des tempêtes, tous les extrêmes sont sous-estimés. Ajouter leurs mesures, ou donner les mois (`months`) où l'action se produit."
         );
         found(codes::MISSING_SEASON, message, true)
     });
@@ -32,7 +32,7 @@ pub(crate) fn examine(name: &str, data: &Data, write: impl Fn(f64) -> String) ->
         let years = significant(trend.change / trend.per_year, 3);
         let message = text!(
             "The high values of {name} have changed by {change} in {years} years, or {rate} a year, and its extremes are fitted as if nothing changed. Check the sensor and its datum; if the trend is real, use the recent years alone, or add the change to come.",
-            "Les fortes valeurs de « {name} » ont varié de {change} en {years} ans, soit {rate} par an, et ses extrêmes sont ajustés comme si rien ne changeait. Vérifiez le capteur et son repère ; si la tendance est réelle, ne gardez que les années récentes, ou ajoutez l'évolution à venir."
+            "Les fortes valeurs de « {name} » ont varié de {change} en {years} ans, soit {rate} par an, et ses extrêmes sont ajustés comme si rien ne changeait. Vérifier le capteur et son repère ; si la tendance est réelle, ne garder que les années récentes, ou ajouter l'évolution à venir."
         );
         found(codes::TREND, message, trend.change > 0.0)
     });

@@ -77,6 +77,13 @@ impl Grounds {
         Self::Figures { limit_states: Vec::from_iter(limit_states), doubts: Vec::new() }
     }
 
+    /// The β of a cautious reading that misses its target, and that target.
+    pub fn cautious_miss(&self) -> Option<[f64; 2]> {
+        let Self::Figures { limit_states, .. } = self else { return None };
+        let own = limit_states.iter().find(|own| own.misses(own.cautious))?;
+        Some([normal::beta(own.cautious), own.target_beta])
+    }
+
     /// From an estimate of the reliability engine, whose interval is the error of the calculation.
     pub fn of_estimate(estimate: &Estimate, target_beta: Option<f64>) -> Self {
         use reliability::Doubt::{ApproximationOff, RoutesDisagree, Unconfirmed};
@@ -118,14 +125,12 @@ impl Judgement {
         checks: &[Check],
         findings: &[Finding],
     ) -> Option<Finding> {
-        let Grounds::Figures { limit_states, .. } = grounds else { return None };
         if self.verdict != Some(Verdict::Watch) || Severity::Alert.count_in(findings) > 0 {
             return None;
         }
         let short = checks.iter().find(|check| !check.passed && check.doubt == Doubt::Shortfall);
-        let why = match (limit_states.iter().find(|own| own.misses(own.cautious)), short) {
-            (Some(own), _) => {
-                let (beta, target) = (normal::beta(own.cautious), own.target_beta);
+        let why = match (grounds.cautious_miss(), short) {
+            (Some([beta, target]), _) => {
                 text!(
                     "a cautious reading gives β {beta:.2}, under the target of {target:.2}",
                     "une lecture prudente donne β {beta:.2}, sous la cible de {target:.2}"

@@ -56,7 +56,7 @@ fn curves(lang: Lang, action: &Action) -> Markup {
         let own = if action.sum.is_some() {
             text!("If independent", "Si indépendantes")
         } else {
-            text!("Adopted", "Retenue")
+            text!("Adopted", "Courbe adoptée")
         };
         let chart = Chart::new(Axis::linear(level(action)), Axis::log(axis))
             .line(own, pen(0), points(action, model))

@@ -147,7 +147,7 @@ impl PairSpec {
                 Severity::Info,
                 text!(
                     "Mathieu's rule for a companion value has no solution: at no level does the second come with the first's characteristic value often enough. Use the characteristic value of their sum.",
-                    "la règle de Mathieu pour la valeur d'accompagnement n'a pas de solution : à aucun niveau la seconde n'accompagne assez souvent la valeur caractéristique de la première. Utilisez la valeur caractéristique de leur somme."
+                    "la règle de Mathieu pour la valeur d'accompagnement n'a pas de solution : à aucun niveau la seconde n'accompagne assez souvent la valeur caractéristique de la première. Utiliser la valeur caractéristique de leur somme."
                 ),
             );
         }

@@ -297,7 +297,7 @@ pub(super) fn findings(action: &Action, settings: &Settings) -> Vec<Finding> {
                 Severity::Warning,
                 text!(
                     "return periods above {en} lie far past the {seen} observed. Their levels depend on the law chosen more than on the data: compare the fits, and go by the intervals.",
-                    "les périodes de retour de plus de {fr} vont bien au-delà des {vus} observés. Leurs niveaux dépendent plus de la loi choisie que des mesures : comparez les ajustements, et retenez les intervalles."
+                    "les périodes de retour de plus de {fr} vont bien au-delà des {vus} observés. Leurs niveaux dépendent plus de la loi choisie que des mesures : comparer les ajustements, et retenir les intervalles."
                 ),
             );
         }
@@ -307,7 +307,7 @@ pub(super) fn findings(action: &Action, settings: &Settings) -> Vec<Finding> {
                 Severity::Warning,
                 text!(
                     "the fitted tail is too heavy for a natural action. Look for a false reading among the highest, and give the channel a `range`.",
-                    "la queue ajustée est trop lourde pour une action naturelle. Cherchez une mesure aberrante parmi les plus fortes, et donnez une plage (`range`) à la voie."
+                    "la queue ajustée est trop lourde pour une action naturelle. Chercher une mesure aberrante parmi les plus fortes, et donner une plage (`range`) à la voie."
                 ),
             );
         }
@@ -339,7 +339,7 @@ pub(super) fn findings(action: &Action, settings: &Settings) -> Vec<Finding> {
             Severity::Warning,
             text!(
                 "the measured sum is clearly higher than independence predicts. Use the measured one.",
-                "la somme mesurée dépasse nettement celle que prévoit l'indépendance. Retenez la somme mesurée."
+                "la somme mesurée dépasse nettement celle que prévoit l'indépendance. Retenir la somme mesurée."
             ),
         );
     }
@@ -372,7 +372,7 @@ pub(super) fn past_table(spec: &ActionSpec, action: &Action) -> Option<Finding> 
     let [end, highest] = [end, highest].map(|level| unit.write(level * unit.factor));
     let message = text!(
         "{name}: its table ends at {end}, and the result goes up to {highest}. Levels past that end only continue its last two points. Add points for rarer levels.",
-        "« {name} » : sa table s'arrête à {end}, et le résultat va jusqu'à {highest}. Au-delà, les niveaux ne font que prolonger ses deux derniers points. Ajoutez des points pour des niveaux plus rares."
+        "« {name} » : sa table s'arrête à {end}, et le résultat va jusqu'à {highest}. Au-delà, les niveaux ne font que prolonger ses deux derniers points. Ajouter des points pour des niveaux plus rares."
     );
     Some(Finding::new(codes::EXTRAPOLATION, Severity::Warning, message))
 }
@@ -385,7 +385,7 @@ pub(super) fn no_factor(action: &Action) -> Option<Finding> {
     let name = &action.name;
     let message = text!(
         "{name}: γ and ψ₀ are ratios of levels, and are left out where a level is not above zero. Measure the action from the level at which it has no effect.",
-        "« {name} » : γ et ψ₀ sont des rapports de niveaux, et sont omis lorsqu'un niveau n'est pas positif. Comptez l'action à partir du niveau où elle est sans effet."
+        "« {name} » : γ et ψ₀ sont des rapports de niveaux, et sont omis lorsqu'un niveau n'est pas positif. Compter l'action à partir du niveau où elle est sans effet."
     );
     levels
         .any(|level| level <= 0.0)

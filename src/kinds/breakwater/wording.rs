@@ -197,7 +197,7 @@ pub(super) fn findings(study: &Study, result: &BreakwaterResult) -> Vec<Finding>
     {
         let message = text!(
             "β is {storm:.2} per storm but {year:.2} per year. Never set a figure per storm against an annual target.",
-            "β vaut {storm:.2} par tempête mais {year:.2} par an. Ne comparez jamais un résultat par tempête à une cible annuelle."
+            "β vaut {storm:.2} par tempête mais {year:.2} par an. Ne jamais comparer un résultat par tempête à une cible annuelle."
         );
         findings.push(Finding::new(codes::TIME_BASIS, Severity::Info, message));
     }

@@ -153,7 +153,7 @@ impl DrainStatus {
                 let percent = 100.0 * efficiency;
                 text!(
                     "{name} reads lower than perfect drains allow (an efficiency of {percent:.0} %). Check the sensor and its datum.",
-                    "« {name} » indique moins que ne le permet un drainage parfait (efficacité de {percent:.0} %). Vérifiez le capteur et son calage."
+                    "« {name} » indique moins que ne le permet un drainage parfait (efficacité de {percent:.0} %). Vérifier le capteur et son calage."
                 )
             }
             WhyUnknown::Unresponsive => text!(
@@ -195,7 +195,7 @@ impl DrainStatus {
         {
             let message = text!(
                 "{name} reads higher than with no drains at all, so the true Pf may be above the one given. Look for a crack at the heel or a blocked outlet, and check the sensor's datum.",
-                "« {name} » indique plus qu'en l'absence de tout drainage : la vraie Pf peut dépasser celle qui est donnée. Recherchez une fissure au pied amont ou un exutoire obstrué, et vérifiez le calage du capteur."
+                "« {name} » indique plus qu'en l'absence de tout drainage : la vraie Pf peut dépasser celle qui est donnée. Rechercher une fissure au pied amont ou un exutoire obstrué, et vérifier le calage du capteur."
             );
             alert(codes::EXCESS_UPLIFT, message);
         }
@@ -212,14 +212,14 @@ impl DrainStatus {
             let date = clogging.since.date();
             let message = text!(
                 "{name} has read too high a head since {date}. Either the drains are clogging, or it is stuck: test it, and inspect the drains.",
-                "« {name} » indique une charge trop forte depuis le {date}. Soit les drains se colmatent, soit il est bloqué : testez-le, et inspectez les drains."
+                "« {name} » indique une charge trop forte depuis le {date}. Soit les drains se colmatent, soit il est bloqué : le tester, et inspecter les drains."
             );
             alert(codes::DRAINS_CLOGGING, message);
         } else if let Some(clogging) = &condition.clogging {
             let date = clogging.since.date();
             let message = text!(
                 "The drains are clogging: their efficiency{en} has fallen from {before:.0} % to {now:.0} %, and has been low since {date}. Inspect and clean them.",
-                "Les drains se colmatent : leur efficacité{fr} est passée de {before:.0} % à {now:.0} %, et reste faible depuis le {date}. Inspectez-les et curez-les."
+                "Les drains se colmatent : leur efficacité{fr} est passée de {before:.0} % à {now:.0} %, et reste faible depuis le {date}. Les inspecter et les curer."
             );
             let unconfirmed = clogging.unconfirmed.then(|| text!(
                 " The head has since come down, but a failing piezometer would read so too. The alert stands until it is seen to follow the reservoir at its former head, or a [[repair]] is declared.",
@@ -253,7 +253,7 @@ impl DrainStatus {
         };
         let rivals = text!(
             " Drains that work better and a piezometer that clogs read alike: a falling-head test, and the drains' flow, tell which. If the drains were cleaned, declare it with [[repair]].",
-            " Un drainage amélioré et un piézomètre colmaté donnent le même signal : un essai à charge variable et le débit des drains trancheront. Si les drains ont été curés, déclarez-le par [[repair]]."
+            " Un drainage amélioré et un piézomètre colmaté donnent le même signal : un essai à charge variable et le débit des drains trancheront. Si les drains ont été curés, le déclarer par [[repair]]."
         );
         Some(Finding::new(code, Severity::Warning, seen + rivals).since(since))
     }

@@ -128,7 +128,8 @@ impl Structure for Study {
         let result = self.result(dam, identified, interval).map_err(|error| context.fail(error))?;
         let (mut findings, mut checks) =
             (wording::findings(self, dam, &result), wording::checks(&result));
-        if let Some((status, drains)) = status.as_ref().zip(result.drains.as_ref()) {
+        // Its alerts hold in every scenario.
+        if let Some((status, drains)) = state.status.as_ref().zip(result.drains.as_ref()) {
             findings.extend(status.findings(drains.flood_level_m));
             checks.push(status.check());
             context.question(plausibility::of_readings(self, status));

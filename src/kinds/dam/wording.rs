@@ -150,7 +150,7 @@ pub(super) fn findings(study: &Study, dam: &Dam, result: &DamResult) -> Vec<Find
             case.case.label()
                 + text!(
                     ": the section overturns or floats at {level:.2} m, so it has no factor of safety. If it stands today, check its outline, its weight and the datum of the levels.",
-                    " : le profil se renverse ou se soulève à {level:.2} m et n'a donc pas de coefficient de sécurité. S'il tient aujourd'hui, vérifiez son contour, son poids et le repère des cotes."
+                    " : le profil se renverse ou se soulève à {level:.2} m et n'a donc pas de coefficient de sécurité. S'il tient aujourd'hui, vérifier son contour, son poids et le repère des cotes."
                 ),
         );
     }

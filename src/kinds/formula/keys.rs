@@ -75,7 +75,8 @@ pub(super) fn read(root: Section<'_>, context: &Context) -> Result<Study, Error>
     let variables = Variables::independent(laws);
     let (variables, correlations, copulas) = dependence(root, variables, &descriptions)?;
     // A measurement also changes the law of an unused variable that depends on a measured one.
-    let mut informed = variables.with_dependents(seen);
+    let observed = variables.with_dependents(seen);
+    let mut informed = observed.clone();
     informed.iter_mut().for_each(|informed| *informed &= !measurements.is_empty());
     let kept = descriptions.iter().zip(&informed).map(|(own, informed)| own.used || *informed);
     let variables =
@@ -94,6 +95,7 @@ pub(super) fn read(root: Section<'_>, context: &Context) -> Result<Study, Error>
         measurements,
         models,
         informed,
+        observed,
         variables,
         descriptions,
         correlations,

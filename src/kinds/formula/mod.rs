@@ -48,6 +48,8 @@ pub(crate) struct Study {
     models: Vec<Model>,
     /// Whether the measurements, with the evidence, may change the law of each variable.
     informed: Vec<bool>,
+    /// Whether the evidence or the measurements bear on each variable.
+    observed: Vec<bool>,
     variables: Variables,
     /// One for each of the variables.
     descriptions: Vec<Variable>,
@@ -110,6 +112,14 @@ impl Structure for Study {
                 let cause =
                     format!("the runs of a [[model]] were made for \"{name}\" as it is stated");
                 let remedy = "assess its other law in a pipeline file of its own, which says what runs it lacks";
+                return Err(scenario.require("load_factor")?.error(cause, remedy).into());
+            }
+            if self.observed[variable] {
+                let name = &self.descriptions[variable].name;
+                let cause = format!(
+                    "the evidence or the measurements were taken on \"{name}\" as it is today"
+                );
+                let remedy = "multiply it in `limit_state` by a variable of 1, and put the factor on that one";
                 return Err(scenario.require("load_factor")?.error(cause, remedy).into());
             }
             let law = self.variables.law(variable).moved(factor, 0.0);

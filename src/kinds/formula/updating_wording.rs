@@ -52,7 +52,7 @@ fn unlikely(own: &MeasurementResult) -> Finding {
         + side
         + text!(
             " what the laws expect. The reading, its unit, its formula or the laws are probably wrong, and the updated Pf with them. Check them; if the reading stands, widen the laws.",
-            " de ce que prévoient les lois. La mesure, son unité, sa formule ou les lois sont probablement fausses, et la Pf actualisée avec elles. Vérifiez-les ; si la mesure est juste, élargissez les lois."
+            " de ce que prévoient les lois. La mesure, son unité, sa formule ou les lois sont probablement fausses, et la Pf actualisée avec elles. Les vérifier ; si la mesure est juste, élargir les lois."
         );
     Finding::new(codes::MEASUREMENT_UNLIKELY, Severity::Warning, message)
         .key(&format!("{}.value", own.key))
@@ -64,7 +64,7 @@ fn conflict(measurements: &[MeasurementResult], agreement: f64) -> Option<Findin
     let (key, p) = (&worst.key, probability(agreement));
     let message = text!(
         "Each measurement is plausible alone, but together they have a probability of {p} of fitting the laws and one another so badly. `{key}` fits worst. Check the readings, and whether each `sd` holds the error of its formula too.",
-        "Chaque mesure est plausible seule, mais ensemble elles n'ont qu'une probabilité de {p} de s'accorder aussi mal avec les lois et entre elles. « {key} » s'ajuste le moins bien. Vérifiez les mesures, et que chaque `sd` comprend aussi l'erreur de sa formule."
+        "Chaque mesure est plausible seule, mais ensemble elles n'ont qu'une probabilité de {p} de s'accorder aussi mal avec les lois et entre elles. « {key} » s'ajuste le moins bien. Vérifier les mesures, et que chaque `sd` comprend aussi l'erreur de sa formule."
     );
     let finding = Finding::new(codes::MEASUREMENTS_CONFLICT, Severity::Warning, message);
     Some(finding.key(&format!("{key}.value")))

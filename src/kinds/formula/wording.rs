@@ -145,11 +145,11 @@ pub(super) fn findings(result: &FormulaResult) -> Vec<Finding> {
             let pf = probability(route.pf);
             note(
                 codes::METHOD_MISLEADS,
-                text!("Do not rely on ", "Ne vous fiez pas ici à la méthode « ")
+                text!("Do not rely on ", "Ne pas se fier ici à la méthode « ")
                     + route.method.label()
                     + text!(
                         " here: it gives {pf}, for the limit state is curved or fails in several ways. Trust the figure that two routes confirm.",
-                        " » : elle donne {pf}, car l'état limite est courbe ou a plusieurs modes de défaillance. Retenez le résultat que deux méthodes confirment."
+                        " » : elle donne {pf}, car l'état limite est courbe ou a plusieurs modes de défaillance. Retenir le résultat que deux méthodes confirment."
                     ),
             );
         }
@@ -159,7 +159,7 @@ pub(super) fn findings(result: &FormulaResult) -> Vec<Finding> {
             codes::MEDIAN_FAILS,
             text!(
                 "The structure fails with every variable at its median. If that is a surprise, check the sign of the limit state.",
-                "L'ouvrage est défaillant lorsque chaque variable vaut sa médiane. Si c'est inattendu, vérifiez le signe de l'état limite."
+                "L'ouvrage est défaillant lorsque chaque variable vaut sa médiane. Si c'est inattendu, vérifier le signe de l'état limite."
             ),
         );
     }

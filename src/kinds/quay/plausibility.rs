@@ -87,7 +87,7 @@ pub(super) fn load(load: &Load, table: &str) -> Option<Implausible> {
     let (law, median) = (load.law(), load.quantile(Tails::below(0.5)));
     if let Intensity::Wind { .. } = load.intensity {
         let drag =
-            text!("Check `area` and `drag_coefficient`.", "Vérifiez `area` et `drag_coefficient`.");
+            text!("Check `area` and `drag_coefficient`.", "Vérifier `area` et `drag_coefficient`.");
         return (WIND.question(&format!("{table}.wind_speed"), law.mean(), mixed("m/s", "km/h")))
             .or_else(|| LOAD.question(&format!("{table}.area"), median, drag));
     }
@@ -95,7 +95,7 @@ pub(super) fn load(load: &Load, table: &str) -> Option<Implausible> {
     if median < 0.0 && law.mean() < 0.0 {
         let remark = text!(
             "A negative load relieves the deck. Forces count toward the water: write direction = \"land\" for one that does not.",
-            "Une charge négative soulage le tablier. Les efforts sont comptés vers l'eau : écrivez direction = \"land\" dans le cas contraire."
+            "Une charge négative soulage le tablier. Les efforts sont comptés vers l'eau : écrire direction = \"land\" dans le cas contraire."
         );
         return Some(Implausible::stated(&key, remark));
     }
@@ -155,7 +155,7 @@ fn tidal_load(quay: &Quay, result: &QuayResult) -> Option<Implausible> {
         ([load / 1e3, height].map(|x| significant(x, 2)), LOADED_HEIGHT);
     let remark = text!(
         "An ebb of {range:.1} m puts {kn} kN on an anchorage, as if the water pressed on {metres} m of wall, where {low} to {high} m is usual. Check the forces' unit and gain (tonnes, daN, N), and then `piles.row_stiffness`.",
-        "Un jusant de {range:.1} m charge un ancrage de {kn} kN, comme si l'eau agissait sur {metres} m de paroi, pour {low} à {high} m d'ordinaire. Vérifiez l'unité et le gain des efforts (tonnes, daN, N), puis `piles.row_stiffness`."
+        "Un jusant de {range:.1} m charge un ancrage de {kn} kN, comme si l'eau agissait sur {metres} m de paroi, pour {low} à {high} m d'ordinaire. Vérifier l'unité et le gain des efforts (tonnes, daN, N), puis `piles.row_stiffness`."
     );
     (!(low..=high).contains(&height)).then(|| Implausible::derived("sensors.rod_forces", remark))
 }
@@ -169,13 +169,13 @@ fn movements(quay: &Quay, result: &QuayResult) -> Option<Implausible> {
     } else if result.stiffness.basis != Basis::Displacement {
         text!(
             "Too few ebbs of the baseline have a movement that any stiffness explains, so `rods.nominal_stiffness` is taken on trust. Check that the sensors were at work then, their unit (m for mm), and that they count toward the water.",
-            "Trop peu de jusants de l'état initial ont un déplacement qu'une raideur explique : `rods.nominal_stiffness` est admise sans contrôle. Vérifiez que les capteurs fonctionnaient alors, leur unité (m pour mm), et qu'ils comptent vers l'eau."
+            "Trop peu de jusants de l'état initial ont un déplacement qu'une raideur explique : `rods.nominal_stiffness` est admise sans contrôle. Vérifier que les capteurs fonctionnaient alors, leur unité (m pour mm), et qu'ils comptent vers l'eau."
         )
     } else if ratio > MOST_STIFFNESS_RATIO {
         let measured = significant(measured, 3);
         text!(
             "They give rods of {measured} MN/m, {ratio:.0} times `rods.nominal_stiffness`. Check their unit and their gain.",
-            "Ils donnent des tirants de {measured} MN/m, soit {ratio:.0} fois `rods.nominal_stiffness`. Vérifiez leur unité et leur gain."
+            "Ils donnent des tirants de {measured} MN/m, soit {ratio:.0} fois `rods.nominal_stiffness`. Vérifier leur unité et leur gain."
         )
     } else {
         return None;
@@ -224,7 +224,7 @@ fn design_load(quay: &Quay, result: &QuayResult) -> Option<Implausible> {
     let kn = usual / 1e3;
     let remark = text!(
         "It is under half of the {kn:.0} kN that a large ebb usually gives. Check its unit: it is the load on one anchorage.",
-        "Elle n'atteint pas la moitié des {kn:.0} kN que donne d'ordinaire un jusant de vive-eau. Vérifiez son unité : c'est la charge d'un ancrage."
+        "Elle n'atteint pas la moitié des {kn:.0} kN que donne d'ordinaire un jusant de vive-eau. Vérifier son unité : c'est la charge d'un ancrage."
     );
     (quay.tides.design_load? < LEAST_DESIGN_LOAD * usual)
         .then(|| Implausible::derived("tides.design_load", remark))

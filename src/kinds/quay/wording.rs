@@ -28,10 +28,8 @@ pub(crate) fn summary(result: &QuayResult) -> Vec<Line> {
         beta.map(|beta| text!(", target {beta:.2}", ", cible {beta:.2}")).unwrap_or_default()
     };
     let plain = |Probability { pf, beta }: Probability| {
-        Text::figure(
-            probability(pf)
-                + &if beta.is_finite() { format!(", β {beta:.2}") } else { String::new() },
-        )
+        let beta = beta.is_finite().then(|| text!(", β {beta:.2}", " ; β {beta:.2}"));
+        Text::figure(probability(pf)) + beta.unwrap_or_default()
     };
     let Text { en, fr } = crate::text::period(reference_period);
     let ([low, high], [safest, worst]) = (range.map(probability), range.map(normal::beta));

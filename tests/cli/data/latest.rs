@@ -259,7 +259,7 @@ fn structures_run_alone_and_at_once_all_keep_their_row_of_the_index() {
         assert!(names.map(start).map(|mut run| run.wait().unwrap().success()) == [true; 6]);
         for name in names {
             assert_eq!(verdicts(&folder, name), [verdict; 5]);
-            assert!(row(&folder, name).contains("assessed on 2"));
+            assert!(row(&folder, name).contains("assessed on <time>2"));
         }
         assert_eq!(verdicts(&folder, "Bar"), ["pass"; 5]);
     }

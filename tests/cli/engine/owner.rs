@@ -135,3 +135,24 @@ fn the_rise_of_the_sea_takes_a_breakwater_to_its_target_when_the_edited_file_get
     assert_within(&edited["headline"]["beta"], 3.8, 0.02);
     assert!(earliest > 2032.0 && year("median").is_none_or(|median| median > earliest));
 }
+
+#[test]
+fn a_scenario_earns_no_pass_from_stated_drains_from_a_past_test_or_from_a_pf_of_nothing() {
+    let scenario = |keys: &str| format!("[[scenario]]\nname = \"s\"\n{keys}");
+    let wide = [("13.5 m", "20 m"), ("mean = 0.8, cov = 0.15", "mean = 1.2, cov = 0.08")];
+    let dam = asked("monitored-dam", &scenario("drain_efficiency = 0.5"), &wide);
+    assert_eq!([&dam["verdict"], &dam["scenarios"][0]["verdict"]], ["watch"; 2]);
+    let dry = asked("armour-shallow-water", &scenario("sea_level_rise = \"-15 m\""), &[]);
+    assert_eq!(dry["scenarios"][0]["verdict"], "undetermined");
+
+    let weaker = scenario("load_factor = { strength = 0.7 }") + "\n[assessment]";
+    variant("proof-load", &[("[assessment]", &weaker)])
+        .refused(&["as it is today", "variable of 1"]);
+    let kept = [
+        ("\"strength - pull", "\"kept * strength - pull"),
+        ("[variables]", "[variables]\nkept = 1"),
+    ];
+    let found = asked("proof-load", &scenario("load_factor = { kept = 0.7 }"), &kept);
+    let edited = variant("proof-load", &[("\"strength - pull", "\"0.7 * strength - pull")]).json();
+    assert_within(&found["scenarios"][0]["beta"], beta(&edited), 0.02);
+}

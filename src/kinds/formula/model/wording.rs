@@ -51,7 +51,7 @@ pub(in crate::kinds::formula) fn table_findings(model: &Model) -> Vec<Finding> {
             single(&runs.failed),
             text!(
                 ": an output is missing, is no number, or is a 0 or a huge value unlike the others, so the run is left out. A run that did not converge may be a failure of the structure, which Pf then misses. Make it again, or delete the row once you know why it failed.",
-                " : un résultat manque, n'est pas un nombre, ou est un 0 ou une valeur énorme sans rapport avec les autres ; le calcul est écarté. Un calcul qui n'a pas convergé peut être une ruine de l'ouvrage, que Pf ignore alors. Refaites-le, ou supprimez la ligne une fois la cause connue."
+                " : un résultat manque, n'est pas un nombre, ou est un 0 ou une valeur énorme sans rapport avec les autres ; le calcul est écarté. Un calcul qui n'a pas convergé peut être une ruine de l'ouvrage, que Pf ignore alors. Refaites-le, ou supprimer la ligne une fois la cause connue."
             ),
         ),
         warning(
@@ -59,7 +59,7 @@ pub(in crate::kinds::formula) fn table_findings(model: &Model) -> Vec<Finding> {
             single(&runs.incomplete),
             text!(
                 ": a variable is missing or is no number, or the cells do not match the headings, so the run is left out. Complete the row, or delete it.",
-                " : une variable manque ou n'est pas un nombre, ou les cellules ne correspondent pas aux en-têtes ; le calcul est écarté. Complétez la ligne ou supprimez-la."
+                " : une variable manque ou n'est pas un nombre, ou les cellules ne correspondent pas aux en-têtes ; le calcul est écarté. Compléter la ligne ou la supprimer."
             ),
         ),
         warning(
@@ -67,7 +67,7 @@ pub(in crate::kinds::formula) fn table_findings(model: &Model) -> Vec<Finding> {
             paired(&runs.conflicting),
             text!(
                 ": the same variables as in an earlier row give other outputs. Both are used, but one is wrong, or the model depends on something that has no column. Correct the table.",
-                " : les mêmes variables qu'une ligne précédente donnent d'autres résultats. Les deux sont retenues, mais l'une est fausse, ou le modèle dépend d'une grandeur sans colonne. Corrigez le tableau."
+                " : les mêmes variables qu'une ligne précédente donnent d'autres résultats. Les deux sont retenues, mais l'une est fausse, ou le modèle dépend d'une grandeur sans colonne. Corriger le tableau."
             ),
         ),
     ];
@@ -75,7 +75,7 @@ pub(in crate::kinds::formula) fn table_findings(model: &Model) -> Vec<Finding> {
         withholding.into_iter().flatten().map(Finding::withholding_pass).collect();
     findings.extend(warning(codes::RUNS_REPEATED, paired(&runs.repeated), text!(
         ": the same run as in an earlier row, so it counts once. Check that no other run was meant.",
-        " : même calcul qu'une ligne précédente, compté une seule fois. Vérifiez qu'il ne devait pas s'agir d'un autre."
+        " : même calcul qu'une ligne précédente, compté une seule fois. Vérifier qu'il ne devait pas s'agir d'un autre."
     )));
     if !model.ignored.is_empty() {
         let message = Text::verbatim(&model.file)
@@ -83,7 +83,7 @@ pub(in crate::kinds::formula) fn table_findings(model: &Model) -> Vec<Finding> {
             + list(model.ignored.iter().cloned())
             + text!(
                 ". If one is a variable of the model, give it that variable's name.",
-                ". Si l'une est une variable du modèle, donnez-lui le nom de cette variable."
+                ". Si l'une est une variable du modèle, lui donner le nom de cette variable."
             );
         findings.push(Finding::new(codes::UNUSED_COLUMN, Severity::Info, message));
     }
@@ -118,7 +118,7 @@ pub(in crate::kinds::formula) fn too_few(models: &[Model]) -> Vec<Finding> {
     let finding = |reason: Text| {
         let remedy = text!(
             " There is no Pf. Make the runs of next_runs.csv, and add them to the table.",
-            " Il n'y a pas de Pf. Faites les calculs de next_runs.csv et ajoutez-les au tableau."
+            " Il n'y a pas de Pf. Faites les calculs de next_runs.csv et les ajouter au tableau."
         );
         Finding::new(codes::TOO_FEW_RUNS, Severity::Warning, reason + remedy)
     };
@@ -149,7 +149,7 @@ pub(in crate::kinds::formula) fn outliers(
         (0..runs.lines.len()).filter(stands_out).map(|row| runs.lines[row].to_string()).collect();
     let words = text!(
         ": the output is far from what the other runs predict. The run is used, and widens the interval. Check that it converged and was copied rightly.",
-        " : le résultat est loin de ce que prévoient les autres calculs. Il est retenu, et élargit l'intervalle. Vérifiez qu'il a convergé et qu'il est bien recopié."
+        " : le résultat est loin de ce que prévoient les autres calculs. Il est retenu, et élargit l'intervalle. Vérifier qu'il a convergé et qu'il est bien recopié."
     );
     (!lines.is_empty()).then(|| {
         Finding::new(
@@ -187,7 +187,7 @@ pub(in crate::kinds::formula) fn outside(
         + place
         + text!(
             ". Pf rests on an extrapolation. Check the units of the columns, and make the runs of next_runs.csv.",
-            ". Pf repose sur une extrapolation. Vérifiez les unités des colonnes, et faites les calculs de next_runs.csv."
+            ". Pf repose sur une extrapolation. Vérifier les unités des colonnes, et faites les calculs de next_runs.csv."
         );
     Finding::new(codes::OUTSIDE_RUNS, Severity::Warning, message)
 }
@@ -214,7 +214,7 @@ pub(in crate::kinds::formula) fn foreign_columns(
             + list(columns.into_iter())
             + text!(
                 ". Is the column in another unit? Write it in the heading.",
-                ". La colonne est-elle dans une autre unité ? Indiquez-la dans l'en-tête."
+                ". La colonne est-elle dans une autre unité ? L'indiquer dans l'en-tête."
             );
         Finding::new(codes::OUTSIDE_RUNS, Severity::Warning, message)
     })
@@ -223,7 +223,7 @@ pub(in crate::kinds::formula) fn foreign_columns(
 pub(in crate::kinds::formula) fn too_rough() -> Finding {
     let message = text!(
         "The runs cannot tell whether the target is met: Pf may lie on either side of it. Make the runs of next_runs.csv, and add them to the table.",
-        "Les calculs ne permettent pas de dire si la cible est atteinte : Pf peut se trouver de part et d'autre. Faites ceux de next_runs.csv et ajoutez-les au tableau."
+        "Les calculs ne permettent pas de dire si la cible est atteinte : Pf peut se trouver de part et d'autre. Faites ceux de next_runs.csv et les ajouter au tableau."
     );
     Finding::new(codes::SURROGATE_ERROR, Severity::Warning, message)
 }
@@ -231,7 +231,7 @@ pub(in crate::kinds::formula) fn too_rough() -> Finding {
 pub(in crate::kinds::formula) fn no_design_point() -> Finding {
     let message = text!(
         "No design point was found: if the structure can fail, it does so outside the runs, where nothing is known of the model. Check the units of the columns, and add runs in which it fails.",
-        "Aucun point de conception n'a été trouvé : si l'ouvrage peut être défaillant, c'est hors des calculs, là où le modèle est inconnu. Vérifiez les unités des colonnes, et ajoutez des calculs où il est défaillant."
+        "Aucun point de conception n'a été trouvé : si l'ouvrage peut être défaillant, c'est hors des calculs, là où le modèle est inconnu. Vérifier les unités des colonnes, et ajouter des calculs où il est défaillant."
     );
     Finding::new(codes::OUTSIDE_RUNS, Severity::Warning, message)
 }

@@ -15,6 +15,7 @@ use super::{FLOOR, Groundwork, fragility_of};
 use crate::assessment::outlook::{Alteration, Precision, Risk};
 use crate::decision::survival;
 use crate::kinds::quay::error::Error;
+use crate::kinds::quay::loads::Load;
 use crate::kinds::quay::model::{Changes, Quay};
 use crate::kinds::quay::state::{Hypothesis, State, States};
 use crate::probability::normal;
@@ -22,8 +23,12 @@ use crate::series::Instant;
 use crate::units::YEAR;
 
 /// Several random loads are integrated only at the stiffnesses that have these shares of Pf below
-/// them. The first-order probability is corrected by the mean ratio.
+/// them. The first-order probability is corrected by the ratios found.
 const SAMPLED_AT: [f64; 2] = [0.25, 0.75];
+/// A correction moves those stiffnesses, so it is made again until its logarithm changes by less
+/// than `SETTLED`. Rods that go slack under a landward load need that.
+const MOST_ROUNDS: usize = 5;
+const SETTLED: f64 = 0.3;
 /// Those stiffnesses are sought at so many germs, between ± `REACH`.
 const GERMS: u32 = 200;
 const REACH: f64 = 10.0;
@@ -112,8 +117,12 @@ impl<'a> Altered<'a> {
         let redrawn = (deck.random.len() <= MOST_LOADS_REDRAWN).then(|| {
             Average::new(quay, &states, &deck).mixture(Hypothesis::AS_FOUND, groundwork.effort)
         });
+        // The first order is a poor guide to slack rods, and two loads can still be integrated.
+        let may_slacken = quay.loads.iter().any(Load::is_toward_land);
         let fragility = match &redrawn {
-            Some(mixture) if deck.random.len() < 2 => fragility_of(quay, &deck, mixture)?,
+            Some(mixture) if deck.random.len() < 2 + usize::from(may_slacken) => {
+                fragility_of(quay, &deck, mixture)?
+            }
             Some(mixture) => self.corrected(&self.decks(changes, mixture.states.clone()))?,
             None => self.corrected(&self.decks(changes, self.kept_states(changes)))?,
         };
@@ -132,27 +141,40 @@ impl<'a> Altered<'a> {
     fn corrected(&self, decks: &[(f64, LoadedDeck<'_>)]) -> Result<Fragility, Error> {
         let criteria = &self.quay.criteria;
         let rough = Fragility::rough(self.quay, |k| self.first_order(decks, k))?;
-        let germs =
-            (0..=GERMS).map(|step| REACH * (2.0 * f64::from(step) / f64::from(GERMS) - 1.0));
-        let (mut stiffnesses, mut total) = (Vec::from_iter(germs.clone()), 0.0);
+        let germs = Vec::from_iter(
+            (0..=GERMS).map(|step| REACH * (2.0 * f64::from(step) / f64::from(GERMS) - 1.0)),
+        );
+        let mut stiffnesses = germs.clone();
         self.updated.map(&mut stiffnesses);
-        let totals = Vec::from_iter(germs.zip(&stiffnesses).map(|(germ, &k)| {
-            total += normal::pdf(germ) * rough.at(k);
-            total
-        }));
-        let mut ratio = 0.0;
-        for share in SAMPLED_AT {
-            let k = stiffnesses[totals.partition_point(|&own| own < share * total)].max(0.0);
-            let sampled = decks.iter().map(|(weight, deck)| {
-                Ok(weight
-                    * Exceedance::new(deck, criteria.displacement_limit, criteria.seed).at(k)?.0)
-            });
-            let sampled: f64 = sampled.sum::<Result<_, Error>>()?;
-            ratio += sampled.max(FLOOR)
-                / self.first_order(decks, k).max(FLOOR)
-                / SAMPLED_AT.len() as f64;
+        // Stiffnesses, in rising order, each with the logarithm of the ratio found there.
+        let mut ratios: Vec<(f64, f64)> = Vec::new();
+        for _ in 0..MOST_ROUNDS {
+            let mut total = 0.0;
+            let totals = Vec::from_iter(germs.iter().zip(&stiffnesses).map(|(&germ, &k)| {
+                total += normal::pdf(germ) * (rough.at(k) * between(&ratios, k).exp()).min(1.0);
+                total
+            }));
+            let mut found = Vec::new();
+            for share in SAMPLED_AT {
+                let k = stiffnesses[totals.partition_point(|&own| own < share * total)].max(0.0);
+                let sampled = decks.iter().map(|(weight, deck)| {
+                    Ok(weight
+                        * Exceedance::new(deck, criteria.displacement_limit, criteria.seed)
+                            .at(k)?
+                            .0)
+                });
+                let sampled: f64 = sampled.sum::<Result<_, Error>>()?;
+                found.push((k, (sampled.max(FLOOR) / rough.at(k).max(FLOOR)).ln()));
+            }
+            let is_settled =
+                found.iter().all(|&(k, own)| (own - between(&ratios, k)).abs() < SETTLED);
+            ratios.extend(found);
+            ratios.sort_by(|a, b| a.0.total_cmp(&b.0));
+            if is_settled {
+                break;
+            }
         }
-        Fragility::rough(self.quay, |k| ratio * rough.at(k))
+        Fragility::rough(self.quay, |k| (rough.at(k) * between(&ratios, k).exp()).min(1.0))
     }
 
     fn rupture(&self, changes: &Changes, years: f64, precision: Precision) -> Option<Risk> {
@@ -175,6 +197,15 @@ impl<'a> Altered<'a> {
                 beta => shifted(beta, self.shifts[1]),
             }
         }))
+    }
+}
+
+/// On the line through the `points`, and level beyond them; zero without any.
+fn between(points: &[(f64, f64)], x: f64) -> f64 {
+    let next = points.partition_point(|own| own.0 < x);
+    match (next.checked_sub(1).map(|rank| points[rank]), points.get(next)) {
+        (Some(a), Some(b)) => a.1 + (b.1 - a.1) * (x - a.0) / (b.0 - a.0),
+        (below, above) => below.or(above.copied()).map_or(0.0, |own| own.1),
     }
 }
 

@@ -249,10 +249,7 @@ impl Readings<'_> {
         let ebbs = self.measurements.ebbs.iter().filter(|ebb| ebb.high_water >= self.from);
         let lags = Vec::from_iter(ebbs.map(|ebb| (ebb.high_water, ebb.lags.force / MINUTE)));
         Plot {
-            title: text!(
-                "Timing of the forces, after any realignment",
-                "Calage des efforts, après tout recalage"
-            ),
+            title: text!("Delay of the forces on the tide", "Retard des efforts sur la marée"),
             quantity: text!("Delay on the tide (min)", "Retard sur la marée (min)"),
             curves: vec![Curve::reduced(Text::default(), &lags, |run| {
                 median(run.iter().map(|own| own.1))

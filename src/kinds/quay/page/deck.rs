@@ -28,7 +28,7 @@ pub(super) fn by_state(chart: Chart, quay: &QuayResult, height: impl Fn(usize) -
     let states = [
         (
             RodState::Sound,
-            text!("Gauged rod, sound", "Tirant instrumenté, sain"),
+            text!("Gauged rod, like its neighbours", "Tirant instrumenté, semblable à ses voisins"),
             Ink::Blue,
             Shape::Disc,
         ),

@@ -68,14 +68,16 @@ impl Detail for QuayResult {
 
     fn caveats(&self) -> Vec<Text> {
         let best = self.reliability.updated.beta;
+        let rupture = self.rupture.as_ref().map_or(f64::NAN, |own| own.beta);
+        let [safest, worst] = self.reliability.range.map(crate::probability::normal::beta);
         vec![match self.rupture_governs() {
             true => text!(
-                "It is that of a rod's rupture, which stands nearer its target than the deck's movement.",
-                "Il s'agit de la rupture d'un tirant, plus proche de sa cible que le déplacement du tablier."
+                "A rod's rupture stands nearest its target, at β {rupture:.2}; for the deck's movement, β lies between {worst:.2} and {safest:.2}.",
+                "La rupture d'un tirant est la plus proche de sa cible, à β {rupture:.2} ; pour le déplacement du tablier, β est compris entre {worst:.2} et {safest:.2}."
             ),
             false => text!(
-                "The best estimate is {best:.2}. The range spans two laws for stiffnesses lower than any observed, and is no guarantee.",
-                "La meilleure estimation est de {best:.2}. La fourchette couvre deux lois pour des raideurs jamais observées, et n'est pas une garantie."
+                "The best estimate is {best:.2}. The range is wide because stiffnesses lower than any observed have to be guessed; it has been tried on simulated quays only.",
+                "La meilleure estimation est de {best:.2}. La fourchette est large, car il faut extrapoler à des raideurs jamais observées ; elle n'a été éprouvée que sur des quais simulés."
             ),
         }]
     }
@@ -120,7 +122,9 @@ impl Detail for QuayResult {
     }
 
     fn range(&self) -> Option<[f64; 2]> {
-        (!self.rupture_governs()).then_some(self.reliability.range)
+        let [low, high] = self.reliability.range;
+        let rupture = self.rupture.as_ref().filter(|_| self.rupture_governs());
+        Some(rupture.map_or([low, high], |own| [own.pf, high.max(own.pf)]))
     }
 
     fn to_inspect(&self, finding: &Finding) -> Option<Text> {

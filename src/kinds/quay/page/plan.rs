@@ -84,7 +84,12 @@ pub(super) fn figure(lang: Lang, quay: &QuayResult, answers: Option<&Rods>) -> M
         "Seen from above, with the fill at the top; widths are not to scale. Numbers are those of the rods.",
         "Vue de dessus, remblai en haut ; les largeurs ne sont pas à l'échelle. Les numéros sont ceux des tirants."
     );
-    chart.figure(lang, &text!("Plan", "Vue en plan"), &caption)
+    let kept = 100.0 * quay.stiffness.assessed_mn_m / quay.stiffness.baseline_mean_mn_m;
+    let common = text!(
+        " Together, the rods are assessed at {kept:.0} % of their stiffness on the baseline.",
+        " Dans leur ensemble, les tirants sont évalués à {kept:.0} % de leur raideur à l'état initial."
+    );
+    chart.figure(lang, &text!("Plan", "Vue en plan"), &(caption + common))
 }
 
 /// Under the rods: the blind stretches. Above them: a bar for each one's importance.

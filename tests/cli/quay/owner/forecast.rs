@@ -111,17 +111,13 @@ fn the_earliest_date_is_in_the_summary_the_page_the_metrics_and_the_index() {
             gauge.lines().find(|line| line.starts_with("wharfinger_forecast_earliest_timestamp"));
         assert!(gauge.unwrap().ends_with(&format!("}} {stamp}")));
     }
-    assert!(
-        folder
-            .read("out/index.html")
-            .contains(&format!("may miss its target from <time>{earliest}"))
-    );
     let summary = folder.run(&["run", "quay.toml"]).succeeded().stdout;
     let month =
         chrono::DateTime::from_timestamp(stamp, 0).unwrap().format("target from %B %Y").to_string();
     assert!(
         summary.contains(&month) && folder.read("out/simulated-quay/report.html").contains(&month)
     );
+    assert!(folder.read("out/index.html").contains(&month.replace("target", "ruled out")));
 }
 
 #[test]
@@ -150,4 +146,19 @@ fn corrosion_gives_the_year_in_which_a_later_file_would_fail() {
         beta
     };
     assert!(beta(earliest - 2025) > 4.2 && beta(sooner + 8) < 4.2, "{earliest}, {sooner}");
+}
+
+#[test]
+fn a_trace_of_corrosion_gives_no_date_to_a_trend_that_does_not_show() {
+    let folder = working("");
+    append(
+        &folder,
+        "[forecast]\n[rupture]\nresistance = { law = \"lognormal\", mean = \"1500 kN\", cov = 0.06 }\n\
+         corrosion_rate = \"0.00001 mm/y\"\ndiameter = \"75 mm\"\ninstalled = 2010-01-01",
+    );
+    let forecast = &folder.assess("quay.toml")["forecast"];
+    assert!(
+        forecast["crossing"]["earliest"].is_string() && forecast["crossing"]["median"].is_null()
+    );
+    assert!(forecast["reason"].as_str().unwrap().contains("No trend shows"));
 }

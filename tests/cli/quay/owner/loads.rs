@@ -144,3 +144,22 @@ fn the_beta_without_a_rod_is_that_of_the_scenario_that_loses_it() {
         }
     }
 }
+
+#[test]
+fn a_landward_load_that_slackens_rods_has_its_true_allowable_factor() {
+    let (folder, fender) = (working(""), format!("{MOORING}\ndirection = \"land\""));
+    let factor = number(&with(&folder, &fender, &[])["allowable"][1]["factor"]);
+    let edited =
+        with(&folder, &fender, &[(&gumbel(500.0, 150.0, 1.0), &gumbel(500.0, 150.0, factor))]);
+    assert!((updated_beta(&edited) - 4.2).abs() < 0.05, "{factor}: {}", edited["headline"]);
+}
+
+#[test]
+fn a_rods_loss_equals_its_scenario_on_a_quay_whose_stiffness_is_little_known() {
+    let law = "nominal_stiffness = { law = \"lognormal\", mean = \"61.9 MN/m\", cov = 0.3 }";
+    let lost = "[[scenario]]\nname = \"s\"\nrods = [{ rod = 38, stiffness_factor = 0 }]";
+    let result = with(&working(""), lost, &[("nominal_stiffness = \"61.9 MN/m\"", law)]);
+    let [found, expected] =
+        [&result["rod_loss"][37], &result["scenarios"][0]].map(|own| number(&own["beta"]));
+    assert!((found - expected).abs() < 0.02, "{found} for {expected}");
+}
