@@ -2,6 +2,7 @@
 
 use super::Note;
 use crate::config::{Item, KeyError, Section, suggestion};
+use crate::series::Instant;
 
 /// `date` and `reason`.
 pub(crate) fn note(section: Section<'_>) -> Result<Note, KeyError> {
@@ -13,6 +14,17 @@ pub(crate) fn reason(section: Section<'_>) -> Result<String, KeyError> {
     match item.text()?.trim() {
         "" => Err(item.error("the reason is empty", "say why; the report shows it")),
         reason => Ok(reason.to_owned()),
+    }
+}
+
+/// `from` and `until`, in that order.
+pub(crate) fn dates(section: Section<'_>) -> Result<[Option<Instant>; 2], KeyError> {
+    match [section.optional("from", Item::instant)?, section.optional("until", Item::instant)?] {
+        [Some(from), Some(until)] if until <= from => Err(section.require("until")?.error(
+            "this is not after `from`",
+            "a bare date is 00:00 UTC: to cover a whole day, end on the next",
+        )),
+        dates => Ok(dates),
     }
 }
 

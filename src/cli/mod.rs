@@ -31,7 +31,7 @@ enum Command {
     Check(check::Arguments),
     /// Show the format, period, channels, units and gaps of exports
     Inspect(inspect::Arguments),
-    /// Write a commented pipeline file for a quay, filled in from its exports
+    /// Write a commented pipeline file for a quay or a wall, filled in from its exports
     Init(init::Arguments),
     /// Write the table of runs to make with your own model, for a formula's [[model]]
     Design(design::Arguments),
@@ -41,7 +41,7 @@ enum Command {
     Store(store::Arguments),
     /// Rename a structure, with its history and its store
     Rename(rename::Arguments),
-    /// Write the exports of a simulated quay with known truth
+    /// Write the exports of a simulated quay or wall, with known truth
     Simulate(Box<simulate::Arguments>),
     /// Print the completion script of a shell
     Completions {
@@ -70,6 +70,13 @@ enum Status {
     Done = 0,
     Error = 1,
     Verdict = 3,
+}
+
+/// The kinds that `init` and `simulate` know.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Monitored {
+    Quay,
+    Wall,
 }
 
 type Failure = Box<dyn std::error::Error + Send + Sync>;

@@ -1,13 +1,16 @@
-//! `wharfinger simulate`: the exports of a simulated quay with known truth.
+//! `wharfinger simulate`: the exports of a simulated quay or wall, with known truth.
 
 use std::io::{self, BufWriter, Write};
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
-use clap::{ArgAction, ValueEnum, value_parser};
+use clap::error::ErrorKind;
+use clap::{ArgAction, Parser, ValueEnum, value_parser};
 
-use super::Failure;
-use crate::kinds::quay::simulate::{Effect, Event, LoggerFormat, Scatter, Simulation, TideFormat};
+use super::{Failure, Monitored};
+use crate::kinds::quay::simulate::{Effect, LoggerFormat, Scatter, Simulation, TideFormat};
+use crate::kinds::wall::simulate as wall;
 use crate::series::Instant;
 use crate::units::{Dimension, HOUR, MINUTE, Unit, split_quantity};
 
@@ -15,6 +18,9 @@ use crate::units::{Dimension, HOUR, MINUTE, Unit, split_quantity};
 const BASELINE_DAYS: u32 = 365;
 const LEAST_DAYS_FOR_BASELINE: u32 = 400;
 const DEFAULT_GAUGES: u16 = 12;
+/// The gauges of a wall by default, and the most gauges, piezometers and days.
+const WALL_GAUGES: u16 = 4;
+const WALL_LIMITS: [u32; 3] = [60, 20, 15_000];
 
 const EVENTS: &str = "\
 Damage or a sensor fault: KIND,DATE[,size=X][,rod=N|I-J][,days=N][,until=DATE]
@@ -29,13 +35,21 @@ Damage or a sensor fault: KIND,DATE[,size=X][,rod=N|I-J][,days=N][,until=DATE]
 
 Without rod=N an event bears on every rod; rods and thrust also take a stretch, rod=I-J.
 With days=N it comes on gradually.
-Example: --event rods,2024-06-01,size=0.6,rod=21";
+Example: --event rods,2024-06-01,size=0.6,rod=21
 
-#[derive(clap::Args)]
+On a wall, with gauge=N for the place of one gauge:
+  scour                size is the metres by which the bed is lowered
+  overload             size is the kilopascals added behind the wall
+  anchor               size is the share of its force that an anchor keeps
+  drains, gain, offset, stuck, dead   as above";
+
+#[derive(clap::Parser)]
 pub(super) struct Arguments {
-    /// Where to write quay.toml, the exports and the truth
-    #[arg(default_value = "simulated-quay")]
-    folder: PathBuf,
+    /// Where to write the pipeline file, the exports and the truth [default: simulated-quay, or simulated-wall]
+    folder: Option<PathBuf>,
+    /// A deck on piles, or an anchored sheet-pile wall, which is always in service
+    #[arg(long, value_enum, default_value = "quay")]
+    kind: Monitored,
     /// The first day of the record
     #[arg(long, value_name = "DATE", default_value = "2023-01-01", value_parser = date)]
     start: Instant,
@@ -60,7 +74,7 @@ pub(super) struct Arguments {
     /// Rods, 4.8 m apart, each with a pile row
     #[arg(long, default_value_t = 38, value_parser = value_parser!(u16).range(2..=5000))]
     rods: u16,
-    /// Gauged rods, spread evenly [default: 12, or every rod if fewer]
+    /// Gauged rods, spread evenly [default: 12, or every rod if fewer; 4 on a wall]
     #[arg(long, value_parser = value_parser!(u16).range(1..=500))]
     gauges: Option<u16>,
     /// Piezometers in the fill
@@ -102,14 +116,36 @@ pub(super) struct Arguments {
     service: Option<Vec<Effect>>,
     /// Damage or a sensor fault, such as rods,2024-06-01,size=0.6,rod=21; may be repeated
     #[arg(long, long_help = EVENTS)]
-    event: Vec<Event>,
+    event: Vec<String>,
     /// The same seed gives the same files, and a longer record begins with the shorter one
     #[arg(long, default_value_t = 1)]
     seed: u64,
 }
 
+impl Arguments {
+    /// The options that bear on a quay alone.
+    fn of_quay(&self) -> impl PartialEq + use<> {
+        let sizes = [
+            self.step,
+            self.stiffness,
+            self.cov,
+            self.pile_stiffness,
+            self.thrust,
+            self.head_load,
+            self.tide_scale,
+        ];
+        let choices =
+            [self.logger_format as u8, self.tide_format as u8, self.law as u8, self.displacements];
+        (sizes, choices, self.tide_step, self.rods, self.dirt)
+    }
+}
+
 #[derive(Debug, thiserror::Error)]
 enum Error {
+    #[error(
+        "the simulated wall collapses on {0}\n  help: lower the size of the scour or of the overload"
+    )]
+    Collapse(String),
     #[error("{} already exists\n  help: name another folder, or remove it", .0.display())]
     Occupied(PathBuf),
     #[error("--gauges {0} is more than the rods\n  help: lower it, or raise --rods")]
@@ -149,18 +185,86 @@ fn quantity(
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let Arguments { folder, days, rods, .. } = arguments;
+    let days = arguments.days;
+    let usual = if days >= LEAST_DAYS_FOR_BASELINE { BASELINE_DAYS } else { 0 };
+    let baseline_days = arguments.baseline_days.unwrap_or(usual);
+    let folder = |usual: &str| arguments.folder.clone().unwrap_or_else(|| usual.into());
+    let pipeline = match arguments.kind {
+        Monitored::Quay => quay(arguments, &folder("simulated-quay"), baseline_days)?,
+        Monitored::Wall => wall(arguments, &folder("simulated-wall"), baseline_days)?,
+    };
+    let pipeline = pipeline.display();
+    Ok(super::terminal::print(&format!(
+        "Simulated {days} days. To assess them:\n  wharfinger run {pipeline}\n"
+    ))?)
+}
+
+/// Ends the program as clap does on bad usage.
+fn misused(message: String) -> ! {
+    clap::Error::raw(
+        ErrorKind::ValueValidation,
+        message + "\n\nFor more information, try '--help'.\n",
+    )
+    .exit()
+}
+
+/// Their sort depends on `--kind`, so clap cannot read them.
+fn events<E: FromStr<Err = String>>(written: &[String]) -> Vec<E> {
+    let read = |own: &String| {
+        own.parse().unwrap_or_else(|cause| {
+            misused(format!("invalid value '{own}' for '--event <EVENT>': {cause}"))
+        })
+    };
+    written.iter().map(read).collect()
+}
+
+fn require_free<const N: usize>(folder: &Path, names: [&str; N]) -> Result<(), Error> {
+    let taken = names.into_iter().map(|name| folder.join(name)).find(|path| path.exists());
+    taken.map_or(Ok(()), |path| Err(Error::Occupied(path)))
+}
+
+/// Gives the pipeline file's path.
+fn wall(arguments: &Arguments, folder: &Path, baseline_days: u32) -> Result<PathBuf, Failure> {
+    let Arguments { start, days, gauges, piezometers, noise, seed, .. } = *arguments;
+    if arguments.of_quay() != Arguments::parse_from(["simulate"]).of_quay() {
+        misused("a wall takes only --start, --days, --baseline-days, --gauges, --piezometers, --noise, --event and --seed".into());
+    }
+    let (gauges, [most_gauges, most_piezometers, most_days]) =
+        (gauges.unwrap_or(WALL_GAUGES), WALL_LIMITS);
+    if u32::from(gauges) > most_gauges
+        || u32::from(piezometers) > most_piezometers
+        || days > most_days
+    {
+        misused(format!(
+            "a wall has at most {most_gauges} gauges, {most_piezometers} piezometers and {most_days} days"
+        ));
+    }
+    let (gauges, piezometers, events) =
+        (gauges.into(), piezometers.into(), events::<wall::Event>(&arguments.event));
+    if let Some(gauge) = events.iter().filter_map(|own| own.gauge).find(|&own| own > gauges) {
+        misused(format!("an --event names gauge {gauge}, and there are {gauges}"));
+    }
+    require_free(folder, ["wall.toml", "exports", "truth.json"])?;
+    let simulation =
+        wall::Simulation { start, days, baseline_days, gauges, piezometers, noise, events, seed };
+    let files = simulation.files().map_err(|date| Error::Collapse(date.date()))?;
+    std::fs::create_dir_all(folder.join("exports"))
+        .and_then(|()| {
+            files.iter().try_for_each(|(name, text)| std::fs::write(folder.join(name), text))
+        })
+        .map_err(|cause| Error::Write { folder: folder.to_owned(), cause })?;
+    Ok(folder.join("wall.toml"))
+}
+
+fn quay(arguments: &Arguments, folder: &Path, baseline_days: u32) -> Result<PathBuf, Failure> {
+    let Arguments { days, rods, .. } = arguments;
     let asked = |effect: &Effect| {
         (arguments.service.as_ref()).is_some_and(|list| list.is_empty() || list.contains(effect))
     };
     let simulation = Simulation {
         start: arguments.start,
         days: *days,
-        baseline_days: arguments.baseline_days.unwrap_or(if *days >= LEAST_DAYS_FOR_BASELINE {
-            BASELINE_DAYS
-        } else {
-            0
-        }),
+        baseline_days,
         step: arguments.step,
         tide_step: arguments.tide_step.unwrap_or(arguments.step),
         logger_format: arguments.logger_format,
@@ -179,7 +283,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         noise: arguments.noise,
         dirt: arguments.dirt,
         service: Effect::value_variants().iter().copied().filter(asked).collect(),
-        events: arguments.event.clone(),
+        events: events(&arguments.event),
         seed: arguments.seed,
     };
     if simulation.gauges > simulation.rods {
@@ -197,19 +301,12 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
             return Err(Error::Rod { rod, choices }.into());
         }
     }
-    let outputs =
-        ["quay.toml", "exports", "truth.json", "true_tides.csv"].map(|name| folder.join(name));
-    if let Some(path) = outputs.iter().find(|path| path.exists()) {
-        return Err(Error::Occupied(path.clone()).into());
-    }
+    require_free(folder, ["quay.toml", "exports", "truth.json", "true_tides.csv"])?;
     let mut open = |name: &str| {
         Ok(Box::new(BufWriter::new(std::fs::File::create(folder.join(name))?)) as Box<dyn Write>)
     };
     std::fs::create_dir_all(folder.join("exports"))
         .and_then(|()| simulation.write(&mut open))
-        .map_err(|cause| Error::Write { folder: folder.clone(), cause })?;
-    let pipeline = outputs[0].display();
-    Ok(super::terminal::print(&format!(
-        "Simulated {days} days. To assess them:\n  wharfinger run {pipeline}\n"
-    ))?)
+        .map_err(|cause| Error::Write { folder: folder.to_owned(), cause })?;
+    Ok(folder.join("quay.toml"))
 }

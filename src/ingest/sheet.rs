@@ -1,5 +1,6 @@
 //! A small table without times, whose columns are known by name: every row, with its line.
 
+use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::Path;
 
@@ -34,6 +35,8 @@ pub(crate) struct SheetColumn {
     pub unit: String,
     /// NaN for a blank, a word, or a row with more cells than the header.
     pub values: Vec<f64>,
+    /// The cells that are neither blank nor a number, by their row.
+    pub words: BTreeMap<usize, String>,
 }
 
 /// The names that a heading may stand for: itself, and itself without a unit or a remark.
@@ -72,6 +75,7 @@ impl Sheet {
                     heading: own.name,
                     unit: own.unit,
                     values: own.values,
+                    words: BTreeMap::new(),
                 });
                 (description.format, (rows, columns.collect()))
             }
@@ -154,8 +158,13 @@ fn table(
             let reading = reading.filter(|own| own.mark.is_none() && !FILLS.contains(&own.value));
             reading.map_or(f64::NAN, |own| own.value)
         };
-        let values = sample.iter().map(value).collect();
-        SheetColumn { heading: heading.clone(), unit: notation.unit, values }
+        let values = Vec::from_iter(sample.iter().map(value));
+        let unread =
+            (0..sample.len()).filter(|&row| values[row].is_nan() && !sample[row][at].is_empty());
+        let words = unread
+            .map(|row| (row, String::from_utf8_lossy(sample[row][at]).into_owned()))
+            .collect();
+        SheetColumn { heading: heading.clone(), unit: notation.unit, values, words }
     };
     let columns = names.iter().enumerate().map(column).collect();
     Ok((numbers, columns))

@@ -17,4 +17,5 @@ kinds! {
     actions,
     breakwater,
     dam,
+    wall,
 }

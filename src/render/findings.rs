@@ -6,6 +6,7 @@ use super::chart::{Axis, Chart, Ink, Stroke, pen, time};
 use super::parts::{prose, section};
 use crate::assessment::exhibit::{Exhibit, Plot};
 use crate::assessment::{Assessment, Finding, Severity};
+use crate::series::Instant;
 use crate::text::{Lang, Text, text};
 
 /// Findings past so many, the most severe first, go without their charts.
@@ -40,7 +41,7 @@ fn exhibit(lang: Lang, finding: &Finding, Exhibit { plots, rivals }: &Exhibit) -
     );
     html! {
         div.exhibit {
-            div { @for own in plots { (plot(lang, finding, own)) } }
+            div { @for own in plots { (plot(lang, own, finding.since)) } }
             @if !rivals.is_empty() {
                 div {
                     h3 { (lang.say(&text!("Rival explanations", "Explications concurrentes"))) }
@@ -56,7 +57,8 @@ fn exhibit(lang: Lang, finding: &Finding, Exhibit { plots, rivals }: &Exhibit) -
     }
 }
 
-fn plot(lang: Lang, finding: &Finding, plot: &Plot) -> Markup {
+/// `since` is the start of a finding that it shows.
+pub(crate) fn plot(lang: Lang, plot: &Plot, since: Option<Instant>) -> Markup {
     let mut chart = Chart::new(Axis::time(), Axis::linear(plot.quantity.clone())).height(120);
     if let Some((label, level)) = &plot.level {
         chart = chart.horizontal(label.clone(), (Ink::Grey, Stroke::Dashed), *level);
@@ -73,7 +75,7 @@ fn plot(lang: Lang, finding: &Finding, plot: &Plot) -> Markup {
         );
     }
     let start = text!("Start of the finding", "Début du constat");
-    chart.vertical(start, (Ink::Red, Stroke::Dotted), finding.since.map_or(f64::NAN, time)).figure(
+    chart.vertical(start, (Ink::Red, Stroke::Dotted), since.map_or(f64::NAN, time)).figure(
         lang,
         &plot.title,
         &Text::default(),

@@ -19,6 +19,7 @@ use self::parts::{badge, document};
 use crate::assessment::Assessment;
 use crate::series::Instant;
 use crate::text::{Lang, Text, text};
+pub(crate) use findings::plot;
 
 /// Whether some version of this program drew that page.
 pub(crate) fn is_ours(page: &[u8]) -> bool {

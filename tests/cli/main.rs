@@ -8,3 +8,4 @@ mod library;
 mod pages;
 mod quay;
 mod support;
+mod wall;

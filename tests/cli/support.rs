@@ -99,3 +99,12 @@ pub fn assert_near(found: &Value, expected: f64, tolerance: f64) {
     let near = found.as_f64().is_some_and(|x| (x / expected - 1.0).abs() <= tolerance);
     assert!(near, "{found} is not within {tolerance} of {expected:e}");
 }
+
+/// A study's seeds: those of the test, or `SEEDS=FIRST:END`.
+pub fn seeds(usual: std::ops::Range<u64>) -> std::ops::Range<u64> {
+    let asked = std::env::var("SEEDS").ok().map(|asked| {
+        let (first, end) = asked.split_once(':').unwrap();
+        first.parse().unwrap()..end.parse().unwrap()
+    });
+    asked.unwrap_or(usual)
+}

@@ -40,15 +40,7 @@ pub(crate) fn read_positive(
     context: &Context,
 ) -> Result<Law, Error> {
     let law = read(item, dimension, context)?;
-    if law.best().cdf(0.0) > MOST_NOT_POSITIVE || !law.mean().is_finite() {
-        return Err(item
-            .error(
-                "this must be above zero, with a finite mean",
-                "check its mean and its spread, or use a lognormal law",
-            )
-            .into());
-    }
-    Ok(law)
+    require_positive(&law, item).map(|()| law)
 }
 
 /// The same, for the highest value of the reference period.
@@ -67,6 +59,19 @@ pub(crate) fn read_maximum(
             .into());
     }
     read(item, dimension, context)
+}
+
+/// Refuses the `law` of an item if it is too often zero or less.
+pub(crate) fn require_positive(law: &Law, item: Item<'_>) -> Result<(), Error> {
+    if law.best().cdf(0.0) > MOST_NOT_POSITIVE || !law.mean().is_finite() {
+        return Err(item
+            .error(
+                "this must be above zero, with a finite mean",
+                "check its mean and its spread, or use a lognormal law",
+            )
+            .into());
+    }
+    Ok(())
 }
 
 /// A law of peaks fitted from a channel, with its own rate a year; `None` for any other law.

@@ -1,4 +1,4 @@
-//! `wharfinger init`: a commented pipeline file for a quay, filled in from its exports.
+//! `wharfinger init`: a commented pipeline file for a quay or a wall, filled in from its exports.
 
 mod sensors;
 mod sources;
@@ -7,7 +7,7 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use super::inspect::{self, ReadingOptions};
-use super::{Failure, create, terminal};
+use super::{Failure, Monitored, create, terminal};
 use crate::config::BLANK;
 use crate::ingest::Survey;
 use crate::series::Instant;
@@ -24,6 +24,9 @@ pub(super) struct Arguments {
     /// The file to create; an existing one is never replaced [default: standard output]
     #[arg(long, short, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// A deck on piles, or an anchored sheet-pile wall
+    #[arg(long, value_enum, default_value = "quay")]
+    kind: Monitored,
     #[command(flatten)]
     reading: ReadingOptions,
 }
@@ -47,11 +50,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
 
     let folder = arguments.out.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
     let sources = sources::gather(exports, folder);
+    let (kind, page, structure) = match arguments.kind {
+        Monitored::Quay => ("quay", "pipeline", include_str!("structure.toml")),
+        Monitored::Wall => ("wall", "wall", include_str!("wall.toml")),
+    };
     let text = [
-        HEAD,
+        HEAD.replace("{kind}", kind).replace("{page}", page).as_str(),
         &sources::write(&sources, &options),
-        &sensors::write(&sources),
-        &include_str!("structure.toml").replace('§', &baseline_end(&sources)),
+        &sensors::write(&sources, arguments.kind),
+        &structure.replace('§', &baseline_end(&sources)),
     ]
     .concat();
     let text = text.replace('¤', BLANK);
@@ -64,7 +71,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         None => {
             terminal::print(&text)?;
             if std::io::stdout().is_terminal() {
-                terminal::note(&format!("save this with --out quay.toml; {next}"));
+                terminal::note(&format!("save this with --out {kind}.toml; {next}"));
             }
         }
     }
@@ -85,10 +92,10 @@ fn baseline_end(sources: &[sources::Source]) -> String {
 
 /// In these templates, ¤ stands for a value that is left to the engineer, and § for the end of the
 /// baseline.
-const HEAD: &str = r#"# A quay for `wharfinger run`. Replace each ¤, keeping the quotes and the unit.
-# Paths are relative to this file. Every key is described in docs/pipeline.md.
+const HEAD: &str = r#"# A {kind} for `wharfinger run`. Replace each ¤, keeping the quotes and the unit.
+# Paths are relative to this file. Every key is described in docs/{page}.md.
 format = 1
-kind = "quay"
+kind = "{kind}"
 name = "¤"
 # Older readings give no pass: allow for the time between two downloads.
 # For a record that is closed, write "none".

@@ -2,6 +2,7 @@
 
 use super::sources::Source;
 use super::{list, quoted};
+use crate::cli::Monitored;
 use crate::ingest::fold;
 use crate::units::{Dimension, Unit};
 
@@ -13,6 +14,7 @@ enum Role {
     Pressure,
     Force,
     Coefficient,
+    Temperature,
 }
 
 const TIDE_FORMATS: [&str; 9] =
@@ -25,6 +27,7 @@ fn role(format: &str, name: &str, unit: Option<&str>) -> Option<Role> {
     let is = |formats: &[&str]| formats.iter().any(|known| format.starts_with(known));
     match unit.map(|unit| Unit::of_export(unit).map(|unit| unit.dimension)) {
         Some(Some(Dimension::FORCE)) => Some(Role::Force),
+        Some(Some(Dimension::TEMPERATURE)) => Some(Role::Temperature),
         _ if has(&["coef"]) => Some(Role::Coefficient),
         Some(Some(Dimension::LENGTH | Dimension::PRESSURE)) if is(&SUBMERGED) => {
             Some(Role::Pressure)
@@ -48,7 +51,7 @@ pub(super) fn holds_forces(source: &Source) -> bool {
     channels.any(|own| role(source.format(), &own.name, own.unit.as_deref()) == Some(Role::Force))
 }
 
-pub(super) fn write(sources: &[Source]) -> String {
+pub(super) fn write(sources: &[Source], kind: Monitored) -> String {
     let channels: Vec<_> = sources
         .iter()
         .flat_map(|source| source.channels().into_iter().map(move |channel| (source, channel)))
@@ -80,6 +83,24 @@ pub(super) fn write(sources: &[Source]) -> String {
     if piezometers.is_empty() || !pressures.is_empty() {
         lines.push("# Piezometers are optional. An absolute pressure needs a barometer: see docs/sources.md.".to_owned());
         lines.push(format!("# piezometers = {}", list(&pressures)));
+    }
+    if kind == Monitored::Wall {
+        lines.extend(
+            named(Role::Temperature).first().map(|name| format!("temperature = {}", quoted(name))),
+        );
+        lines.push(
+            "# stage = 2  # of everyday service: the level of the forces then updates the wall"
+                .to_owned(),
+        );
+        lines.push(
+            "\n[sensors.anchor_forces]  # channel = row of anchors, in order along the quay"
+                .to_owned(),
+        );
+        let forces = Some(named(Role::Force)).filter(|own| !own.is_empty());
+        let names = forces
+            .map_or(vec!["\"¤\"".to_owned()], |own| own.iter().map(|name| quoted(name)).collect());
+        lines.extend(names.iter().map(|name| format!("{name} = 1")));
+        return lines.join("\n") + "\n";
     }
     lines.extend(named(Role::Coefficient).first().map(|name| {
         format!("# coefficient = {}  # with `min_coefficient` in [tides]", quoted(name))

@@ -3,28 +3,21 @@
 
 use crate::assessment::Code;
 pub(super) use crate::assessment::codes::{
-    PIEZOMETERS_UNUSED, REPAIR_UNCONFIRMED, SENSOR_STUCK, UNEXPLAINED_CHANGE,
+    CARGO, CLOCK_SHIFT, DRAINAGE_LOSS, INSUFFICIENT_DATA, PIEZOMETERS_UNUSED, REPAIR_UNCONFIRMED,
+    SENSOR_DRIFT, SENSOR_IMPLAUSIBLE, SENSOR_JUMP, SENSOR_MISSING, SENSOR_STUCK,
+    UNEXPLAINED_CHANGE,
 };
 
 // Findings.
-pub(super) const CARGO: Code = Code::new("cargo");
-pub(super) const CLOCK_SHIFT: Code = Code::new("clock_shift");
 pub(super) const DISPLACEMENTS_UNUSED: Code = Code::new("displacements_unused");
-pub(super) const DRAINAGE_LOSS: Code = Code::new("drainage_loss");
-pub(super) const EXCLUDED: Code = Code::new("excluded");
 pub(super) const FEW_TIDES: Code = Code::new("few_tides");
-pub(super) const INSUFFICIENT_DATA: Code = Code::new("insufficient_data");
 pub(super) const LOCAL_LOAD: Code = Code::new("local_load");
 pub(super) const MOVEMENT_RISE: Code = Code::new("movement_rise");
 pub(super) const ORDER_NOT_CONVERGED: Code = Code::new("order_not_converged");
 pub(super) const PAST_OVERLOAD: Code = Code::new("past_overload");
 pub(super) const PILE_SOFTENED: Code = Code::new("pile_softened");
 pub(super) const ROD_SOFTENED: Code = Code::new("rod_softened");
-pub(super) const SENSOR_DRIFT: Code = Code::new("sensor_drift");
 pub(super) const SENSOR_EPISODE: Code = Code::new("sensor_episode");
-pub(super) const SENSOR_IMPLAUSIBLE: Code = Code::new("sensor_implausible");
-pub(super) const SENSOR_JUMP: Code = Code::new("sensor_jump");
-pub(super) const SENSOR_MISSING: Code = Code::new("sensor_missing");
 pub(super) const SHORT_BASELINE: Code = Code::new("short_baseline");
 pub(super) const STIFFNESS_DROP: Code = Code::new("stiffness_drop");
 pub(super) const STIFFNESS_RISE: Code = Code::new("stiffness_rise");

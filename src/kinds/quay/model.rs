@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::deck::{Deck, Mesh};
 use super::loads::{Dependence, Load};
+use crate::assessment::Exclusion;
 pub(crate) use crate::assessment::Repair;
 use crate::assessment::outlook::Alteration;
 use crate::probability::Law;
@@ -135,28 +136,6 @@ pub(crate) enum LoadModel {
 pub(crate) struct Baseline {
     pub from: Option<Instant>,
     pub until: Instant,
-}
-
-/// Readings that the engineer sets aside.
-#[derive(Clone, Debug, serde::Serialize)]
-pub(crate) struct Exclusion {
-    pub from: Option<Instant>,
-    pub until: Option<Instant>,
-    /// Every channel, if empty.
-    pub channels: Vec<String>,
-    pub reason: String,
-}
-
-impl Exclusion {
-    /// The time set aside on `channel`, if any.
-    pub fn on(&self, channel: &str) -> Option<Period> {
-        (self.channels.is_empty() || self.channels.iter().any(|name| name == channel)).then(|| {
-            Period {
-                from: self.from.unwrap_or(Instant(i64::MIN)),
-                until: self.until.unwrap_or(Instant(i64::MAX)),
-            }
-        })
-    }
 }
 
 pub(crate) struct Criteria {

@@ -8,6 +8,7 @@
 mod day;
 mod disturbance;
 mod drivers;
+pub(crate) mod fill;
 mod offset;
 
 use std::ops::Range;

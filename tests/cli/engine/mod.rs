@@ -33,7 +33,7 @@ fn example(name: &str) -> Value {
 }
 
 /// Runs a file of `pipelines/` with some of its text replaced.
-fn variant(name: &str, changes: &[(&str, &str)]) -> Ran {
+pub fn variant(name: &str, changes: &[(&str, &str)]) -> Ran {
     let mut text = std::fs::read_to_string(project(&format!("pipelines/{name}.toml"))).unwrap();
     for (old, new) in changes {
         assert!(text.contains(old), "no {old:?} in {name}");
@@ -52,7 +52,7 @@ fn finding<'a>(result: &'a Value, code: &str) -> Option<&'a str> {
 
 /// Asserts that a JSON number is within an absolute `tolerance` of `expected`.
 #[track_caller]
-fn assert_within(found: &Value, expected: f64, tolerance: f64) {
+pub fn assert_within(found: &Value, expected: f64, tolerance: f64) {
     let near = found.as_f64().is_some_and(|x| (x - expected).abs() <= tolerance);
     assert!(near, "{found} is not within {tolerance} of {expected}");
 }

@@ -11,9 +11,10 @@ use std::sync::Arc;
 
 use super::codes;
 use super::identify::analysis::Analysis;
-use super::model::{Exclusion, Quay};
+use super::model::Quay;
 use super::monitor::cause::Cause;
 use super::readings::Measurements;
+use crate::assessment::Exclusion;
 use crate::assessment::{Code, Finding, Severity};
 use crate::monitoring::{Diagnosis, Event};
 use crate::series::Instant;
@@ -68,7 +69,7 @@ pub(super) fn from_readings(
             .is_some_and(|surveillance| surveillance.diagnosis.unconfirmed.contains(&number));
         findings.extend(unconfirmed.then(|| repair.unconfirmed(Text::default())));
     }
-    findings.extend(quay.exclusions.iter().map(excluded));
+    findings.extend(quay.exclusions.iter().map(Exclusion::finding));
     findings
 }
 
@@ -133,26 +134,4 @@ impl<'a> Group<'a> {
 /// How far a ratio stands from 1, in per cent.
 fn percent(ratio: f64) -> f64 {
     100.0 * (ratio - 1.0).abs()
-}
-
-fn excluded(exclusion: &Exclusion) -> Finding {
-    let (reason, channels) = (&exclusion.reason, exclusion.channels.join(", "));
-    let what = if channels.is_empty() {
-        text!("Set aside: all channels", "Écarté : toutes les voies")
-    } else {
-        text!("Set aside: {channels}", "Écarté : « {channels} »")
-    };
-    let from = exclusion
-        .from
-        .map(|from| from.date())
-        .map(|date| text!(", from {date}", ", à partir du {date}"));
-    let until = exclusion
-        .until
-        .map(|until| until.date())
-        .map(|date| text!(", until {date}", ", jusqu'au {date}"));
-    let message = what
-        + from.unwrap_or_default()
-        + until.unwrap_or_default()
-        + text!(". Reason: {reason}", ". Motif : « {reason} »");
-    Finding { since: exclusion.from, ..Finding::new(codes::EXCLUDED, Severity::Info, message) }
 }

@@ -1,16 +1,12 @@
 //! What else would give the readings of a finding.
 
-use crate::assessment::{Finding, Place, overlaps};
+use crate::assessment::{Finding, Place, exhibit, overlaps};
 use crate::kinds::quay::codes;
 use crate::kinds::quay::model::Quay;
 use crate::kinds::quay::monitor::Surveillance;
 use crate::kinds::quay::monitor::cause::Cause;
 use crate::monitoring::Event;
 use crate::text::{Text, text};
-
-/// Explanations are listed down to this weight, and no more than so many.
-const LEAST_WEIGHT: f64 = 1e-3;
-const MOST_RIVALS: usize = 5;
 
 /// As the diagnosis weighs them, if it made the finding; and else in words alone.
 pub(super) fn of(
@@ -28,20 +24,7 @@ pub(super) fn of(
     let Some(event) = event else {
         return unweighed(finding).into_iter().map(|own| (own, None)).collect();
     };
-    let mut sorts: Vec<(Text, f64)> = Vec::new();
-    for (explanation, weight) in &event.rivals {
-        let sort = in_words(explanation.cause, quay);
-        match sorts.iter_mut().find(|known| known.0 == sort) {
-            Some(known) => known.1 += weight,
-            None => sorts.push((sort, *weight)),
-        }
-    }
-    sorts.sort_by(|a, b| b.1.total_cmp(&a.1));
-    sorts.retain(|sort| sort.1 >= LEAST_WEIGHT);
-    sorts.truncate(MOST_RIVALS);
-    let left = 1.0 - sorts.iter().map(|sort| sort.1).sum::<f64>();
-    sorts.push((text!("Any other that was tried", "Toute autre cause essayée"), left.max(0.0)));
-    sorts.into_iter().map(|(sort, weight)| (sort, Some(weight))).collect()
+    exhibit::weighed(event.rivals.iter().map(|(own, weight)| (in_words(own.cause, quay), *weight)))
 }
 
 /// Whether a finding is about that cause.

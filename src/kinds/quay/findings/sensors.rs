@@ -1,14 +1,14 @@
 //! Findings on gauges and piezometers, none of which questions the structure.
 
 use super::Group;
-use crate::assessment::{Code, Finding, Severity};
+use crate::assessment::{Code, Finding, Severity, sensor_findings};
 use crate::kinds::quay::codes;
 use crate::kinds::quay::model::{Periods, Quay};
 use crate::kinds::quay::monitor::Surveillance;
 use crate::kinds::quay::monitor::cause::Cause;
-use crate::kinds::quay::monitor::fill::Misreading;
 use crate::kinds::quay::monitor::health::Health;
 use crate::monitoring::outages::Outage;
+use crate::monitoring::tidal::fill::Misreading;
 use crate::series::Period;
 use crate::text::{Text, text};
 
@@ -26,7 +26,7 @@ pub(super) fn all(
         let gauge = sensors.gauge_columns().position(|own| own == column);
         let sensor = sensors.displacement_columns().position(|own| own == column);
         let out = outages.iter().find(|outage| outage.column == column);
-        let mut own = Vec::from_iter(out.map(|found| outage(found, channel)));
+        let mut own = Vec::from_iter(out.map(|found| sensor_findings::outage(found, channel)));
         if let Some(surveillance) = surveillance {
             let health = gauge.map(|gauge| surveillance.daily.gauges[gauge]);
             let of_sensor = sensor.map(|sensor| match surveillance.daily.displacements[sensor] {
@@ -69,42 +69,6 @@ pub(super) fn all(
     );
     findings.extend(surveillance.and_then(|surveillance| piezometers(quay, surveillance)));
     findings
-}
-
-fn outage(outage: &Outage, channel: &str) -> Finding {
-    let since = outage.since.date();
-    let (code, message) = match (outage.stuck, outage.until.map(|until| until.date())) {
-        (true, None) => (
-            codes::SENSOR_STUCK,
-            text!(
-                "Sensor {channel} has repeated one value since {since}, and is left out. Check it and its wiring.",
-                "Le capteur « {channel} » répète la même valeur depuis le {since} ; il est écarté. Le vérifier, ainsi que son câblage."
-            ),
-        ),
-        (true, Some(until)) => (
-            codes::SENSOR_STUCK,
-            text!(
-                "Sensor {channel} repeated one value from {since} to {until}; that time is left out.",
-                "Le capteur « {channel} » a répété la même valeur du {since} au {until} ; cette période est écartée."
-            ),
-        ),
-        (false, None) => (
-            codes::SENSOR_MISSING,
-            text!(
-                "Sensor {channel} has given no valid reading since {since}. Check it, its wiring and its exports.",
-                "Le capteur « {channel} » ne donne plus de mesure valide depuis le {since}. Le vérifier, ainsi que son câblage et ses exports."
-            ),
-        ),
-        (false, Some(until)) => (
-            codes::SENSOR_MISSING,
-            text!(
-                "Sensor {channel} gave no valid reading from {since} to {until}.",
-                "Le capteur « {channel} » n'a donné aucune mesure valide du {since} au {until}."
-            ),
-        ),
-    };
-    let severity = if outage.until.is_some() { Severity::Info } else { Severity::Warning };
-    Finding::new(code, severity, message).channel(channel).since(outage.since)
 }
 
 fn warning(code: Code, channel: &str, message: Text) -> Finding {
@@ -218,23 +182,9 @@ fn piezometers(quay: &Quay, surveillance: &Surveillance) -> Option<Finding> {
 }
 
 fn misread(misreading: Misreading, channel: &str) -> Finding {
-    let seen = match misreading {
-        Misreading::Reversed => text!(
-            "Piezometer {channel} falls as the sea rises, so its sign is wrong. If it reads a depth, calibrate it with gain = -1.",
-            "Le piézomètre « {channel} » baisse quand la mer monte : son signe est faux. S'il mesure une profondeur, l'étalonner avec gain = -1."
-        ),
-        Misreading::TooLarge(size) => text!(
-            "Piezometer {channel} moves {size:.1} times as much as the sea, which no fill does, so its unit is wrong. Does it read kPa, feet or centimetres?",
-            "Le piézomètre « {channel} » varie {size:.1} fois autant que la mer, ce que ne fait aucun remblai : son unité est fausse. Mesure-t-il des kPa, des pieds ou des centimètres ?"
-        ),
-        Misreading::TooSmall(size) => text!(
-            "Piezometer {channel} moves only {size:.3} times as much as the sea, too little for its delay. Check its unit, which may be bars, and whether it is clogged.",
-            "Le piézomètre « {channel} » ne varie que {size:.3} fois autant que la mer, trop peu pour son retard. Vérifier son unité, peut-être le bar, et s'il est colmaté."
-        ),
-    };
     let effect = text!(
         " The figures rest on its changes alone, whatever their scale.",
         " Les résultats n'en retiennent que les variations, quelle qu'en soit l'échelle."
     );
-    warning(codes::SENSOR_IMPLAUSIBLE, channel, seen + effect)
+    sensor_findings::misread(misreading, channel, effect)
 }

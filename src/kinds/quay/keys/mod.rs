@@ -5,12 +5,11 @@ mod loads;
 
 use super::deck::Deck;
 use super::loads::{Dependence, Load};
-use super::model::{Baseline, Criteria, Exclusion, Gauge, LoadModel, Quay, Sensors, Tides};
-use crate::assessment::{Context, Error, Place, Repair, keys, law};
+use super::model::{Baseline, Criteria, Gauge, LoadModel, Quay, Sensors, Tides};
+use crate::assessment::{Context, Error, Exclusion, Place, Repair, keys, law};
 use crate::config::dependence::Pairs;
 use crate::config::{ChannelName, Item, KeyError, Section, target};
 use crate::probability::chaos::HIGHEST_ORDER;
-use crate::series::Instant;
 use crate::units::{DAY, Dimension, YEAR};
 
 /// The `[[load]]` tables that a file may have.
@@ -56,7 +55,7 @@ pub(super) fn read(
         exclusions: root
             .sections("exclude")?
             .into_iter()
-            .map(|section| exclusion(section, &sensors))
+            .map(|section| Exclusion::read(section, &sensors.names()))
             .collect::<Result<_, _>>()?,
         prior: table("prior")?.map(prior).transpose()?,
         loads,
@@ -163,36 +162,8 @@ fn tides(section: Section<'_>, sensors: &Sensors) -> Result<Tides, KeyError> {
     })
 }
 
-/// `from` and `until`, in that order.
-fn dates(section: Section<'_>) -> Result<[Option<Instant>; 2], KeyError> {
-    match [section.optional("from", Item::instant)?, section.optional("until", Item::instant)?] {
-        [Some(from), Some(until)] if until <= from => Err(section.require("until")?.error(
-            "this is not after `from`",
-            "a bare date is 00:00 UTC: to cover a whole day, end on the next",
-        )),
-        dates => Ok(dates),
-    }
-}
-
 fn baseline(section: Section<'_>) -> Result<Baseline, KeyError> {
-    Ok(Baseline { from: dates(section)?[0], until: section.require("until")?.instant()? })
-}
-
-fn exclusion(section: Section<'_>, sensors: &Sensors) -> Result<Exclusion, KeyError> {
-    let channel = |item| keys::channel(item, &sensors.names());
-    let [from, until] = dates(section)?;
-    let channels = section
-        .get("channels")
-        .into_iter()
-        .flat_map(Item::list)
-        .map(channel)
-        .collect::<Result<Vec<_>, _>>()?;
-    let reason = keys::reason(section)?;
-    if channels.is_empty() && from.is_none() && until.is_none() {
-        return Err(section
-            .error("this would set aside every reading", "add `from` and `until`, or `channels`"));
-    }
-    Ok(Exclusion { from, until, channels, reason })
+    Ok(Baseline { from: keys::dates(section)?[0], until: section.require("until")?.instant()? })
 }
 
 fn repair(section: Section<'_>, sensors: &Sensors, deck: &Deck) -> Result<Repair, KeyError> {

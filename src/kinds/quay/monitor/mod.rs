@@ -8,7 +8,6 @@ mod catalogue;
 pub(crate) mod cause;
 mod cleaning;
 pub(crate) mod clock;
-pub(crate) mod fill;
 pub(crate) mod health;
 mod response;
 pub(crate) mod signals;

@@ -7,13 +7,13 @@ use rayon::prelude::*;
 
 use super::cleaning;
 use super::clock::Clock;
-use super::fill::Misreading;
 use super::health::{self, Health};
 use crate::kinds::quay::deck::Supports;
 use crate::kinds::quay::model::{Quay, Repair, Sensors};
 use crate::kinds::quay::record::Record;
 use crate::kinds::quay::shares::Shares;
 use crate::monitoring;
+use crate::monitoring::tidal::fill::Misreading;
 use crate::monitoring::tidal::{Daily, Drivers, Wave, lagged};
 use crate::monitoring::{Family, Floors, Form, Signal, Signals};
 use crate::numeric::statistics::{mean, median};

@@ -11,7 +11,8 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use ebbs::{Ebb, Realignment};
 
-use super::model::{Exclusion, Sensors};
+use super::model::Sensors;
+use crate::assessment::Exclusion;
 pub(crate) use crate::monitoring::days::{Absence, Day, Tally};
 use crate::monitoring::{days, tidal};
 use crate::series::{Instant, Mask, Period, Series};

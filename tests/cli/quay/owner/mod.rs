@@ -9,7 +9,7 @@ mod true_beta;
 use serde_json::Value;
 
 use super::simulated;
-use crate::support::Folder;
+use crate::support::{Folder, seeds};
 
 const CRANE: &str = "storm wind on the crane";
 
@@ -24,13 +24,4 @@ fn working(options: &str) -> Folder {
 #[track_caller]
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
-}
-
-/// A study's seeds: those of the test, or `SEEDS=FIRST:END`.
-fn seeds(usual: std::ops::Range<u64>) -> std::ops::Range<u64> {
-    let asked = std::env::var("SEEDS").ok().map(|asked| {
-        let (first, end) = asked.split_once(':').unwrap();
-        first.parse().unwrap()..end.parse().unwrap()
-    });
-    asked.unwrap_or(usual)
 }

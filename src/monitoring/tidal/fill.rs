@@ -43,7 +43,7 @@ pub(crate) enum Misreading {
 
 impl Misreading {
     /// Of a piezometer that moves by `size` times the sea, `lag` radians after it.
-    pub(super) fn of((size, lag): (f64, f64)) -> Option<Self> {
+    pub fn of((size, lag): (f64, f64)) -> Option<Self> {
         let options = Options::default();
         let [tank, seepage] = [lag.cos(), (-lag.max(0.0)).exp()];
         if size > options.min_size_for_lag && !options.lags.contains(&lag) {
