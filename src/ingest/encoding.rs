@@ -92,7 +92,7 @@ pub(crate) fn fold(name: &str) -> String {
 }
 
 /// The words of a name or a remark, folded: `WaterLevel_QC` has three.
-pub(super) fn tokens(text: &str) -> Vec<String> {
+pub(crate) fn tokens(text: &str) -> Vec<String> {
     let (mut spaced, mut before) = (String::new(), ' ');
     for c in text.chars() {
         let turns =

@@ -33,7 +33,7 @@ mod zones;
 pub(crate) use cache::Cache;
 pub(crate) use channel::{Calibration, Channel, Conversion, Recipe, Signal, Submersion, Thermal};
 pub(crate) use clock::{Clock, Zone, written_minute};
-pub(crate) use encoding::{fold, read_text};
+pub(crate) use encoding::{fold, read_text, tokens};
 pub(crate) use error::ReadError;
 pub(crate) use frame::Dating;
 pub(crate) use lookup::LookupError;

@@ -167,8 +167,8 @@ fn an_alert_or_a_second_limit_state_hides_no_cautious_reading_from_the_first_scr
     let folder = Folder::new();
     let event = "rods,2024-06-01,size=0.3,rod=21";
     folder.run(&["simulate", ".", "--thrust", "600 kN", "--event", event]).succeeded();
-    let rupture = "[rupture]\nresistance = { law = \"lognormal\", mean = \"900 kN\", cov = 0.1 }";
-    folder.write("quay.toml", folder.read("quay.toml") + rupture);
+    let rupture = "[rupture]\nresistance = { law = \"lognormal\", mean = \"950 kN\", cov = 0.1 }";
+    folder.write("quay.toml", folder.read("quay.toml").replace("= 4.2", "= 4.4") + rupture);
     let result = folder.assess("quay.toml");
     assert_eq!(result["headline"]["pf"], result["rupture"]["pf"]);
     let page = words(&folder.read("out/simulated-quay/report.html"));

@@ -17,6 +17,7 @@ pub(super) const FORCE_FALL: Code = Code::new("force_fall");
 pub(super) const FORCE_UNUSED: Code = Code::new("force_unused");
 pub(super) const SCOUR_OR_OVERLOAD: Code = Code::new("scour_or_overload");
 pub(super) const SOIL_SOFTENED: Code = Code::new("soil_softened");
+pub(super) const SURVEY_PARTIAL: Code = Code::new("survey_partial");
 pub(super) const THIN_STEEL: Code = Code::new("thin_steel");
 
 // Checks.

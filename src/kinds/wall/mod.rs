@@ -98,8 +98,12 @@ impl Structure for Study {
     fn evaluate(&self, state: &WallState, context: &Context) -> Result<Outcome, Error> {
         let (before, monitored) = (self.as_found(state), state.monitored.as_ref());
         let mut design = before.clone();
-        let readings =
-            self.inputs.readings.iter().copied().filter(|own| own.age <= state.age + YEAR);
+        let readings = self
+            .inputs
+            .readings
+            .iter()
+            .copied()
+            .filter(|own| context.requested.is_none() || own.age <= state.age + YEAR);
         let surveyed = survey::update(&mut design, &Vec::from_iter(readings));
         context.question(surveyed.doubts);
         // Scour that is only inferred weighs on Pf, and is not drawn as if it had been sounded.
@@ -122,6 +126,7 @@ impl Structure for Study {
             profile,
             wall,
         };
+        context.question(wording::odd_forces(&before.evidence, &result));
         let mut findings = [wording::of_stages(&result), surveyed.findings].concat();
         findings.extend(monitored.into_iter().flat_map(|own| own.findings.clone()));
         let mut checks = monitored.map_or_else(Vec::new, |own| own.checks.clone());

@@ -16,6 +16,9 @@ const HEIGHT: usize = 300;
 /// The table lists so many stages, the last ones.
 const MOST_STAGES: usize = 30;
 
+/// What is drawn of each station.
+type Figure = fn(&Station) -> f64;
+
 impl Detail for WallResult {
     fn scope(&self) -> Option<Scope> {
         let anchor = (!self.wall.anchors.is_empty())
@@ -85,7 +88,7 @@ impl Detail for WallResult {
         let (rank, stations) =
             self.profile.as_ref().map_or((self.stages.len() - 1, &[][..]), |own| (own.0, &own.1));
         let number = rank + 1;
-        let curve = |title: Text, unit: &str, of: fn(&Station) -> f64, caption: Text| {
+        let curve = |title: Text, unit: &str, of: Figure, caption: Text| {
             against_level(Text::verbatim(unit))
                 .line(
                     Text::default(),
@@ -182,7 +185,7 @@ fn drawing(lang: Lang, wall: &Wall, stage: usize) -> Markup {
 }
 
 fn pressures(lang: Lang, stations: &[Station]) -> Markup {
-    let curves: [(Text, fn(&Station) -> f64); 5] = [
+    let curves: [(Text, Figure); 5] = [
         (text!("Soil behind", "Sol côté terre"), |own| own.sides[BACK].pressure),
         (text!("Soil in front", "Sol côté mer"), |own| -own.sides[FRONT].pressure),
         (text!("Water, net", "Eau, résultante"), |own| {
@@ -195,7 +198,7 @@ fn pressures(lang: Lang, stations: &[Station]) -> Markup {
             -own.sides[FRONT].limits[1]
         }),
     ];
-    let draw = |chart: Chart, (rank, (label, of)): (usize, (Text, fn(&Station) -> f64))| {
+    let draw = |chart: Chart, (rank, (label, of)): (usize, (Text, Figure))| {
         chart.line(label, pen(rank), stations.iter().map(|own| (of(own) / 1e3, own.level)))
     };
     let caption = text!(
@@ -282,8 +285,8 @@ impl WallResult {
             text!("Importance (%)", "Importance (%)"),
         ];
         let key = text!(
-            "After the evidence; for a yearly extreme, in the worst year of the period. The importance is the share of the way to the mean failure.",
-            "Après les observations ; pour un extrême annuel, dans la pire année de la période. L'importance est la part du chemin vers la défaillance moyenne."
+            "After the evidence; for a yearly extreme, in the worst year of the period. The importance is each one's share in the failures.",
+            "Après les observations ; pour un extrême annuel, dans la pire année de la période. L'importance est la part de chacune dans les défaillances."
         );
         Some(html! {
             (table(lang, &titles, states))

@@ -12,7 +12,7 @@ use super::design::{Design, Role, Variable};
 use crate::assessment::{Finding, Severity};
 use crate::config::DisplayUnit;
 use crate::config::implausible::Implausible;
-use crate::numeric::statistics::{mean, mean_and_sd};
+use crate::numeric::statistics::{mean, mean_and_sd, sorted};
 use crate::probability::{Law, Tails};
 use crate::text::text;
 use crate::units::{Dimension, YEAR};
@@ -34,6 +34,10 @@ struct Options {
     fast: f64,
     /// A mean loss outside the zones is questioned above this share of the thickness.
     unzoned: f64,
+    /// A reading speaks for the levels within so many metres, or this share of its zone's height.
+    reach: [f64; 2],
+    /// Two laws are compared at this standard normal value.
+    high: f64,
 }
 
 impl Default for Options {
@@ -47,6 +51,8 @@ impl Default for Options {
             rare: 0.002,
             fast: 0.9,
             unzoned: 0.05,
+            reach: [1.0, 0.25],
+            high: 2.0,
         }
     }
 }
@@ -123,6 +129,26 @@ pub(super) fn update(design: &mut Design, readings: &[Reading]) -> Surveyed {
         let latest = Vec::from_iter(all.iter().copied().filter(|own| own.age > last - YEAR));
         let laws = [&all, &latest].into_iter().filter_map(|own| updated(&stated, own, &options));
         let Some(law) = laws.max_by(|a, b| a.mean().total_cmp(&b.mean())) else { continue };
+        let (top, bottom) =
+            (wall.zones[zone].top.min(wall.top), wall.zones[zone].bottom.max(wall.toe()));
+        let levels = sorted(latest.iter().map(|own| own.level));
+        let gaps = levels
+            .windows(2)
+            .map(|own| 0.5 * (own[1] - own[0]))
+            .chain([levels[0] - bottom, top - levels[levels.len() - 1]]);
+        let is_covered =
+            gaps.fold(0.0, f64::max) <= (options.reach[1] * (top - bottom)).max(options.reach[0]);
+        let high = |own: &Law| own.at_standard(options.high);
+        let law = if is_covered || high(&law) >= high(&stated) {
+            law
+        } else {
+            let message = text!(
+                "The readings do not cover zone {number} from {bottom:.1} to {top:.1} m, so they do not lower its rate.",
+                "Les mesures ne couvrent pas la zone {number} de {bottom:.1} à {top:.1} m : elles n'abaissent pas sa vitesse."
+            );
+            found.findings.push(Finding::new(codes::SURVEY_PARTIAL, Severity::Info, message));
+            stated.clone()
+        };
         let [before, measured, after, sd] =
             [stated.mean(), mean(latest.iter().map(Reading::rate)), law.mean(), law.sd()]
                 .map(|own| 1e3 * own * YEAR);

@@ -3,9 +3,10 @@
 use super::codes;
 use super::design::{Criteria, Evidence};
 use super::failure::{FLOOR, Reliability, SYSTEM};
-use super::result::{LimitStates, WallResult};
+use super::result::{Damage, LimitStates, WallResult};
 use crate::assessment::summary::{Line, pf_and_beta};
 use crate::assessment::{Check, Doubt, Finding, Severity};
+use crate::config::implausible::Implausible;
 use crate::text::{self, Text, listed, short, text};
 
 struct Options {
@@ -19,6 +20,8 @@ struct Options {
     unsolved: f64,
     /// Under the means, a displacement of this share of the wall's length is no longer small.
     large_displacement: f64,
+    /// A measured force is questioned outside these multiples of the computed one.
+    measured: [f64; 2],
 }
 
 impl Default for Options {
@@ -29,6 +32,7 @@ impl Default for Options {
             sampling_error: 0.1,
             unsolved: 0.05,
             large_displacement: 0.05,
+            measured: [0.8, 3.0],
         }
     }
 }
@@ -87,6 +91,20 @@ pub(super) fn of_stages(result: &WallResult) -> Vec<Finding> {
         )).withholding_pass());
     }
     findings
+}
+
+/// A gauge that was zeroed under load, or a wrong spacing, reads as a strong soil.
+pub(super) fn odd_forces(evidence: &Evidence, result: &WallResult) -> Option<Implausible> {
+    evidence.measured.iter().find_map(|own| {
+        let (measured, row) = (own.force / 1e3, own.anchor + 1);
+        let computed = result.stages[own.stage].anchor_forces_kn_m.as_ref()?[own.anchor];
+        let [least, most] = Options::default().measured;
+        let key = if result.monitoring.is_some() { "sensors.anchor_forces" } else { "stage" };
+        (measured < least * computed || measured > most * computed).then(|| Implausible::stated(key, text!(
+            "Anchor {row} is measured at {measured:.0} kN/m, where the model gives {computed:.0}. Check the spacing, and the calibration and zero of the gauge or the jack.",
+            "Le tirant {row} est mesuré à {measured:.0} kN/m, pour {computed:.0} calculés. Vérifier l'espacement, ainsi que l'étalonnage et le zéro du capteur ou du vérin."
+        )))
+    })
 }
 
 /// `found` is absent if no wall that was drawn agrees with the evidence.
@@ -198,11 +216,29 @@ pub(super) fn summary(result: &WallResult, criteria: Option<Criteria>) -> Vec<Li
         ))
     }));
     let Some(monitoring) = &result.monitoring else { return lines };
+    let Damage { scour_m, water_rise_m, anchor_overload } = monitoring.damage;
+    let damage = [
+        (scour_m > 0.0)
+            .then(|| text!("a bed {scour_m:.1} m lower", "fond abaissé de {scour_m:.1} m")),
+        (water_rise_m > 0.0).then(|| {
+            text!("water {water_rise_m:.1} m higher behind", "nappe relevée de {water_rise_m:.1} m")
+        }),
+        (anchor_overload > 1.0).then(|| {
+            text!(
+                "{anchor_overload:.2} times the force in an anchor",
+                "effort d'un tirant multiplié par {anchor_overload:.2}"
+            )
+        }),
+    ];
+    let damage = Some(listed(damage.into_iter().flatten())).filter(|own| !own.en.is_empty());
+    lines.extend(damage.map(|own| {
+        Line::new(text!("In every Pf, prior too", "Dans toutes les Pf, a priori compris"), own)
+    }));
     lines.extend(monitoring.forces.iter().map(|own| {
         let (row, force, added, sd) =
             (own.anchor, own.force_kn_m, 100.0 * (own.ratchet - 1.0), own.sd_kn_m);
         Line::new(
-            text!("Measured in anchor {row}", "Mesuré dans le tirant {row}"),
+            text!("Measured in anchor {row}", "Mesuré dans le lit de tirants {row}"),
             text!(
                 "{force:.1} kN/m, sd {sd:.1}; the tides have added {added:.0} % to it",
                 "{force:.1} kN/m, écart-type {sd:.1} ; les marées y ont ajouté {added:.0} %"

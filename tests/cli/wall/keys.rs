@@ -60,6 +60,12 @@ fn each_fault_is_named_at_its_line() {
         ("bottom = \"-13 m\"", "bottom = \"18 m\"", "18 m", "by level and not by depth"),
         ("480 kN/m", "1200 kN", "1200 kN", "for a metre of wall"),
         ("ground = \"5 m\"", "ground = \"6 m\"", "6 m", "no soil at this level"),
+        (
+            "level = \"3 m\"",
+            "level = \"3 m\"\nfrom_stage = 3\nprestress = \"99 kN/m\"",
+            "prestress",
+            "never feel",
+        ),
         ("anchor = 1,", "anchor = 2,", "anchor = 2", "no anchor 2"),
         ("yield = \"480 kN/m\"", "", "[[anchor]]", "yield"),
         ("\nage = \"50 y\"", "\nage = \"40 y\"", "survived_at_age", "not so old"),
@@ -75,8 +81,13 @@ fn a_slip_of_unit_is_questioned() {
     for (old, new) in [
         ("15 mm", "15 cm"),
         ("10000 kN/m3", "10000 MN/m3"),
-        ("\"20 kN/m3", "\"10 kN/m3"),
+        ("\"20 kN/m3", "\"17 kN/m3"),
         ("0.04 mm/y", "4 cm/y"),
+        ("\"210 kN/m", "\"84 kN/m"),
+        (
+            "\"5 kPa\" } }",
+            "\"5 kPa\" } }\nfront = { water = { law = \"gumbel\", mean = \"0 m\", sd = \"0.4 m\" } }",
+        ),
     ] {
         assert_eq!(
             codes(&run(unassessed(&text(&[(old, new)], ""))).json()),
@@ -91,9 +102,13 @@ fn init_offers_the_sensors_of_a_wall_and_its_blanks_make_a_valid_file() {
     let folder = Folder::new();
     folder.run(&["simulate", "--kind", "wall", ".", "--days", "40"]).succeeded();
     let file = folder.run(&["init", "--kind", "wall", "exports"]).succeeded().stdout;
-    for line in
-        ["kind = \"wall\"", "tide = \"Sea\"", "temperature = \"Temp\"", "\"A4\" = 1", "\"PZ3\"]"]
-    {
+    for line in [
+        "kind = \"wall\"",
+        "tide = \"Sea",
+        "temperature = \"Temp",
+        "\"A4 (kN)\" = 1",
+        "\"PZ3 (m)\"]",
+    ] {
         assert!(file.contains(line), "{line} in {file}");
     }
     let values = "Wall UTC 5 1975-01-01 -13 190000 3600 15 430 5 18 20 32 0.6 10000 3 2.5 15000 480 0 -6 0.04 5 1 -6 0 -6 25 5 0 15 2.5";

@@ -73,11 +73,36 @@ fn evidence_that_the_laws_do_not_expect_or_a_missing_model_error_earns_no_pass()
     let low = run(&text(&[stronger, ("210 kN/m", "60 kN/m")], "")).json();
     assert_eq!(
         (low["verdict"].as_str(), codes(&low)),
-        (Some("undetermined"), vec!["evidence_unlikely"])
+        (Some("undetermined"), vec!["evidence_unlikely", "implausible_input"])
     );
     let exact = unassessed(&text(&[stronger], "")).to_owned()
         + "[assessment]\nage = \"50 y\"\ntarget_beta = 2.5";
     assert_eq!(run(&exact).json()["verdict"], "undetermined");
     let impossible = run(&text(&[("\"40 kPa\"", "\"290 kPa\"")], "")).json();
     assert!(impossible["verdict"] != "pass" && codes(&impossible).contains(&"evidence_unlikely"));
+}
+
+#[test]
+fn a_load_that_relieves_the_span_still_has_its_worst_year_above_the_anchor() {
+    let upper = "[[section]]\nbottom = \"2 m\"\nbending_stiffness = \"190000 kN.m2/m\"\nmodulus = \"1000 cm3/m\"\nthickness = \"15 mm\"\nyield_strength = \"430 MPa\"\n[[section]]";
+    let pull = "line_loads = [{ level = \"5 m\", force = { law = \"gumbel\", mean = \"30 kN/m\", sd = \"15 kN/m\" } }]\n#";
+    let changes = [
+        (MEASURED, ""),
+        (SURVIVED, ""),
+        ("[[section]]", upper),
+        ("3600 cm3", "9000 cm3"),
+        ("cov = 0.3", "cov = 0.01"),
+        ("-13 m", "-18 m"),
+        ("480 kN/m", "4800 kN/m"),
+        ("back = { surcharge = { law", pull),
+        ("\"15 y\"", "\"50 y\""),
+        ("target_beta = 2.5", ""),
+        ("{ law = \"lognormal\", mean = 1, cov = 0.1 }", "1"),
+        ("{ law = \"lognormal\", mean = \"32.5 deg\", cov = 0.08 }", "\"32.5 deg\"\nka = 0"),
+    ];
+    // The cantilever of 2 m takes 430 kN·m/m. Pulled forward, it has no soil left behind it.
+    let scale = 15.0 * 6_f64.sqrt() / std::f64::consts::PI;
+    let pf = -(-50.0 * (-(215.0 - 30.0) / scale - 0.577_215_7).exp()).exp_m1();
+    let found = &run(&text(&changes, "")).json()["reliability"]["updated"]["bending"]["beta"];
+    assert_within(found, -Normal::standard().inverse_cdf(pf), 0.05);
 }

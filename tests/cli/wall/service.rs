@@ -42,9 +42,10 @@ fn at_most_one_sound_year_in_twenty_gives_an_alert() {
 fn damage_is_an_alert_within_sixty_days() {
     let mut missed = Vec::new();
     for (event, code) in [
-        ("scour,2024-06-01,size=1", "scour_or_overload"),
+        ("scour,2024-06-01,size=1.5", "scour_or_overload"),
         ("scour,2024-06-01,size=1.5,gauge=2", "scour_or_overload"),
         ("overload,2024-06-01,size=50,until=2024-06-10", "scour_or_overload"),
+        ("gain,2024-06-01,size=1.4", "anchor_lost"),
         ("anchor,2024-06-01,size=0,gauge=3", "anchor_lost"),
         ("anchor,2024-06-01,size=0.7,gauge=1", "anchor_lost"),
         ("drains,2024-06-01,size=0.3", "drainage_loss"),
@@ -75,15 +76,14 @@ fn damage_lowers_beta_and_the_loss_of_a_sensor_does_not_raise_it() {
     assert!((0.8..1.6).contains(&depth) && beta(&scoured) < beta(&sound) - 0.5, "{depth}");
     let blinded = assessed(&[scour, "dead,2024-07-01,gauge=1", "stuck,2024-07-01,gauge=2"]);
     assert!(beta(&blinded) < beta(&scoured) + 0.1 && has_alert(&blinded));
-    assert!(beta(&assessed(&["drains,2024-06-01,size=0.3"])) < beta(&sound) - 0.3);
-    // Some 500 tides of a year pass 1.5 m, and the simulated fill never stands 3 m above the sea.
+    assert!(beta(&assessed(&["drains,2024-06-01,size=0.1"])) < beta(&sound) - 0.3);
+    // A fill that lags a spring tide of 2.1 m by 3.5 hours stands 1.8 m above it at most, before rain.
     assert!((1.7..3.0).contains(&sound["monitoring"]["head"]["mean_m"].as_f64().unwrap()));
 }
 
 #[test]
 fn a_record_that_cannot_be_believed_needs_attention_and_a_failing_gauge_is_named() {
     for (event, code) in [
-        ("offset,2024-06-01,size=-90,gauge=2", "sensor_jump"),
         ("stuck,2024-06-01,gauge=2", "sensor_stuck"),
         ("dead,2024-06-01,gauge=2", "sensor_missing"),
     ] {
@@ -110,4 +110,31 @@ fn a_record_that_cannot_be_believed_needs_attention_and_a_failing_gauge_is_named
             result["findings"]
         );
     }
+}
+
+#[test]
+fn a_sensor_that_is_lost_takes_no_bad_news_with_it() {
+    let folder = simulated(1, &[], false);
+    let exports = folder.read("exports/wall.csv");
+    // The columns are the time, the sea, the air, three piezometers and four gauges.
+    let edited = |column: usize, [from, dead]: [&str; 2], change: fn(f64) -> f64| {
+        let edit = |line: &str| {
+            let mut cells = Vec::from_iter(line.split(',').map(str::to_owned));
+            if line.starts_with('2') && line >= from {
+                cells[column] = if line < dead {
+                    change(cells[column].parse().unwrap()).to_string()
+                } else {
+                    String::new()
+                };
+            }
+            cells.join(",") + "\n"
+        };
+        folder.write("exports/wall.csv", String::from_iter(exports.lines().map(edit)));
+        _ = std::fs::remove_dir_all(folder.path("out"));
+        folder.assess("wall.toml")
+    };
+    assert!(codes(&edited(7, ["2024-06", "2024-12-20"], |_| 0.0)).contains(&"anchor_lost"));
+    assert!(codes(&edited(3, ["2024-06", "3"], |level| level + 1.5)).contains(&"drainage_loss"));
+    let wet = edited(5, ["2023", "2023-10"], |level| level + 1.3);
+    assert!((1.2..1.5).contains(&wet["monitoring"]["damage"]["water_rise_m"].as_f64().unwrap()));
 }

@@ -58,8 +58,21 @@ fn each_fault_of_a_table_is_named() {
         ("Level (m),Thickness (mm)\n-2,1.3\n-3,1.2\n", "next to nothing"),
         ("Level (m),Thickness\n-2,13\n", "has no unit"),
         ("Level (m),P1 (mm)\n-2,13\n", "thickness = "),
+        ("Level (m),Thickness (mm),t (mm)\n-2,15,10\n", "as built on every row"),
+        ("Level (m),Thickness 1996 (mm),Thickness 2026 (mm)\n-2,14,10\n", "several years"),
+        ("Survey year,Level (m),Thickness (mm)\n1996,-2,14\n2026,-2,10\n", "several years"),
         ("Depth (m),Thickness (mm)\n2,13\n", "`level`"),
     ] {
         surveyed(table, "age = \"50 y\"", &[]).refused(&["survey.csv", words]);
     }
+}
+
+#[test]
+fn the_measured_column_is_read_and_readings_at_one_level_earn_no_credit() {
+    let table = "Cote NGF (m),Thickness (mm),Measured thickness (mm)\n0,15,14.6\n0,15,14.4\n";
+    let result = surveyed(table, "age = \"50 y\"", &[]).json();
+    assert_near(&result["surveys"][0]["measured_rate_mm_y"], 0.01, 1e-6);
+    assert_near(&result["surveys"][0]["rate_mm_y"], 0.04, 1e-6);
+    let built = [("\nage = \"50 y\"", ""), ("[wall]", "[wall]\nbuilt = 1975-07-01")];
+    surveyed(table, "date = 2162-06-12", &built).refused(&["in the future"]);
 }

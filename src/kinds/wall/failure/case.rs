@@ -1,65 +1,50 @@
 //! A wall over its reference period, as a function of independent standard normal values.
 //!
-//! The soil and the steel are drawn once. The last stage is the period's worst year: the one whose
-//! yearly extremes go furthest in the direction that harms the wall. With one such law that is
-//! exact, and with several they keep the chance that they have of coming in the same year.
+//! The soil and the steel are drawn once, and the last stage stands for each of the period's
+//! [`WorstYears`] in turn.
 
 use super::margins::{Demand, Member, Mode};
-use crate::kinds::wall::design::{Criteria, Design, Role};
+use super::years::WorstYears;
+use crate::kinds::wall::design::{Criteria, Design, Role, Variable};
 use crate::kinds::wall::model::Wall;
 use crate::numeric::lanes::dot;
 use crate::probability::Tails;
 use crate::units::YEAR;
 
-/// The harm of a yearly extreme is measured between zero and ± this standard normal value.
-const REACH: f64 = 2.5;
+/// The standard normal value of a year is kept within ± this, so that it stays finite.
+const FURTHEST: f64 = 30.0;
 
 pub(in crate::kinds::wall) struct Case {
     pub design: Design,
     pub criteria: Criteria,
     pub(super) members: Vec<Member>,
-    /// The direction that harms, of length 1; zero without any yearly extreme.
-    pub(super) harm: Vec<f64>,
+    pub(super) years: WorstYears,
 }
 
 impl Case {
     pub fn new(mut design: Design, criteria: Criteria) -> Self {
         design.leave_the_past();
-        let (members, count) = (Member::all(&design.wall), design.variables.len());
-        let mut case = Self { design, criteria, members, harm: vec![0.0; count] };
-        let safety = |variable: usize, value: f64| {
-            let wall = case.wall(&Vec::from_iter(
-                (0..count).map(|own| if own == variable { value } else { 0.0 }),
-            ));
-            let demands = Demand::of_stages(&wall);
-            let least = |mode: Mode| {
-                let own = case.members.iter().filter(|own| own.mode() == Some(mode));
-                let margins = own.map(|&own| case.margin(&wall, &demands, own, case.last_age()));
-                margins
-                    .map(|own| if own.is_nan() { -1.0 } else { own })
-                    .fold(f64::INFINITY, f64::min)
+        let members = Member::all(&design.wall);
+        let mut case = Self { design, criteria, members, years: WorstYears::default() };
+        let variables = &case.design.variables;
+        let uses = |moved: usize, u: f64| {
+            let value = |(rank, own): (usize, &Variable)| {
+                own.law.at_standard(if rank == moved { u } else { 0.0 })
             };
-            // Each limit state counts by how much of its strength is used.
-            -[Mode::Anchor, Mode::Bending, Mode::Passive]
-                .map(|mode| (-least(mode)).exp())
+            let wall = case.design.wall_with(variables.iter().enumerate().map(value));
+            let demands = Demand::of_stages(&wall);
+            case.members
                 .iter()
-                .sum::<f64>()
+                .map(|&own| (-case.margin(&wall, &demands, own, case.last_age())).exp())
+                .collect()
         };
-        let harm = |variable: usize| {
-            if case.design.variables[variable].role != Role::Yearly {
-                return 0.0;
-            }
-            let [low, middle, high] = [-REACH, 0.0, REACH].map(|value| safety(variable, value));
-            (middle - low.min(high)).max(f64::EPSILON).copysign(low - high)
-        };
-        let harm = Vec::from_iter((0..count).map(harm));
-        let length = dot(&harm, &harm).sqrt().max(f64::MIN_POSITIVE);
-        case.harm = harm.into_iter().map(|own| own / length).collect();
+        let is_yearly = Vec::from_iter(variables.iter().map(|own| own.role == Role::Yearly));
+        case.years = WorstYears::new(&is_yearly, &case.members, uses);
         case
     }
 
     pub(super) fn dimension(&self) -> usize {
-        self.harm.len()
+        self.design.variables.len()
     }
 
     /// At the end of the reference period, in seconds.
@@ -67,20 +52,28 @@ impl Case {
         self.criteria.age + self.criteria.years * YEAR
     }
 
-    /// How far the worst year goes in the direction that harms; `None` if all years are alike.
-    pub(super) fn severity(&self, point: &[f64]) -> Option<Tails> {
-        self.harm.iter().any(|&own| own != 0.0).then(|| Tails::of_standard(dot(&self.harm, point)))
+    /// How far the worst year of that rank goes in its direction; `None` if all years are alike.
+    pub(super) fn severity(&self, point: &[f64], year: usize) -> Option<Tails> {
+        let harm = &self.years.directions[year];
+        harm.iter()
+            .any(|&own| own != 0.0)
+            .then(|| Tails::of_standard(dot(harm, point).clamp(-FURTHEST, FURTHEST)))
     }
 
-    pub(super) fn values(&self, point: &[f64]) -> impl Iterator<Item = f64> {
-        let worst = |own: Tails| own.largest_of(self.criteria.years.recip()).standard();
-        let shift = self.severity(point).map_or(0.0, |own| worst(own) - dot(&self.harm, point));
-        let each = self.design.variables.iter().zip(point).zip(&self.harm);
-        each.map(move |((variable, u), harm)| variable.law.at_standard(u + harm * shift))
+    pub(super) fn values(&self, point: &[f64], year: usize) -> impl Iterator<Item = f64> {
+        let harm = &self.years.directions[year];
+        let worst = |own: Tails| {
+            own.largest_of(self.criteria.years.recip()).standard().clamp(-FURTHEST, FURTHEST)
+        };
+        let shift = self.severity(point, year).map_or(0.0, |own| worst(own) - dot(harm, point));
+        let each = self.design.variables.iter().zip(point).zip(harm);
+        each.map(move |((variable, u), harm)| {
+            variable.law.at_standard((u + harm * shift).clamp(-FURTHEST, FURTHEST))
+        })
     }
 
-    pub(super) fn wall(&self, point: &[f64]) -> Wall {
-        self.design.wall_with(self.values(point))
+    pub(super) fn wall(&self, point: &[f64], year: usize) -> Wall {
+        self.design.wall_with(self.values(point, year))
     }
 
     /// In the last stage.

@@ -4,6 +4,7 @@ mod case;
 mod margins;
 mod sampling;
 mod search;
+mod years;
 
 pub(super) use self::case::Case;
 use self::margins::{Member, Mode};
@@ -160,7 +161,7 @@ impl Case {
         Some(Reliability {
             estimates: std::array::from_fn(estimate),
             surprise: least.sqrt(),
-            unsolved: share(&draws, |own| own.is_unsolved).0 / shares[SYSTEM].0.max(FLOOR),
+            unsolved: share(&draws, |own| own.is_unsolved).0.abs() / shares[SYSTEM].0.max(FLOOR),
             variables: self.moments(&draws, total),
             draws: draws
                 .iter()
@@ -210,7 +211,7 @@ impl Case {
     fn moments(&self, draws: &[Draw], total: f64) -> Vec<[f64; 3]> {
         let mut sums = vec![[0.0; 2]; self.dimension()];
         for draw in draws {
-            for (sum, value) in sums.iter_mut().zip(self.values(&draw.point)) {
+            for (sum, value) in sums.iter_mut().zip(self.values(&draw.point, 0)) {
                 *sum = [
                     sum[0] + draw.weight / total * value,
                     sum[1] + draw.weight / total * value * value,

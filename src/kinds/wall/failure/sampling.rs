@@ -109,29 +109,43 @@ pub(super) struct Draw {
 
 impl Draw {
     fn new(case: &Case, point: Vec<f64>, log_weight: f64) -> Option<Self> {
-        let wall = case.wall(&point);
-        let demands = Demand::of_stages(&wall);
-        let last = &demands[demands.len() - 1];
-        // A wall that was not solved is not ruled out by the evidence, and fails.
-        let is_unsolved = last.ending == Ending::Unsolved;
-        if !is_unsolved && !case.survivals(&wall, &demands).all(|margin| margin > 0.0) {
-            return None;
-        }
-        let misfit: f64 =
-            case.misfits(&wall, &demands).filter(|own| !own.is_nan()).map(|own| own * own).sum();
-        let (mut fails, mut fails_from) = ([last.effects.is_none(); 4], f64::INFINITY);
-        for &member in &case.members {
-            let holds = |age: f64| case.margin(&wall, &demands, member, age) > 0.0;
-            if !holds(case.last_age()) {
-                member.mode().into_iter().for_each(|mode| fails[mode as usize] = true);
-                fails[3] = true;
+        let mut draw = Self {
+            point,
+            weight: 0.0,
+            fails: [false; 4],
+            fails_from: f64::INFINITY,
+            severity: None,
+            is_unsolved: false,
+        };
+        for year in 0..case.years.directions.len() {
+            let wall = case.wall(&draw.point, year);
+            let demands = Demand::of_stages(&wall);
+            let last = &demands[demands.len() - 1];
+            // A wall that was not solved is not ruled out by the evidence, and fails.
+            draw.is_unsolved |= last.ending == Ending::Unsolved;
+            if !draw.is_unsolved && !case.survivals(&wall, &demands).all(|margin| margin > 0.0) {
+                return None;
             }
-            fails_from =
-                fails_from.min(if holds(0.0) { last.age_at_failure(&wall, member) } else { 0.0 });
+            let misfit: f64 = case
+                .misfits(&wall, &demands)
+                .filter(|own| !own.is_nan())
+                .map(|own| own * own)
+                .sum();
+            draw.weight = (log_weight - 0.5 * misfit).exp();
+            for &member in &case.members {
+                let holds = |age: f64| case.margin(&wall, &demands, member, age) > 0.0;
+                if !holds(case.last_age()) {
+                    member.mode().into_iter().for_each(|mode| draw.fails[mode as usize] = true);
+                    draw.fails[3] = true;
+                }
+                let from = if holds(0.0) { last.age_at_failure(&wall, member) } else { 0.0 };
+                if from < draw.fails_from {
+                    (draw.fails_from, draw.severity) =
+                        (from, case.severity(&draw.point, year).map(|own| own.count()));
+                }
+            }
         }
-        let (weight, severity) =
-            ((log_weight - 0.5 * misfit).exp(), case.severity(&point).map(|own| own.count()));
-        Some(Self { point, weight, fails, fails_from, severity, is_unsolved })
+        Some(draw)
     }
 }
 

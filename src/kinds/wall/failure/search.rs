@@ -28,7 +28,9 @@ struct Options {
     /// Of each limit state, so many members are followed, if they lie within so much of the first.
     most_members: usize,
     near: f64,
-    /// A second search starts this far out in the tail of the corrosion, or of the yearly loads.
+    /// So is any member of which one yearly law can use this share of the strength.
+    in_reach: f64,
+    /// More searches start this far out in the tail of the corrosion, or of the yearly loads.
     tail: f64,
     /// Two points that are nearer than this are one.
     same: f64,
@@ -46,6 +48,7 @@ impl Default for Options {
             most_halvings: 6,
             most_members: 3,
             near: 3.0,
+            in_reach: 0.8,
             tail: 3.0,
             same: 0.7,
         }
@@ -80,12 +83,15 @@ struct Rows<'a> {
     case: &'a Case,
     targets: &'a [Member],
     age: f64,
+    /// The rank of the worst year that is solved.
+    year: usize,
 }
 
 impl Rows<'_> {
     fn of(&self, point: &[f64], solved: Option<&[Demand]>) -> Vec<f64> {
-        let (case, wall, options) = (self.case, self.case.wall(point), Options::default());
-        let own = solved.is_none().then(|| Demand::of_stages(&wall)).unwrap_or_default();
+        let (case, wall, options) =
+            (self.case, self.case.wall(point, self.year), Options::default());
+        let own = if solved.is_none() { Demand::of_stages(&wall) } else { Vec::new() };
         let demands = solved.unwrap_or(&own);
         let misfits =
             case.misfits(&wall, demands).map(|own| if own.is_nan() { options.fallen } else { own });
@@ -98,7 +104,7 @@ impl Rows<'_> {
     /// Each row with its gradient.
     fn linearised(&self, point: &[f64]) -> Vec<(f64, Vec<f64>)> {
         let (demands, step) =
-            (Demand::of_stages(&self.case.wall(point)), Options::default().difference);
+            (Demand::of_stages(&self.case.wall(point, self.year)), Options::default().difference);
         let mut rows =
             Vec::from_iter(self.of(point, Some(&demands)).into_iter().map(|own| (own, Vec::new())));
         for (rank, variable) in self.case.design.variables.iter().enumerate() {
@@ -156,7 +162,7 @@ impl Rows<'_> {
                 break;
             }
         }
-        Some(next)
+        Some(next).filter(|own| own.iter().all(|each| each.is_finite()))
     }
 
     fn descend(&self, mut at: Vec<f64>, options: &Options) -> Point {
@@ -193,12 +199,12 @@ fn distance(a: &[f64], b: &[f64]) -> f64 {
 
 impl<'a> Search<'a> {
     pub fn new(case: &'a Case) -> Self {
-        let (options, rows) = (Options::default(), Rows { case, targets: &[], age: 0.0 });
+        let (options, rows) = (Options::default(), Rows { case, targets: &[], age: 0.0, year: 0 });
         Self { likeliest: rows.descend(vec![0.0; case.dimension()], &options), case, options }
     }
 
     /// Of the members nearest to failing, so many `years` after the period's end, and that are
-    /// `wanted`. A `thorough` search starts twice for each.
+    /// `wanted`. A `thorough` search also starts in the tails.
     pub fn failures(
         &self,
         years: f64,
@@ -206,12 +212,17 @@ impl<'a> Search<'a> {
         thorough: bool,
     ) -> Vec<Failure> {
         let (case, options, age) = (self.case, &self.options, self.case.last_age() + years * YEAR);
-        let rows = Rows { case, targets: &case.members, age }.linearised(&self.likeliest.at);
-        let linear = |(&member, (value, gradient)): (&Member, &(f64, Vec<f64>))| {
-            (member, value / dot(gradient, gradient).sqrt())
+        let linearised =
+            |year| Rows { case, targets: &case.members, age, year }.linearised(&self.likeliest.at);
+        let rows = Vec::from_iter((0..case.years.directions.len()).map(linearised));
+        let linear = |(rank, &(year, most)): (usize, &(usize, f64))| {
+            let (value, gradient) = &rows[year][rows[year].len() - case.members.len() + rank];
+            (case.members[rank], value / dot(gradient, gradient).sqrt(), year, most)
         };
-        let all = case.members.iter().zip(&rows[rows.len() - case.members.len()..]).map(linear);
-        let mut all = Vec::from_iter(all.filter(|own| wanted(own.0) && own.1 < f64::INFINITY));
+        let all = case.years.of_members.iter().enumerate().map(linear);
+        let mut all = Vec::from_iter(all.filter(|own| {
+            wanted(own.0) && (own.1 < f64::INFINITY || own.1 > 0.0 && own.3 > options.in_reach)
+        }));
         all.sort_by(|a, b| a.1.total_cmp(&b.1));
         let is_near = |rank: usize| {
             let ahead = || all[..rank].iter().filter(|own| own.0.mode() == all[rank].0.mode());
@@ -219,46 +230,60 @@ impl<'a> Search<'a> {
             let corrodes = matches!(all[rank].0, Member::Bending { zone: Some(_), .. });
             ahead().count() < options.most_members
                 && ahead().next().is_none_or(|first| all[rank].1 < first.1 + options.near)
+                || all[rank].3 > options.in_reach
                 || corrodes
                     && ahead().all(|own| !matches!(own.0, Member::Bending { zone: Some(_), .. }))
         };
         let near =
             Vec::from_iter((0..all.len()).filter(|&rank| is_near(rank)).map(|rank| all[rank]));
-        let each = near.into_par_iter().with_max_len(1).map(|(member, linear)| {
+        let each = near.into_par_iter().with_max_len(1).map(|(member, linear, year, _)| {
             if linear <= 0.0 {
                 return vec![Failure { member, point: self.likeliest.clone(), beta: linear }];
             }
             let from = |start: Vec<f64>| {
-                let point = Rows { case, targets: &[member], age }.descend(start, options);
+                let point = Rows { case, targets: &[member], age, year }.descend(start, options);
                 let excess = point.cost - self.likeliest.cost;
                 (!excess.is_nan()).then(|| Failure { member, beta: excess.max(0.0).sqrt(), point })
             };
             let mut found = Vec::from_iter(from(self.likeliest.at.clone()));
-            let second = self.tail_start(member).filter(|_| thorough).and_then(from);
-            let is_new = |own: &Failure| {
-                found.iter().all(|known| distance(&known.point.at, &own.point.at) > options.same)
+            let starts = if thorough || linear > options.near * options.tail {
+                self.tail_starts(member, year)
+            } else {
+                Vec::new()
             };
-            found.extend(second.filter(is_new));
+            for own in starts.into_iter().filter_map(from) {
+                if found.iter().all(|known| distance(&known.point.at, &own.point.at) > options.same)
+                {
+                    found.push(own);
+                }
+            }
             found
         });
         each.flatten_iter().collect()
     }
 
-    fn tail_start(&self, member: Member) -> Option<Vec<f64>> {
-        let (case, mut start) = (self.case, self.likeliest.at.clone());
+    /// Out along the member's rate of corrosion, and along each of the yearly laws that harm it most.
+    fn tail_starts(&self, member: Member, year: usize) -> Vec<Vec<f64>> {
+        let (variables, harm) = (&self.case.design.variables, &self.case.years.directions[year]);
+        let mut yearly = Vec::from_iter(
+            (0..harm.len()).filter(|&own| harm[own] != 0.0).map(|own| (own, harm[own])),
+        );
+        yearly.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
         let rate = match member {
             Member::Bending { zone: Some(zone), .. } => {
-                case.design.variables.iter().position(|own| own.role == Role::Corrosion(zone))
+                variables.iter().position(|own| own.role == Role::Corrosion(zone))
             }
             _ => None,
         };
-        match rate {
-            Some(rate) => start[rate] += self.options.tail,
-            None => start
-                .iter_mut()
-                .zip(&case.harm)
-                .for_each(|(own, harm)| *own += self.options.tail * harm),
-        }
-        (start != self.likeliest.at).then_some(start)
+        let start = |(rank, side): (usize, f64)| {
+            let mut start = self.likeliest.at.clone();
+            start[rank] += self.options.tail.copysign(side);
+            start
+        };
+        rate.map(|own| (own, 1.0))
+            .into_iter()
+            .chain(yearly.into_iter().take(self.options.most_members))
+            .map(start)
+            .collect()
     }
 }

@@ -12,6 +12,8 @@ use crate::text::{Text, text};
 const MOST_STAGES: [usize; 2] = [1000, 30];
 /// Of heads, of line loads and of measurements, in one stage.
 const MOST_ENTRIES: usize = 50;
+/// A law leans upward if its upper tail is so many times as long as its lower one.
+const SKEWED: f64 = 1.3;
 /// A measurement is refused if its error is a smaller share of it.
 const FINEST: f64 = 1e-3;
 
@@ -81,6 +83,26 @@ fn side(
             item.question(text!(
                 "This water stands well above the wall. Is it a depth, or in another datum?",
                 "Cette eau dépasse nettement le rideau. S'agit-il d'une profondeur, ou d'un autre repère ?"
+            ));
+        }
+    }
+    for item in [ground, water]
+        .into_iter()
+        .flatten()
+        .filter(|_| side == FRONT && reader.role == Role::Yearly)
+    {
+        let law = reader
+            .design
+            .variables
+            .iter()
+            .find(|own| own.key == item.full_key())
+            .map(|own| &own.law);
+        let [low, middle, high] =
+            [-3.0, 0.0, 3.0].map(|u| law.map_or(0.0, |own| own.at_standard(u)));
+        if high - middle > SKEWED * (middle - low) {
+            item.question(text!(
+                "This is a law of maxima, with its long tail upward, where a low level is what harms the wall. Use a normal law whose low tail is that of the yearly minima.",
+                "C'est une loi de maximums, à longue queue vers le haut, alors qu'un niveau bas est défavorable. Prendre une loi normale dont la queue basse est celle des minimums annuels."
             ));
         }
     }

@@ -218,6 +218,13 @@ pub(super) fn anchors(
         let prestress = reader.optional((table, "prestress"), of::PRESTRESS, move |wall| {
             wall.anchors[rank].prestress.insert(0.0)
         })?;
+        if is_assessed && prestress.is_some() && first_stage + 1 == stages as usize {
+            let cause = "a prestress is held throughout its stage, so this anchor would never feel the loads to come";
+            return Err(table
+                .require("prestress")?
+                .error(cause, "add a last stage after the one that places it")
+                .into());
+        }
         reader.role = Role::Strength;
         if let Some(item) = strength(table, "yield", is_assessed)? {
             let capacity = reader.read(item, of::ANCHOR_FORCE, move |wall| {

@@ -4,7 +4,7 @@ use super::stages::past_age;
 use super::values as of;
 use crate::assessment::{Context, Error};
 use crate::config::{Item, KeyError, Section, sources};
-use crate::ingest::{Decimal, Options, Sheet, SheetColumn, fold, heading_names};
+use crate::ingest::{Decimal, Options, Sheet, SheetColumn, fold, heading_names, tokens};
 use crate::kinds::wall::model::Wall;
 use crate::kinds::wall::study::Age;
 use crate::kinds::wall::survey::Reading;
@@ -13,10 +13,25 @@ use crate::text::text;
 use crate::units::{Dimension, Unit, YEAR};
 
 const LEVELS: [&str; 7] = ["level", "elevation", "z", "cote", "niveau", "altitude", "peil"];
+/// They may follow it in its heading.
+const DATUMS: [&str; 9] = ["", "m", "ngf", "cm", "marine", "cd", "od", "nap", "taw"];
 const DATES: [&str; 5] = ["year", "date", "annee", "campagne", "campaign"];
-/// A heading that holds one of these words is a thickness, unless it also holds one of the next.
+/// A heading that holds one of these words is a thickness. Where some also hold a word of
+/// `MEASURED` they alone are read, and none is that holds one of `NOT_MEASURED`.
 const THICKNESSES: [&str; 6] = ["thickness", "epaisseur", "ep", "t", "e", "dikte"];
-const NOT_MEASURED: [&str; 14] = [
+const MEASURED: [&str; 9] = [
+    "measured",
+    "residual",
+    "remaining",
+    "actual",
+    "mesuree",
+    "mesure",
+    "residuelle",
+    "restante",
+    "gemeten",
+];
+const NOT_MEASURED: [&str; 15] = [
+    "0",
     "nominal",
     "nominale",
     "original",
@@ -68,7 +83,7 @@ impl Table<'_> {
         Ok(self
             .keys
             .optional_list(key, named)?
-            .unwrap_or_else(|| all().filter(|own| fits(&fold(&own.heading))).collect()))
+            .unwrap_or_else(|| all().filter(|own| fits(&own.heading)).collect()))
     }
 
     fn no_column(&self, key: &str) -> KeyError {
@@ -95,15 +110,13 @@ impl Table<'_> {
     fn ages(&self, wall: Option<Age>) -> Result<Vec<f64>, Error> {
         let since_built = |item: Item<'_>, date: Instant| {
             match wall {
+            _ if date.since(Instant::from(chrono::Utc::now())) > 0.5 * YEAR => Err(item.error("this survey lies in the future", "correct its date")),
             Some(Age::Since(built)) if date > built => Ok(date.since(built)),
             Some(Age::Since(_)) => Err(item.error("this survey is older than the wall", "check its date, and `built` in [wall]")),
             _ => Err(item.error("a date gives no age until the wall's is known", "replace the `age` of [assessment] by built = 1975-01-01 in [wall], or give this survey's `age`")),
         }
         };
-        let column = self
-            .columns("year", |own| words(own).any(|word| DATES.contains(&word)))?
-            .first()
-            .copied();
+        let column = self.columns("year", |own| holds(own, &DATES))?.first().copied();
         let years = Vec::from_iter(
             (0..self.sheet.lines.len()).map(|row| column.and_then(|own| year(own, row))),
         );
@@ -136,6 +149,13 @@ impl Table<'_> {
             }
             return Ok(vec![age; years.len()]);
         }
+        let is_written = |row: &usize| {
+            column.is_some_and(|own| own.words.contains_key(row) || !own.values[*row].is_nan())
+        };
+        if let Some(row) = (0..years.len()).filter(is_written).find(|&row| years[row].is_none()) {
+            let cause = format!("line {} has no year of four digits", self.sheet.lines[row]);
+            return Err(self.error(cause, "write each date in full").into());
+        }
         // A year that is written once holds for the rows under it.
         let mut last = known().next();
         let age = |year: &Option<i32>| {
@@ -148,15 +168,19 @@ impl Table<'_> {
     }
 }
 
-fn words(heading: &str) -> impl Iterator<Item = &str> {
-    heading.split(|c: char| !c.is_alphabetic())
+fn holds(heading: &str, words: &[&str]) -> bool {
+    tokens(heading).iter().any(|own| words.contains(&own.as_str()))
+}
+
+fn year_in(text: &str) -> Option<i32> {
+    let mut numbers = text.split(|c: char| !c.is_ascii_digit()).filter_map(|own| own.parse().ok());
+    numbers.find(|own| (1850..2200).contains(own))
 }
 
 /// A number such as 2019, or the year in a date.
 fn year(column: &SheetColumn, row: usize) -> Option<i32> {
     let cell = column.words.get(&row).cloned().unwrap_or_else(|| format!("{}", column.values[row]));
-    let mut numbers = cell.split(|c: char| !c.is_ascii_digit()).filter_map(|own| own.parse().ok());
-    numbers.find(|own| (1850..2200).contains(own))
+    year_in(&cell)
 }
 
 pub(super) fn read(
@@ -180,29 +204,48 @@ pub(super) fn read(
         ..Options::default()
     };
     let (name, stated) = (file.text()?.trim(), keys.optional("level", Item::text)?);
+    let usual =
+        Vec::from_iter(DATUMS.iter().flat_map(|datum| LEVELS.map(|own| format!("{own}{datum}"))));
     let sheet = context
-        .sheet(name, &stated.map_or(LEVELS.to_vec(), |own| vec![own]), &options)
+        .sheet(
+            name,
+            &stated.map_or(usual.iter().map(String::as_str).collect(), |own| vec![own]),
+            &options,
+        )
         .map_err(|error| {
             let (cause, remedy) = error.parts();
-            file.error(
-                format!("cannot read {name}: {cause}"),
-                remedy.replace("[[source]]", "[[survey]]").replace(
-                    "head its columns",
-                    "give the heading of its levels as `level`, or head them one of",
-                ),
-            )
+            let remedy = match remedy.starts_with("head its") {
+                true => "give the heading of its levels as `level`".to_owned(),
+                false => remedy.replace("[[source]]", "[[survey]]"),
+            };
+            file.error(format!("cannot read {name}: {cause}"), remedy)
         })?;
     let table = Table { keys, file, sheet };
-    let [levels] = table
-        .columns("level", |own| words(own).next().is_some_and(|word| LEVELS.contains(&word)))?[..]
-    else {
+    let [levels] = table.columns("level", |own| holds(own, &LEVELS))?[..] else {
         return Err(table.no_column("level").into());
     };
+    let is_left = |own: &str| {
+        holds(own, &MEASURED)
+            && !holds(own, &NOT_MEASURED)
+            && !holds(own, &DATES)
+            && !holds(own, &LEVELS)
+    };
+    let some_say_so = table.sheet.columns.iter().any(|own| is_left(&own.heading));
     let is_thickness = |own: &str| {
-        words(own).any(|word| THICKNESSES.contains(&word))
-            && !words(own).any(|word| NOT_MEASURED.contains(&word))
+        if some_say_so {
+            is_left(own)
+        } else {
+            holds(own, &THICKNESSES) && !holds(own, &NOT_MEASURED)
+        }
     };
     let columns = table.columns("thickness", is_thickness)?;
+    let years = std::collections::BTreeSet::from_iter(
+        columns.iter().filter_map(|own| year_in(&own.heading)),
+    );
+    if years.len() > 1 {
+        let remedy = "give each year a [[survey]] table, with its `thickness` and its `date`";
+        return Err(table.error("its columns are of several years".into(), remedy).into());
+    }
     if columns.is_empty() {
         return Err(table.no_column("thickness").into());
     }
@@ -211,6 +254,19 @@ pub(super) fn read(
     let (metre, ages) = (table.unit("level", levels)?, table.ages(age)?);
     let sd = keys.optional("sd", |item| of::READING_ERROR.fixed(item))?.unwrap_or(USUAL_ERROR);
 
+    for (column, unit) in columns.iter().zip(&units) {
+        let built = |level: &f64| wall.sections[wall.section_at(metre * level)].thickness;
+        let rows =
+            Vec::from_iter(column.values.iter().zip(&levels.values).filter(|own| !own.0.is_nan()));
+        if !rows.is_empty()
+            && rows.iter().all(|(own, level)| (unit * *own - built(level)).abs() < 1e-6)
+        {
+            let cause = format!("\"{}\" holds the thickness as built on every row", column.heading);
+            return Err(table
+                .error(cause, "name the columns that were measured, as thickness = [\"…\"]")
+                .into());
+        }
+    }
     let (mut readings, mut unread) = (Vec::new(), Vec::new());
     for (row, &line) in table.sheet.lines.iter().enumerate() {
         let (level, before) = (metre * levels.values[row], readings.len());
@@ -245,7 +301,9 @@ pub(super) fn read(
         }
         if readings.len() == before
             || columns.iter().any(|own| {
-                own.words.get(&row).is_some_and(|word| word.trim_matches(['-', '/', '–']) != "")
+                own.words
+                    .get(&row)
+                    .is_some_and(|word| !word.trim_matches(['-', '/', '–']).is_empty())
             })
         {
             unread.push(line.to_string());

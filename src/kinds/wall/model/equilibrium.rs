@@ -10,7 +10,9 @@ struct Options {
     tolerance: f64,
     /// A spring that has yielded keeps this share of its stiffness in the tangent, so that it can
     /// be factored. A tangent that cannot be is tried again with the next share.
-    floors: [f64; 3],
+    floors: [f64; 5],
+    /// The first two are tried only after so many iterations, as on the edge of collapse.
+    patience: usize,
     /// A search along a step ends at this share of the slope that it started with.
     slope_left: f64,
     most_trials: usize,
@@ -21,7 +23,8 @@ impl Default for Options {
         Self {
             most_iterations: 200,
             tolerance: 1e-6,
-            floors: [1e-6, 1e-3, 1.0],
+            floors: [1e-10, 1e-8, 1e-6, 1e-3, 1.0],
+            patience: 30,
             slope_left: 0.02,
             most_trials: 60,
         }
@@ -97,7 +100,7 @@ impl Loading {
         // On each node: the force out of balance, and the stiffness of the elastic springs and of
         // the others.
         let mut state = vec![[0.0; 3]; nodes];
-        for _ in 0..options.most_iterations {
+        for iteration in 0..options.most_iterations {
             for (node, own) in state.iter_mut().enumerate() {
                 *own = [self.loads[node] - carried[node], 0.0, 0.0];
             }
@@ -107,13 +110,17 @@ impl Loading {
                 state[spring.node][2 - usize::from(is_elastic)] += spring.stiffness;
             }
             let tangent = |own: &[f64; 3], floor: f64| own[1] + floor * own[2];
-            let (floor, factor) = options.floors.into_iter().find_map(|floor| {
-                let mut matrix = beam.clone();
-                for (node, own) in state.iter().enumerate() {
-                    matrix.add(2 * node, 2 * node, tangent(own, floor));
-                }
-                Some((floor, matrix.factor()?))
-            })?;
+            let (floor, factor) = options
+                .floors
+                .into_iter()
+                .skip(2 * usize::from(iteration < options.patience))
+                .find_map(|floor| {
+                    let mut matrix = beam.clone();
+                    for (node, own) in state.iter().enumerate() {
+                        matrix.add(2 * node, 2 * node, tangent(own, floor));
+                    }
+                    Some((floor, matrix.factor()?))
+                })?;
             for (pair, own) in step.chunks_exact_mut(2).zip(&state) {
                 pair.copy_from_slice(&[own[0], 0.0]);
             }

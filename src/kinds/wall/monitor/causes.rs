@@ -10,7 +10,7 @@ use crate::monitoring::{Explanation, Model, Subject};
 
 /// The least changes that are reported: of the level and of the swing, as shares of the baseline's,
 /// and of the water behind, in metres.
-pub(super) const LEAST_RISE: f64 = 0.07;
+pub(super) const LEAST_RISE: f64 = 0.1;
 const LEAST_SWING: f64 = 0.2;
 const LEAST_WATER: f64 = 0.3;
 /// A force that falls by this share may be an anchor that has slipped.
@@ -73,8 +73,6 @@ pub(in crate::kinds::wall) enum Cause {
 /// The signals are each gauge's swing, each gauge's level, then the same of the piezometers.
 pub(super) struct Causes<'a> {
     pub sensors: &'a Sensors,
-    /// The share that a metre of water behind the wall adds to a force.
-    pub per_metre: f64,
     /// The column of each repair.
     pub repaired: Vec<usize>,
 }
@@ -135,6 +133,8 @@ impl Causes<'_> {
         match cause {
             Cause::Load { rise, .. } if rise < GROSS_RISE => Subject::Service,
             Cause::Zero { gauge, .. } | Cause::Gain { gauge, .. } => Subject::Sensor(gauge),
+            // Drains may block behind one piezometer alone.
+            Cause::Piezometer { shift, .. } if shift > 0.0 => Subject::Structure,
             Cause::Piezometer { index, .. } => Subject::Sensor(self.sensors.gauges.len() + index),
             _ => Subject::Structure,
         }
@@ -172,7 +172,14 @@ impl Model for Causes<'_> {
         add(0.01, &mut each(gauges.clone().map(|own| [own; 2]), lost()).map(anchors));
         let beside = geometric(1.1, 1.05, MOST_SHED).map(|own| (own, own));
         add(0.01, &mut each(gauges.clone().map(|own| [own; 2]), beside).map(anchors));
-        add(0.005, &mut each(stretches(), lost()).map(anchors));
+        add(
+            0.005,
+            &mut each(
+                stretches(),
+                lost().chain(geometric(1.1, 1.05, MOST_SHED).map(|own| (own, own))),
+            )
+            .map(anchors),
+        );
         add(
             0.02,
             &mut each(
@@ -195,22 +202,25 @@ impl Model for Causes<'_> {
         );
         let effects =
             Vec::from_iter(each(seen.iter().copied(), Vec::from_iter(effects).into_iter()));
-        // Without a piezometer, the forces alone tell how high the water stands.
         let rises =
             Vec::from_iter(geometric(0.1, 1.25, 5.0).chain([0.0]).take(if fills.is_empty() {
                 1
             } else {
                 usize::MAX
             }));
+        // What the piezometers would hardly show cannot account for a plain change of the forces.
+        let is_whole = |&(rise, (fill, (level, swing))): &(f64, (f64, (f64, f64)))| {
+            Cause::Drains { rise, level, swing, fill }.size() >= 1.0
+                || level < 0.5 * LEAST_RISE && swing <= 1.0 + LEAST_SWING
+        };
+        let drains = each(rises, effects.into_iter()).filter(is_whole);
         add(
             0.01,
-            &mut each(rises, effects.into_iter()).map(|(rise, (fill, (level, swing)))| {
-                Cause::Drains {
-                    rise: if fills.is_empty() { level / self.per_metre } else { rise },
-                    level,
-                    swing,
-                    fill,
-                }
+            &mut drains.map(|(rise, (fill, (level, swing)))| Cause::Drains {
+                rise,
+                level,
+                swing,
+                fill,
             }),
         );
 

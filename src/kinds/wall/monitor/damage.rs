@@ -57,6 +57,7 @@ impl Damage<'_> {
             Cause::Anchors { gauges, .. } => Sort::Anchors(gauges),
             Cause::Soil { gauges, .. } => Sort::Soil(gauges),
             Cause::Drains { .. } => Sort::Drains,
+            Cause::Piezometer { shift, .. } if shift > 0.0 => Sort::Drains,
             Cause::Zero { gauge, .. } | Cause::Gain { gauge, .. } => Sort::Sensor(gauge),
             Cause::Piezometer { index, .. } => Sort::Sensor(self.sensors.gauges.len() + index),
         }
@@ -151,7 +152,7 @@ impl Damage<'_> {
                         codes::ANCHOR_LOST,
                         text!(
                             "Since {date}, {en} keeps {level:.0} % of its force and {swing:.0} % of its swing with the tide: an anchor has broken, slipped or softened. Pf puts the loss on the anchors beside it. Inspect the rod, its head and the waling. A faulty gauge can read alike: a lift-off test tells which.",
-                            "Depuis le {date}, {fr} ne garde que {level:.0} % de son effort et {swing:.0} % de sa réponse à la marée : un tirant s'est rompu, a glissé ou s'est affaibli. Pf reporte la perte sur ses voisins. Inspecter la barre, sa tête et la lierne. Un capteur défaillant peut donner le même signal : un pesage tranchera."
+                            "Depuis le {date}, {fr} est à {level:.0} % de son effort et à {swing:.0} % de sa réponse à la marée : un tirant s'est rompu, a glissé ou s'est affaibli. Pf reporte la perte sur ses voisins. Inspecter la barre, sa tête et la lierne. Un capteur défaillant peut donner le même signal : un pesage tranchera."
                         ),
                     ),
                     stretch,
@@ -176,10 +177,25 @@ impl Damage<'_> {
                 )
             }
             Sort::Drains => {
-                let rise: f64 = causes
-                    .iter()
-                    .map(|own| if let Cause::Drains { rise, .. } = own { *rise } else { 0.0 })
-                    .sum();
+                let add = |sums: [f64; 2], own: &Cause| match *own {
+                    Cause::Drains { rise, level, .. } => [sums[0] + rise, sums[1] + level],
+                    Cause::Piezometer { shift, .. } => [sums[0].max(shift), sums[1]],
+                    _ => sums,
+                };
+                let ([rise, level], diagnosis) =
+                    (causes.iter().fold([0.0; 2], add), &self.surveillance.diagnosis);
+                let is_read = |own| {
+                    !diagnosis
+                        .departure(signals_of(self.sensors, own)[1], event.since..diagnosis.days)
+                        .is_nan()
+                };
+                // Without a piezometer, the forces alone tell how high the water stands.
+                let is_seen = self.sensors.piezometer_columns().any(is_read);
+                let rise = if is_seen {
+                    rise
+                } else {
+                    self.service.flood(self.sensors.gauges[0].row, level)
+                };
                 changes.wetter = changes.wetter.max(rise);
                 let columns = if self.sensors.piezometers.is_empty() {
                     [0, gauges - 1]
@@ -304,6 +320,10 @@ impl Damage<'_> {
             Cause::Gain { .. } => {
                 text!("A gauge's gain has changed", "Le gain d'un capteur a changé")
             }
+            Cause::Piezometer { shift, .. } if shift > 0.0 => text!(
+                "The water is higher at one piezometer, or its zero is",
+                "La nappe est plus haute à un piézomètre, ou son zéro l'est"
+            ),
             Cause::Piezometer { .. } => text!(
                 "A piezometer is clogged, or has drifted",
                 "Un piézomètre est colmaté, ou a dérivé"

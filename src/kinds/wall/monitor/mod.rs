@@ -27,8 +27,6 @@ use crate::text::{Text, text};
 
 /// The head under blocked drains is taken from so many of the last days, at most.
 const LATEST_DAYS: usize = 56;
-/// The share that a metre of water adds to a force, where the model gives none.
-const USUAL_PER_METRE: f64 = 0.1;
 
 /// What the record shows.
 pub(super) struct Monitored {
@@ -55,8 +53,6 @@ pub(super) fn follow(
         |hour| [median(sensors.piezometer_columns().map(|own| at(own, hour))), at(tide, hour)];
     let service =
         Service::new(wall, sensors.stage, &Vec::from_iter((0..HOURS * baseline.end).map(waters)));
-    let per_metre =
-        Some(service.per_metre(sensors.gauges[0].row)).filter(|own| own.is_finite() && *own > 0.0);
 
     let repairs = Vec::from_iter(
         sensors
@@ -70,7 +66,7 @@ pub(super) fn follow(
     let days = Vec::from_iter(
         repairs.iter().map(|own| record.days.partition_point(|day| day.start <= own.note.date) - 1),
     );
-    let causes = Causes { sensors, per_metre: per_metre.unwrap_or(USUAL_PER_METRE), repaired };
+    let causes = Causes { sensors, repaired };
     let surveillance = Surveillance::new(&causes, &days, &record);
 
     let heads =
@@ -109,14 +105,26 @@ pub(super) fn follow(
 
     let sound =
         Vec::from_iter((0..heads.len()).filter(|&own| surveillance.piezometers[own].is_none()));
-    let laws = sound
-        .iter()
-        .filter_map(|&own| head_law(sensors, &record, &surveillance, (own, &heads[own])));
+    let early = sound.iter().filter(|&&own| surveillance.early[own]);
+    context.question(early.map(|&own| soundness::early(&sensors.piezometers[own].name)));
+    let laws = sound.iter().filter_map(|&own| {
+        Some((own, head_law(sensors, &record, &surveillance, (own, &heads[own]))?))
+    });
     // The harshest stands for the wall, so that losing a piezometer never lowers the load.
-    let harshest = laws.max_by(|a, b| (a.0.law.mean() + a.1).total_cmp(&(b.0.law.mean() + b.1)));
+    let harshest =
+        laws.max_by(|(_, a), (_, b)| (a.0.law.mean() + a.1).total_cmp(&(b.0.law.mean() + b.1)));
     found.findings.extend((harshest.is_none() && !heads.is_empty()).then(soundness::no_head));
-    if let Some((law, rise)) = harshest {
-        (found.head, found.damage.wetter) = (Some(law), found.damage.wetter.max(rise));
+    if let Some((rank, (law, rise))) = harshest {
+        // One whose record is too short for a law still counts by how much higher it stood.
+        let excess = |&own: &usize| {
+            let hours = [own, rank].map(|each| heads[each].on(0..failure_day(&surveillance, own)));
+            mean(hours[0].iter().zip(hours[1]).map(|(own, other)| own - other))
+        };
+        let short = sound.iter().filter(|&&own| {
+            head_law(sensors, &record, &surveillance, (own, &heads[own])).is_none()
+        });
+        let excess = short.map(excess).fold(0.0, f64::max);
+        (found.head, found.damage.wetter) = (Some(law), found.damage.wetter.max(rise) + excess);
     }
 
     let fill = |hour: usize| mean(sound.iter().map(|&own| at(sensors.gauges.len() + own, hour)));
@@ -143,6 +151,27 @@ pub(super) fn follow(
     Ok(found)
 }
 
+/// Of the lasting changes that it `selects`; or else the record's end.
+fn first_day(
+    Surveillance { diagnosis, .. }: &Surveillance,
+    selects: impl Fn(Cause) -> bool,
+) -> usize {
+    diagnosis
+        .lasting()
+        .filter(|own| selects(own.reported().cause))
+        .map(|own| own.since)
+        .min()
+        .unwrap_or(diagnosis.days)
+}
+
+/// A reading that rises is believed.
+fn failure_day(surveillance: &Surveillance, piezometer: usize) -> usize {
+    first_day(
+        surveillance,
+        |own| matches!(own, Cause::Piezometer { index, shift, .. } if index == piezometer && shift <= 0.0),
+    )
+}
+
 /// A piezometer's law until it failed or the drains were blocked, and how much they have added since.
 fn head_law(
     sensors: &Sensors,
@@ -150,18 +179,12 @@ fn head_law(
     surveillance: &Surveillance,
     (rank, heads): (usize, &Heads),
 ) -> Option<(HeadLaw, f64)> {
-    let days = record.days.len();
-    let first = |selects: &dyn Fn(Cause) -> bool| {
-        surveillance
-            .diagnosis
-            .lasting()
-            .filter(|own| selects(own.reported().cause))
-            .map(|own| own.since)
-            .min()
-            .unwrap_or(days)
+    let failed = failure_day(surveillance, rank);
+    let is_blocked = |own| {
+        matches!(own, Cause::Drains { .. })
+            || matches!(own, Cause::Piezometer { index, .. } if index == rank)
     };
-    let failed = first(&|own| matches!(own, Cause::Piezometer { index, .. } if index == rank));
-    let blocked = first(&|own| matches!(own, Cause::Drains { .. })).min(failed);
+    let blocked = first_day(surveillance, is_blocked);
     let law = heads.law(record, blocked, &sensors.piezometers[rank].name)?;
     let read = heads
         .daily_highs(0..failed)

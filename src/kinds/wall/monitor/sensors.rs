@@ -150,19 +150,15 @@ impl Sensors {
             essential(text!("the anchors' forces", "des efforts dans les tirants"), 0..gauges),
             essential(text!("the tide", "de la marée"), self.tide_column()..self.tide_column() + 1),
         ]);
-        let unscreened = Vec::from_iter(channels[..gauges].iter().map(Channel::unscreened));
-        let last = context.read(&unscreened, Period { from: until.plus(-DAY), until })?;
+        let last_force = |channel: &Channel| {
+            let Ok(Period { until, .. }) = context.span(channel) else { return Ok(f64::NAN) };
+            let last =
+                context.read(&[channel.unscreened()], Period { from: until.plus(-DAY), until })?;
+            Ok::<_, Error>(median(last[0].valid().map(|reading| reading.1)))
+        };
+        let last_forces = channels[..gauges].iter().map(last_force).collect::<Result<_, _>>()?;
         let end = self.baseline[1]
             .map_or(BASELINE_DAYS, |end| (end.since(starts[0]) / DAY).max(0.0) as usize);
-        Ok(Record {
-            baseline: 0..end.min(days.len()),
-            last_forces: last
-                .iter()
-                .map(|own| median(own.valid().map(|reading| reading.1)))
-                .collect(),
-            days,
-            hours,
-            until,
-        })
+        Ok(Record { baseline: 0..end.min(days.len()), last_forces, days, hours, until })
     }
 }

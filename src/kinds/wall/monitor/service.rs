@@ -67,11 +67,15 @@ impl<'a> Service<'a> {
         if stands { analysis.anchor_forces[row] / before } else { f64::INFINITY }
     }
 
-    /// The share that a metre of water behind the wall adds to the force.
-    pub fn per_metre(&self, row: usize) -> f64 {
-        let mut wetter = self.stage.clone();
-        wetter.sides[BACK].water += 1.0;
-        self.factor(row, [wetter]) - 1.0
+    /// The rise of the water behind that would add this share to the force, or else reach the ground.
+    pub fn flood(&self, row: usize, rise: f64) -> f64 {
+        let room = (self.stage.sides[BACK].ground - self.stage.sides[BACK].water).max(0.0);
+        let excess = |height: f64| {
+            let mut wetter = self.stage.clone();
+            wetter.sides[BACK].water += height;
+            (self.factor(row, [wetter]) - 1.0 - rise).min(1.0)
+        };
+        brent(excess, 0.0, room, TOLERANCE).unwrap_or(if rise > 0.0 { room } else { 0.0 })
     }
 
     /// The tides with the bed lower by a `depth`, and then the stage again.

@@ -46,11 +46,19 @@ struct Options {
     clock_days: usize,
     /// A smaller offset may be the soil's own delay.
     least_offset_minutes: i32,
+    /// A piezometer is questioned if it moves under this share of what seepage gives at its lag.
+    least_size: f64,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { soil_lag: 30.0, least_coherence: 0.3, clock_days: 120, least_offset_minutes: 50 }
+        Self {
+            soil_lag: 30.0,
+            least_coherence: 0.3,
+            clock_days: 120,
+            least_offset_minutes: 50,
+            least_size: 0.7,
+        }
     }
 }
 
@@ -70,6 +78,8 @@ pub(in crate::kinds::wall) struct Surveillance {
     pub diagnosis: Diagnosis<Cause>,
     pub(super) gauges: Vec<Health>,
     pub(super) piezometers: Vec<Option<Misreading>>,
+    /// Whether each piezometer follows the sea too soon for how little it moves.
+    pub(super) early: Vec<bool>,
     /// By how many minutes the forces are stamped off the tide.
     pub(super) offset: Option<i32>,
 }
@@ -111,6 +121,9 @@ impl Surveillance {
         let hours = &record.hours[sensors.piezometer_columns()];
         let piezometers =
             Vec::from_iter(hours.iter().map(|own| wave.against_sea(own).and_then(Misreading::of)));
+        let is_early = |(size, lag): (f64, f64)| size < options.least_size * (-lag.max(0.0)).exp();
+        let early =
+            Vec::from_iter(hours.iter().map(|own| wave.against_sea(own).is_some_and(is_early)));
         let follow = |(hours, fault): (&Vec<f32>, &Option<Misreading>)| {
             let own = std::slice::from_ref(hours);
             let wave = Wave::fit(&whole, own, baseline.clone()).filter(|_| fault.is_none());
@@ -163,6 +176,6 @@ impl Surveillance {
             }
             Offset::Unknown => None,
         };
-        Some(Self { diagnosis, gauges, piezometers, offset })
+        Some(Self { diagnosis, gauges, piezometers, early, offset })
     }
 }

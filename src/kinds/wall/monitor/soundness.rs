@@ -100,7 +100,22 @@ pub(super) fn levels(
             "En moyenne, « {name} » se tient à {head:+.2} m de la mer. Est-ce bien une cote, dans le repère du marégraphe ?"
         )))
     });
-    datum.into_iter().chain(apart).collect()
+    let unmeasured = heads.is_empty().then(|| Implausible::stated("sensors", text!(
+        "There is no piezometer, so the head across the wall is the last stage's. Is that the highest of a year?",
+        "Il n'y a pas de piézomètre : la dénivelée est celle de la dernière phase. Est-ce bien la plus forte d'une année ?"
+    )));
+    datum.into_iter().chain(apart).chain(unmeasured).collect()
+}
+
+/// A fill that is stamped early seems to keep up with the sea, which makes the head too low.
+pub(super) fn early(name: &str) -> Implausible {
+    Implausible::stated(
+        "sensors.piezometers",
+        text!(
+            "{name} follows the sea too promptly for how little it moves. Is its clock early, or its unit wrong?",
+            "« {name} » suit la mer trop vite pour sa faible amplitude. Son horloge avance-t-elle, ou son unité est-elle fausse ?"
+        ),
+    )
 }
 
 /// `changed` are the findings of the diagnosis. An anchor that may be lost adds to `changes`.
@@ -160,6 +175,20 @@ pub(super) fn of_sensors(
     for (fault, channel) in surveillance.piezometers.iter().zip(&sensors.piezometers) {
         let left_out = || text!(" It is left out.", " Il est écarté.");
         findings.extend(fault.map(|own| sensor_findings::misread(own, &channel.name, left_out())));
+    }
+    let is_at_work = |column: usize| {
+        let is_faulty = |own: &Finding| {
+            own.code == codes::PIEZOMETERS_UNUSED
+                && own.channel.as_deref() == Some(sensors.name(column))
+        };
+        !changed.iter().any(is_faulty)
+            && outages.iter().all(|own| own.column != column || own.until.is_some())
+    };
+    if !sensors.piezometers.is_empty() && !sensors.piezometer_columns().any(is_at_work) {
+        findings.push(withheld(codes::INSUFFICIENT_DATA, text!(
+            "No piezometer is at work any longer, so a rise of the water behind the wall could go unseen.",
+            "Plus aucun piézomètre n'est en service : une montée de la nappe pourrait passer inaperçue."
+        )));
     }
     findings.extend(surveillance.offset.map(|minutes| withheld(codes::CLOCK_SHIFT, text!(
         "The forces are stamped about {minutes:+} min against the tide, so the head and the measured force may be far out. Check each source's `clock`.",
