@@ -268,8 +268,10 @@ impl WallResult {
                 en: heading(&own.label.en, &own.unit),
                 fr: heading(&own.label.fr, &own.unit.replace("/y", "/an")),
             };
-            let figures = [own.mean, own.sd, own.updated_mean, own.updated_sd]
-                .map(|own| Cell::Figure(crate::text::significant(own, 3)));
+            let figures = [[own.mean, own.sd], [own.updated_mean, own.updated_sd]].map(|own| {
+                let [mean, sd] = own.map(|own| crate::text::significant(own, 3));
+                Cell::Words(Text::figure(format!("{mean} ±\u{a0}{sd}")))
+            });
             [Cell::Words(label)]
                 .into_iter()
                 .chain(figures)
@@ -278,15 +280,13 @@ impl WallResult {
         });
         let headings = [
             text!("Variable", "Variable"),
-            text!("Mean", "Moyenne"),
-            text!("Sd", "Écart-type"),
-            text!("Mean after", "Moyenne après"),
-            text!("Sd after", "Écart-type après"),
-            text!("Importance (%)", "Importance (%)"),
+            text!("Stated", "Déclarée"),
+            text!("After", "Après"),
+            text!("Share (%)", "Part (%)"),
         ];
         let key = text!(
-            "After the evidence; for a yearly extreme, in the worst year of the period. The importance is each one's share in the failures.",
-            "Après les observations ; pour un extrême annuel, dans la pire année de la période. L'importance est la part de chacune dans les défaillances."
+            "Mean ± standard deviation, as stated and after the evidence; for a yearly extreme, in the worst year of the period. The share is that in the failures.",
+            "Moyenne ± écart-type, déclarés et après les observations ; pour un extrême annuel, dans la pire année de la période. La part est celle dans les défaillances."
         );
         Some(html! {
             (table(lang, &titles, states))
